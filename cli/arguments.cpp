@@ -1,0 +1,85 @@
+#include "cli/arguments.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+
+namespace rel::cli {
+namespace {
+
+constexpr const char* examples = R"text(Examples:
+  rel model.rel                       run its queries and asserts, or summarise its systems
+  rel model.rel -e "mttf(cable)"      evaluate an expression against it
+  rel check model.rel                 only look for errors
+
+Exit status: 0 done, 1 an assert failed, 2 an error in the model or the call,
+3 a limit was reached or a method did not converge, 130 interrupted.)text";
+
+void define_options(CLI::App& app, Arguments& arguments) {
+  app.add_option("model", arguments.file, "A .rel file, or - for standard input")->type_name("FILE");
+  app.add_option("-e", arguments.expressions, "Evaluate this instead of the file's queries; repeatable")
+      ->type_name("EXPR")
+      ->allow_extra_args(false);
+  app.add_option("--set", arguments.settings,
+                 "Override a param or a law, as in 'lambda = 250 FIT'; repeatable")
+      ->type_name("SETTING")
+      ->allow_extra_args(false);
+  auto* json = app.add_flag_callback(
+      "--json", [&] { arguments.format = Format::json; }, "Print one JSON document");
+  auto* csv = app.add_flag_callback(
+                     "--csv", [&] { arguments.format = Format::csv; }, "Print CSV")
+                  ->excludes(json);
+  app.add_option("--threads", arguments.threads, "Use at most this many; 0 is all cores")
+      ->type_name("N")
+      ->check(CLI::Range(0, 1 << 20).description(""));
+  const auto is_positive = [](const std::string& size) {
+    return size.starts_with('-') || size == "0" ? "write a positive size, such as 500MB" : "";
+  };
+  app.add_option("--memory", arguments.memory_bytes,
+                 "The limit for diagrams and tables, such as 4GB; half the machine's by default")
+      ->type_name("SIZE")
+      ->transform(CLI::AsSizeValue(false).description(""))
+      ->transform(CLI::Validator(is_positive, ""));
+  app.add_option("--emit", arguments.emit, "Print a stage of the compiler instead of results")
+      ->type_name("STAGE")
+      ->check(CLI::IsMember({"ast", "model", "bdd", "kernel", "llvm", "asm"}))
+      ->excludes(json, csv);
+  app.add_flag("--timings", arguments.timings, "Print the time of each stage to standard error");
+  app.set_version_flag("--version", std::string("rel ") + rel_version());
+  app.footer(examples);
+}
+
+}  // namespace
+
+Arguments parse_arguments(int argc, const char* const* argv) {
+  Arguments arguments;
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  CLI::App app("Rel answers reliability questions about a model.", "rel");
+  define_options(app, arguments);
+  const bool wants_json = std::ranges::count(words, "--json") > 0;
+  // The command is the first word that is not a flag.
+  const auto first = std::ranges::find_if(words, [](const std::string& word) {
+    return word != "--json" && word != "--csv" && word != "--timings";
+  });
+  if (first != words.end() && *first == "check") {
+    arguments.command = Arguments::Command::check;
+    words.erase(first);
+  }
+  try {
+    std::ranges::reverse(words);
+    app.parse(words);
+    if (!arguments.file && arguments.expressions.empty())
+      arguments.problem = "there is no model: name a file, or give an expression with -e";
+    if (arguments.command == Arguments::Command::check && !arguments.emit.empty())
+      arguments.problem = "check prints nothing, so it cannot take --emit";
+  } catch (const CLI::CallForHelp&) {
+    arguments.information = app.help();
+  } catch (const CLI::CallForVersion& version) {
+    arguments.information = std::string(version.what()) + '\n';
+  } catch (const CLI::ParseError& error) {
+    arguments.problem = error.what();
+  }
+  if (wants_json && !arguments.problem.empty()) arguments.format = Format::json;
+  return arguments;
+}
+
+}  // namespace rel::cli

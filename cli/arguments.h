@@ -1,0 +1,30 @@
+// The command line of `rel`.
+#pragma once
+
+#include <rel/rel.hpp>
+
+#include <optional>
+
+namespace rel::cli {
+
+struct Arguments {
+  enum class Command : std::uint8_t { run, check };
+
+  Command command = Command::run;
+  std::optional<std::string> file;
+  std::vector<std::string> expressions;
+  std::vector<std::string> settings;
+  Format format = Format::text;
+  unsigned threads = 0;
+  std::size_t memory_bytes = 0;
+  std::string emit;
+  bool timings = false;
+
+  // Either of these replaces the work.
+  std::string information;  // the help or the version
+  std::string problem;
+};
+
+Arguments parse_arguments(int argc, const char* const* argv);
+
+}  // namespace rel::cli

@@ -1,0 +1,123 @@
+#include "cli/terminal.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <cstdlib>
+#include <system_error>
+#include <utility>
+
+namespace rel::cli {
+namespace {
+
+// A signal handler can reach nothing else.
+std::atomic<bool> was_interrupted{false};
+
+extern "C" void note_interrupt(int /*signal*/) { was_interrupted = true; }
+
+std::string_view environment(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+// Returns 0, or the errno.
+int write_all(int file, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(file, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) return errno;
+    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+  return 0;
+}
+
+std::string coloured(std::string_view text) {
+  const char* accent = text.starts_with("warning") ? "\033[1;33m" : "\033[1;31m";
+  std::string out;
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1);
+    const std::size_t carets = line.find('^');
+    if (out.empty() || line.starts_with("hint:") || line.starts_with("note:")) {
+      const std::size_t colon = std::min(line.find(':'), line.size());
+      out += fmt::format("{}{}\033[0m{}", out.empty() ? accent : "\033[1;36m", line.substr(0, colon),
+                         line.substr(colon));
+    } else if (carets != std::string_view::npos &&
+               line.find_first_not_of(" |^\n") == std::string_view::npos) {
+      out += fmt::format("{}{}{}\033[0m", line.substr(0, carets), accent, line.substr(carets));
+    } else {
+      out += line;
+    }
+    text.remove_prefix(line.size());
+  }
+  return out;
+}
+
+}  // namespace
+
+Terminal::Terminal()
+    : is_terminal_(isatty(STDERR_FILENO) != 0 && environment("TERM") != "dumb"),
+      has_colour_(is_terminal_ && environment("NO_COLOR").empty()) {
+  struct sigaction action {};
+  action.sa_handler = note_interrupt;
+  sigaction(SIGINT, &action, nullptr);
+  action.sa_handler = SIG_IGN;
+  sigaction(SIGPIPE, &action, nullptr);
+}
+
+bool Terminal::interrupted() { return was_interrupted.load(std::memory_order_relaxed); }
+
+// Stops a little past the limit on a file's size, which the library then reports.
+std::string Terminal::read_input() {
+  constexpr std::size_t most_bytes = std::size_t{257} << 20U;
+  std::string bytes;
+  std::array<char, 65536> buffer{};
+  while (bytes.size() < most_bytes && !interrupted()) {
+    const ssize_t count = read(STDIN_FILENO, buffer.data(), buffer.size());
+    if (count == 0) break;
+    if (count < 0 && errno != EINTR)
+      throw std::system_error(errno, std::generic_category(), "cannot read standard input");
+    if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
+  }
+  return bytes;
+}
+
+bool Terminal::write(std::string_view bytes) {
+  if (bar_is_shown_ && isatty(STDOUT_FILENO) != 0) clear_progress();
+  if (write_error_ == 0) write_error_ = write_all(STDOUT_FILENO, bytes);
+  return write_error_ == 0;
+}
+
+void Terminal::write_note(std::string_view text) {
+  clear_progress();
+  write_all(STDERR_FILENO, text);
+}
+
+void Terminal::write_diagnostic(std::string_view text) {
+  write_note(fmt::format("{}{}\n", std::exchange(has_diagnostics_, true) ? "\n" : "",
+                         has_colour_ ? coloured(text) : std::string(text)));
+}
+
+void Terminal::show_progress(double fraction) {
+  using std::chrono::milliseconds;
+  constexpr std::size_t width = 30;
+  const Clock::time_point now = Clock::now();
+  if (fraction < std::exchange(fraction_, fraction)) started_ = now;
+  if (fraction >= 1) clear_progress();
+  if (fraction >= 1 || now - started_ < milliseconds(500) || now - drawn_ < milliseconds(100)) return;
+  const double seconds_left =
+      std::chrono::duration<double>(now - started_).count() * (1 - fraction) / fraction;
+  const std::string done(static_cast<std::size_t>(fraction * width), '#');
+  write_all(STDERR_FILENO, fmt::format("\r[{:<{}}] {:3.0f} %  {:.0f} s left\033[K", done, width,
+                                       100 * fraction, seconds_left));
+  drawn_ = now;
+  bar_is_shown_ = true;
+}
+
+void Terminal::clear_progress() {
+  if (std::exchange(bar_is_shown_, false)) write_all(STDERR_FILENO, "\r\033[K");
+}
+
+}  // namespace rel::cli

@@ -1,0 +1,217 @@
+#include "compiler/kernel/differentiate.h"
+
+#include <algorithm>
+#include <map>
+#include <unordered_set>
+
+#include "compiler/model/special.h"
+
+namespace rel::kernel {
+namespace {
+
+using model::Graph;
+using model::infinity;
+using model::Method;
+using model::NodeId;
+using model::Nodes;
+using model::Op;
+using model::Term;
+using NodeSet = std::unordered_set<NodeId>;
+using Adjoints = std::map<NodeId, Term>;
+
+// The nodes below `output` that depend on one of `inputs`.
+NodeSet find_active(const Graph& graph, NodeId output, const Nodes& inputs) {
+  NodeSet active(inputs.begin(), inputs.end());
+  const NodeId earliest = std::ranges::min(inputs);
+  const bool by_tags = graph.has(earliest, model::has_tag);
+  NodeSet seen{output};
+  Nodes reached{output};
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    for (const NodeId operand : graph.operands(reached[next])) {
+      const bool may_depend =
+          operand >= earliest && (by_tags ? graph.has(operand, model::has_tag) : !graph.is_closed(operand));
+      if (may_depend && seen.insert(operand).second) reached.push_back(operand);
+    }
+  }
+  std::ranges::sort(reached);
+  for (const NodeId id : reached) {
+    if (!by_tags && !graph.depends_on(id, earliest)) continue;
+    if (std::ranges::any_of(graph.operands(id), [&](NodeId operand) { return active.contains(operand); }))
+      active.insert(id);
+  }
+  return active;
+}
+
+Term ratio_power_partial(std::span<const Term> x, Term value, std::size_t which) {
+  if (which == 1) return -(x[2] * value / x[1]);
+  if (which == 2) return times(value, logarithm(x[0] / x[1]));
+  const Term at_zero = if_less(x[2], 1, infinity, if_equal(x[2], 1, 1 / x[1], 0));
+  return if_less(0, x[0], x[2] * (value / x[0]), at_zero);
+}
+
+Term special_partial(model::Special function, std::span<const Term> x, Term value, std::size_t which) {
+  const model::SpecialDefinition& special = definition(function);
+  if (special.partial == nullptr) {
+    syntax::fail({},
+                 "a second derivative through the gamma function or a gamma law's shape is not available");
+  }
+  return special.partial(x, value, which);
+}
+
+// What an operand's adjoint gains from the adjoint of the node that uses it.
+Term pull_back(const model::Node& node, std::span<const Term> x, Term value, std::size_t which,
+               Term adjoint) {
+  const auto scaled = [&](Term partial) { return times(adjoint, partial); };
+  switch (node.op) {
+    case Op::add:
+    case Op::tag: return adjoint;
+    case Op::subtract: return which == 0 ? adjoint : -adjoint;
+    case Op::negate: return -adjoint;
+    case Op::multiply:
+    case Op::times:
+    case Op::multiply_add: return which == 2 ? adjoint : scaled(x[1 - which]);
+    case Op::divide: return scaled(which == 0 ? 1 / x[1] : -(value / x[1]));
+    case Op::magnitude: return if_less(x[0], 0, -adjoint, adjoint);
+    case Op::square_root: return scaled(0.5 / value);
+    case Op::exp: return scaled(value);
+    case Op::expm1: return scaled(exponential(x[0]));
+    case Op::log: return scaled(1 / x[0]);
+    case Op::log1p: return scaled(1 / (1 + x[0]));
+    case Op::survival: return -scaled(value);
+    case Op::failure: return scaled(Term::make(Op::survival, {x[0]}));
+    case Op::ratio_power: return scaled(ratio_power_partial(x, value, which));
+    case Op::if_less:
+    case Op::if_less_equal:
+    case Op::if_equal:
+      return which < 2
+                 ? 0
+                 : Term::make(node.op, {x[0], x[1], which == 2 ? adjoint : 0, which == 3 ? adjoint : 0});
+    case Op::special: return scaled(special_partial(make_id<model::Special>(node.detail), x, value, which));
+    case Op::derived: return which == 1 ? adjoint : 0;
+    case Op::slope: return which == 1 ? scaled(x[0]) : 0;
+    default: return 0;
+  }
+}
+
+// One backward pass. Inside a routine's body it stops at the values that do not vary with the routine's
+// variable.
+class Pass {
+ public:
+  Pass(Graph& graph, const NodeSet& active, std::optional<NodeId> variable)
+      : graph_(graph), active_(active), variable_(variable) {}
+
+  // Returns the adjoints of the places where it stopped, or else those of all tags and variables.
+  Adjoints run(NodeId output) {
+    add(output, 1);
+    Adjoints kept;
+    while (!pending_.empty()) {
+      auto entry = pending_.extract(std::prev(pending_.end()));
+      const NodeId id = entry.key();
+      const model::Node node = graph_[id];
+      const Term adjoint = sum_of(std::move(entry.mapped()));
+      const bool stops = variable_ && !graph_.depends_on(id, *variable_);
+      if (stops || (!variable_ && (node.op == Op::tag || node.op == Op::variable))) kept.emplace(id, adjoint);
+      if (stops) continue;
+      if (node.op == Op::result) {
+        result_adjoints_[graph_.operand(id, 0)].emplace_back(node.detail, adjoint);
+        add(graph_.operand(id, 0), 1);
+      } else if (node.op == Op::routine) {
+        through_routine(id);
+      } else {
+        through_operation(id, adjoint);
+      }
+    }
+    return kept;
+  }
+
+ private:
+  void add(NodeId id, Term share) {
+    if (active_.contains(id) && !share.is(0)) pending_[id].push_back(share);
+  }
+
+  void through_operation(NodeId id, Term adjoint) {
+    const Nodes operands = graph_.copy_operands(id);
+    std::array<Term, 4> x;
+    std::ranges::transform(operands, x.begin(), [&](NodeId operand) { return Term(graph_, operand); });
+    for (std::size_t which = 0; which < operands.size(); ++which) {
+      if (active_.contains(operands[which]))
+        add(operands[which], pull_back(graph_[id], x, {graph_, id}, which, adjoint));
+    }
+  }
+
+  void through_routine(NodeId id) {
+    const model::Routine routine = graph_.routine(id);
+    const Nodes operands = graph_.copy_operands(id);
+    const NodeId variable = operands[0];
+    for (const auto& [position, adjoint] : result_adjoints_.at(id)) {
+      if (position >= routine.bodies) continue;  // an error estimate
+      const NodeId body = operands[1 + position];
+      const Term value(graph_, graph_.result(id, position));
+      const Adjoints partials = Pass(graph_, active_, variable).run(body);
+      if (partials.empty()) continue;
+      const std::vector<Term> slopes = routine.method == Method::quantile
+                                           ? slopes_of_root(variable, body, value, partials)
+                                           : slopes_of_total(id, {graph_, body}, value, partials);
+      std::size_t next = 0;
+      for (const auto& [captured, partial] : partials) add(captured, times(adjoint, slopes[next++]));
+    }
+  }
+
+  // By the implicit function theorem. A quantile that is not inside the law's support does not move.
+  std::vector<Term> slopes_of_root(NodeId variable, NodeId body, Term root, const Adjoints& partials) {
+    const auto at_root = [&](Term formula) {
+      return Term(graph_, substitute(graph_, formula.in(graph_), variable, root.in(graph_)));
+    };
+    const Term step = -1 / differentiate(graph_, body, {variable})[0];
+    const Term pinned = if_equal(root, 0, if_less(0, at_root({graph_, body}), 1, 0), 0);
+    std::vector<Term> slopes;
+    for (const auto& [captured, partial] : partials)
+      slopes.push_back(if_equal(pinned, 1, 0, at_root(partial * step)));
+    return slopes;
+  }
+
+  // All partial derivatives go through one routine. Its first body guides an integral's mesh, and
+  // counts the ties of a minimum or maximum.
+  std::vector<Term> slopes_of_total(NodeId id, Term body, Term value, const Adjoints& partials) {
+    const model::Routine routine = graph_.routine(id);
+    const Nodes old = graph_.copy_operands(id);
+    const bool is_extreme = routine.method == Method::minimum || routine.method == Method::maximum;
+    Nodes operands{old[0], is_extreme ? if_equal(body, value, 1, 0).in(graph_) : old[1]};
+    for (const auto& [captured, partial] : partials) {
+      const Term weighted = is_extreme                          ? if_equal(body, value, partial, 0)
+                            : routine.method == Method::product ? partial * (value / body)
+                                                                : partial;
+      operands.push_back(weighted.in(graph_));
+    }
+    const auto bodies = static_cast<std::uint32_t>(operands.size() - 1);
+    operands.insert(operands.end(), old.begin() + 1 + routine.bodies, old.end());
+    const NodeId totals = graph_.routine(
+        {routine.method == Method::mean_life ? Method::mean_life : Method::sum, bodies}, operands);
+    std::vector<Term> slopes;
+    for (std::size_t position = 1; position < bodies; ++position) {
+      const Term total(graph_, graph_.result(totals, position));
+      slopes.push_back(is_extreme ? total / Term(graph_, graph_.result(totals, 0)) : total);
+    }
+    return slopes;
+  }
+
+  Graph& graph_;
+  const NodeSet& active_;
+  std::optional<NodeId> variable_;
+  std::map<NodeId, std::vector<Term>> pending_;
+  std::map<NodeId, std::vector<std::pair<std::uint32_t, Term>>> result_adjoints_;
+};
+
+}  // namespace
+
+std::vector<Term> differentiate(Graph& graph, NodeId output, const Nodes& inputs) {
+  if (inputs.empty()) return {};
+  const NodeSet active = find_active(graph, output, inputs);
+  const Adjoints adjoints = Pass(graph, active, std::nullopt).run(output);
+  std::vector<Term> derivatives;
+  derivatives.reserve(inputs.size());
+  for (const NodeId input : inputs) derivatives.push_back(adjoints.contains(input) ? adjoints.at(input) : 0);
+  return derivatives;
+}
+
+}  // namespace rel::kernel

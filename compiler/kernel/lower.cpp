@@ -1,0 +1,217 @@
+#include "compiler/kernel/lower.h"
+
+#include <set>
+
+#include "compiler/kernel/differentiate.h"
+#include "compiler/kernel/structure_formula.h"
+#include "compiler/support/stack.h"
+
+namespace rel::kernel {
+
+using model::infinity;
+using model::Measure;
+using model::Method;
+using model::NodeId;
+using model::Nodes;
+using model::Op;
+using model::Survival;
+using model::Term;
+
+// The measures of one law.
+class Lowering::Subject {
+ public:
+  Subject(Lowering& lowering, NodeId law, NodeId variable)
+      : lowering_(lowering),
+        graph_(lowering.graph_),
+        law_(law),
+        variable_(variable),
+        landmarks_(landmarks_of(graph_, law)) {}
+
+  Term reliability(Term t) { return checked(probability(at(t).works)); }
+  Term unreliability(Term t) { return checked(probability(at(t).failed)); }
+
+  Term reliability_at_age(Term t, Term age, Term refusal) {
+    const Survival before = at(age);
+    const Survival after = at(age + t);
+    if (!before.cumulative_hazard || !after.cumulative_hazard) {
+      return checked(
+          if_less(before.works, smallest_divisor, refusal, probability(after.works / before.works)));
+    }
+    const Term gained = at_least(*after.cumulative_hazard - *before.cumulative_hazard, 0);
+    return checked(if_less(largest_subtrahend, *before.cumulative_hazard, refusal,
+                           model::from_cumulative_hazard(gained).works));
+  }
+
+  Term density(Term t, Term at_pole) {
+    const Term moving = tagged(t);
+    const Survival chances = at(moving);
+    return checked(rate_of(chances.failed, moving, at_pole));
+  }
+
+  Term hazard(Term t, Term at_pole, Term when_dead) {
+    const Term moving = tagged(t);
+    const Survival chances = at(moving);
+    if (chances.cumulative_hazard) {
+      return checked(if_equal(*chances.cumulative_hazard, infinity, when_dead,
+                              rate_of(*chances.cumulative_hazard, moving, at_pole)));
+    }
+    return checked(if_less(chances.works, smallest_divisor, when_dead,
+                           rate_of(chances.failed, moving, at_pole) / chances.works));
+  }
+
+  NodeId mean_life() {
+    may_be_negative_ = false;
+    const Term works = at({graph_, variable_}).works;
+    Nodes operands{variable_, works.in(graph_), witness().in(graph_)};
+    for (const Term kink : landmarks_.kinks) operands.push_back(lowering_.lower(kink.in(graph_)));
+    return graph_.routine({Method::mean_life, 1}, operands);
+  }
+
+  // The root of F - p, taken on the side that is small.
+  NodeId quantile(Term p, Term complement) {
+    const Term t(graph_, variable_);
+    const Survival chances = at(graph_.has(law_, model::has_tag) || p.is_tagged() ? tagged(t) : t);
+    const Term excess = if_less_equal(p, 0.5, chances.failed - p, complement - chances.works);
+    const Term lowest = landmarks_.reaches_below_zero ? -infinity : 0.0;
+    return graph_.routine(
+        {Method::quantile, 1},
+        Nodes{variable_, excess.in(graph_), checked(at_most(p, complement)).in(graph_), lowest.in(graph_)});
+  }
+
+ private:
+  // Below this, a chance has lost digits to underflow.
+  static constexpr double smallest_divisor = 1e-300;
+  // Above this, the difference of two cumulative hazards has lost more than 1e-11.
+  static constexpr double largest_subtrahend = 1e5;
+
+  static Term probability(Term x) { return derived(at_most(x, 1), x); }
+  Term tagged(Term t) { return {graph_, graph_.new_tag(t.in(graph_))}; }
+
+  // NaN if an argument of any law is, which is how an argument outside its domain arrives.
+  [[nodiscard]] Term witness() const {
+    std::vector<Term> terms;
+    terms.reserve(open_arguments_.size());
+    for (const NodeId argument : open_arguments_) terms.push_back(Term(graph_, argument) * 0);
+    return sum_of(std::move(terms));
+  }
+  [[nodiscard]] Term checked(Term value) const { return provided(witness(), value); }
+
+  // Where one part's density is infinite and another's chance is 0, the product has a limit that
+  // differentiation cannot see.
+  Term rate_of(Term total, Term t, Term at_pole) {
+    const auto by_time = [&](Term x) { return differentiate(graph_, x.in(graph_), {t.in(graph_)})[0]; };
+    const Term rate = provided(t + 0 * at_most(total, 1), by_time(total));
+    if (!landmarks_.has_pole) return rate;
+    std::vector<Term> failures;
+    for (const auto& [key, part] : done_) {
+      if (graph_[key.first].op == Op::law) failures.push_back(part.failed);
+    }
+    return if_equal(by_time(sum_of(std::move(failures))), infinity, if_less(rate, infinity, at_pole, rate),
+                    rate);
+  }
+
+  Survival at(Term t) { return survival(law_, t); }
+
+  Survival survival(NodeId law, Term t) {
+    const std::pair key(law, t.in(graph_));
+    if (const auto found = done_.find(key); found != done_.end()) return found->second;
+    const Survival chances =
+        with_stack([&] { return graph_[law].op == Op::life ? of_structure(law, t) : of_family(law, t); });
+    return done_.emplace(key, chances).first->second;
+  }
+
+  Survival of_structure(NodeId life, Term t) {
+    std::vector<Survival> components;
+    for (const NodeId law : graph_.copy_operands(life)) components.push_back(survival(law, t));
+    return structure_formula(lowering_.decomposition(make_id<model::StructureId>(graph_[life].detail)),
+                             components, graph_.budget());
+  }
+
+  Survival of_family(NodeId law, Term t) {
+    model::LawView view{
+        graph_, graph_.copy_operands(law), [this](NodeId part, Term time) { return survival(part, time); },
+        [this](NodeId function, Term time) {
+          const NodeId body =
+              substitute(graph_, graph_.operand(function, 1), graph_.operand(function, 0), time.in(graph_));
+          return Term(graph_, lowering_.lower(body));
+        }};
+    for (NodeId& operand : view.operands) {
+      if (is_law(graph_, operand) || graph_[operand].op == Op::function) continue;
+      operand = lowering_.lower(operand);
+      if (!graph_.constant_value(operand)) open_arguments_.insert(operand);
+    }
+    const model::LawFamily& family = family_of(graph_, law);
+    if (!family.needs_positive_time || !may_be_negative_) return family.survival(view, t);
+    return family.survival(view, at_least(t, 0));
+  }
+
+  Lowering& lowering_;
+  model::Graph& graph_;
+  NodeId law_;
+  NodeId variable_;
+  model::Landmarks landmarks_;
+  bool may_be_negative_ = landmarks_.reaches_below_zero;
+  std::map<std::pair<NodeId, NodeId>, Survival> done_;
+  std::set<NodeId> open_arguments_;
+};
+
+Lowering::Lowering(model::Graph& graph, const model::Structures& structures)
+    : graph_(graph), structures_(structures), time_(graph.new_variable()) {}
+
+const logic::Decomposition& Lowering::decomposition(model::StructureId structure) {
+  auto found = decompositions_.find(structure);
+  if (found == decompositions_.end()) {
+    found =
+        decompositions_.emplace(structure, logic::decompose(structures_, structure, graph_.budget())).first;
+  }
+  return found->second;
+}
+
+NodeId Lowering::lower(NodeId formula) {
+  if (!graph_.has(formula, model::is_abstract)) return formula;
+  if (const auto found = lowered_.find(formula); found != lowered_.end()) return found->second;
+  const NodeId result = with_stack([&] { return lower_anew(formula); });
+  return lowered_[formula] = result;
+}
+
+NodeId Lowering::lower_anew(NodeId formula) {
+  const model::Node node = graph_[formula];
+  if (node.op == Op::measure) return measure(formula).in(graph_);
+  Nodes operands = graph_.copy_operands(formula);
+  if (node.op == Op::result && graph_[operands[0]].op == Op::gradient)
+    return gradient(operands[0])[node.detail].in(graph_);
+  for (NodeId& operand : operands) operand = lower(operand);
+  return graph_.remake(formula, operands);
+}
+
+const std::vector<Term>& Lowering::gradient(NodeId id) {
+  if (const auto found = gradients_.find(id); found != gradients_.end()) return found->second;
+  Nodes operands = graph_.copy_operands(id);
+  for (NodeId& operand : operands) operand = lower(operand);
+  std::vector<Term> derivatives = differentiate(graph_, operands[0], {operands.begin() + 1, operands.end()});
+  for (Term& derivative : derivatives) derivative = provided({graph_, operands[0]}, derivative);
+  return gradients_[id] = std::move(derivatives);
+}
+
+Term Lowering::measure(NodeId id) {
+  const Nodes operands = graph_.copy_operands(id);
+  std::vector<Term> x;
+  for (std::size_t i = 1; i < operands.size(); ++i) x.emplace_back(graph_, lower(operands[i]));
+  Subject subject(*this, operands[0], graph_.depends_on(id, time_) ? graph_.new_variable() : time_);
+  // A time that is NaN must spoil the answer even if no law looks at it.
+  const auto at_time = [&](Term value) { return provided(x[0], value); };
+  switch (make_id<Measure>(graph_[id].detail)) {
+    case Measure::reliability: return at_time(subject.reliability(x[0]));
+    case Measure::unreliability: return at_time(subject.unreliability(x[0]));
+    case Measure::reliability_at_age:
+      return provided(x[0] + x[1], subject.reliability_at_age(x[0], x[1], x[2]));
+    case Measure::density: return subject.density(x[0], x[1]);
+    case Measure::hazard: return at_time(subject.hazard(x[0], x[1], x[2]));
+    case Measure::mean_life: return {graph_, graph_.result(subject.mean_life(), 0)};
+    case Measure::mean_life_error: return {graph_, graph_.result(subject.mean_life(), 1)};
+    case Measure::quantile: return {graph_, graph_.result(subject.quantile(x[0], x[1]), 0)};
+    default: return {graph_, graph_.result(subject.quantile(x[0], x[1]), 1)};
+  }
+}
+
+}  // namespace rel::kernel

@@ -1,0 +1,35 @@
+// Turns laws, measures and gradients into arithmetic and routines.
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "compiler/logic/decomposition.h"
+#include "compiler/model/law.h"
+
+namespace rel::kernel {
+
+class Lowering {
+ public:
+  Lowering(model::Graph& graph, const model::Structures& structures);
+
+  // `formula` is a number, not a law. Whatever has been lowered once is remembered.
+  model::NodeId lower(model::NodeId formula);
+  const logic::Decomposition& decomposition(model::StructureId structure);
+
+ private:
+  class Subject;
+
+  model::NodeId lower_anew(model::NodeId formula);
+  model::Term measure(model::NodeId id);
+  const std::vector<model::Term>& gradient(model::NodeId id);
+
+  model::Graph& graph_;
+  const model::Structures& structures_;
+  model::NodeId time_;
+  std::unordered_map<model::NodeId, model::NodeId> lowered_;
+  std::map<model::NodeId, std::vector<model::Term>> gradients_;
+  std::map<model::StructureId, logic::Decomposition> decompositions_;
+};
+
+}  // namespace rel::kernel

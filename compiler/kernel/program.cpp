@@ -1,0 +1,167 @@
+#include "compiler/kernel/program.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/model/special.h"
+#include "compiler/support/stack.h"
+
+namespace rel::kernel {
+namespace {
+
+using model::NodeId;
+using model::Nodes;
+using model::Op;
+
+constexpr double points_of_a_search = 150;
+
+class Extractor {
+ public:
+  Extractor(const model::Graph& graph, const Nodes& inputs, const KnownValues& known)
+      : graph_(graph), inputs_(inputs), known_(known) {
+    program_.inputs = static_cast<std::uint32_t>(inputs.size());
+    for (std::uint32_t column = 0; column < inputs.size(); ++column) columns_.emplace(inputs[column], column);
+  }
+
+  Extraction run(const Nodes& outputs) {
+    for (const NodeId output : outputs) program_.outputs.push_back(value_of(output));
+    return {std::move(program_), std::move(uniforms_), std::move(results_)};
+  }
+
+ private:
+  std::uint32_t emit(const Instruction& instruction) {
+    program_.instructions.push_back(instruction);
+    return static_cast<std::uint32_t>(program_.instructions.size() - 1);
+  }
+
+  template <class Item>
+  static std::uint32_t append(std::vector<Item>& items, Item item) {
+    items.push_back(std::move(item));
+    return static_cast<std::uint32_t>(items.size() - 1);
+  }
+
+  [[nodiscard]] bool is_uniform(NodeId id) const {
+    if (inputs_.empty()) return graph_[id].op == Op::constant || known_.contains(id);
+    return graph_[id].op != Op::fail && std::ranges::none_of(graph_.free_variables(id), [&](NodeId variable) {
+             return columns_.contains(variable);
+           });
+  }
+
+  // Depth first, so that a value is made close to its first use and equal shapes give equal programs.
+  std::uint32_t value_of(NodeId id) {
+    while (graph_[id].op == Op::tag || graph_[id].op == Op::derived) id = graph_.operand(id, 0);
+    if (const auto found = values_.find(id); found != values_.end()) return found->second;
+    const std::uint32_t value = with_stack([&] { return translate(id); });
+    return values_[id] = value;
+  }
+
+  std::uint32_t translate(NodeId id) {
+    if (is_uniform(id)) return emit({Op::constant, append(uniforms_, id)});
+    const model::Node node = graph_[id];
+    if (node.op == Op::variable) return emit({Op::variable, columns_.at(id)});
+    if (node.op == Op::routine) return translate_routine(id);
+    Instruction instruction{node.op, node.detail};
+    std::ranges::transform(graph_.operands(id), instruction.operands.begin(),
+                           [&](NodeId operand) { return value_of(operand); });
+    if (node.op == Op::gather) instruction.detail = append(program_.tables, graph_.table(id));
+    if (node.op == Op::fail) instruction.detail = append(program_.sites, graph_.site(id));
+    if (node.op == Op::result) return results_.emplace_back(id, emit(instruction)).second;
+    if (node.op != Op::survival && node.op != Op::failure) return emit(instruction);
+    const auto [pair, is_new] = survivals_.try_emplace(instruction.operands[0]);
+    if (is_new) {
+      pair->second = emit({Op::survival, 0, instruction.operands});
+      emit({Op::failure, 0, {pair->second}});
+    }
+    return pair->second + (node.op == Op::failure ? 1 : 0);
+  }
+
+  std::uint32_t translate_routine(NodeId id) {
+    const model::Routine routine = graph_.routine(id);
+    const auto operands = graph_.operands(id);
+    const auto arguments = operands.subspan(1 + routine.bodies);
+    Extraction body = extract(graph_, {operands.begin() + 1, arguments.begin()}, {operands[0]});
+    Call call{routine, std::move(body.program), {}, {}, points_of_a_search};
+    if (routine.method <= model::Method::maximum)
+      call.expected_points = graph_.constant_value(arguments[0]).value_or(1);
+    for (const NodeId argument : arguments) call.arguments.push_back(value_of(argument));
+    for (const NodeId capture : body.uniforms) call.captures.push_back(value_of(capture));
+    return emit({Op::routine, append(program_.calls, std::move(call))});
+  }
+
+  const model::Graph& graph_;
+  const Nodes& inputs_;
+  const KnownValues& known_;
+  Program program_;
+  Nodes uniforms_;
+  decltype(Extraction::results) results_;
+  std::unordered_map<NodeId, std::uint32_t> columns_;
+  std::unordered_map<NodeId, std::uint32_t> values_;
+  std::unordered_map<std::uint32_t, std::uint32_t> survivals_;  // by their hazard
+};
+
+std::string list_values(std::span<const std::uint32_t> values) {
+  std::string text;
+  for (const std::uint32_t value : values) text += fmt::format(" %{}", value);
+  return text;
+}
+
+void print(const Program& program, const std::string& indent, std::string& out) {
+  constexpr std::array methods{"sum", "product", "minimum", "maximum", "mean_life", "quantile"};
+  for (std::size_t index = 0; index < program.instructions.size(); ++index) {
+    const Instruction& instruction = program.instructions[index];
+    out += fmt::format("{}%{} = ", indent, index);
+    if (instruction.op == Op::routine) {
+      const Call& call = program.calls[instruction.detail];
+      out += fmt::format("{}{}, with the uniforms{}, of\n", methods[index_of(call.routine.method)],
+                         list_values(call.arguments), list_values(call.captures));
+      print(call.body, indent + "    ", out);
+      continue;
+    }
+    if (instruction.op == Op::special) {
+      out += definition(make_id<model::Special>(instruction.detail)).name;
+    } else {
+      out += traits(instruction.op).name;
+      if (!is_arithmetic(instruction.op)) out += fmt::format(" {}", instruction.detail);
+    }
+    out += list_values(std::span(instruction.operands).first(operand_count(instruction))) + '\n';
+  }
+  out += fmt::format("{}output{}\n", indent, list_values(program.outputs));
+}
+
+}  // namespace
+
+unsigned operand_count(const Instruction& instruction) {
+  return instruction.op == Op::special ? definition(make_id<model::Special>(instruction.detail)).arity
+                                       : traits(instruction.op).operands;
+}
+
+Extraction extract(const model::Graph& graph, const Nodes& outputs, const Nodes& inputs,
+                   const KnownValues& known) {
+  return with_stack([&] { return Extractor(graph, inputs, known).run(outputs); });
+}
+
+std::size_t code_size(const Program& program) {
+  std::size_t size = 4 * program.outputs.size();
+  for (const Instruction& instruction : program.instructions) size += traits(instruction.op).cost;
+  return size;
+}
+
+std::string fingerprint(const Program& program) {
+  std::vector<std::uint32_t> words{program.inputs, static_cast<std::uint32_t>(program.outputs.size())};
+  words.insert(words.end(), program.outputs.begin(), program.outputs.end());
+  for (const Instruction& instruction : program.instructions) {
+    words.insert(words.end(), {index_of(instruction.op), instruction.detail});
+    words.insert(words.end(), instruction.operands.begin(),
+                 instruction.operands.begin() + operand_count(instruction));
+  }
+  return {reinterpret_cast<const char*>(words.data()), words.size() * sizeof(std::uint32_t)};
+}
+
+std::string print(const Program& program) {
+  std::string text;
+  print(program, "  ", text);
+  return text;
+}
+
+}  // namespace rel::kernel

@@ -1,0 +1,135 @@
+#include "compiler/logic/circuit.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "compiler/support/stack.h"
+
+namespace rel::logic {
+namespace {
+
+using Kind = CircuitNode::Kind;
+using model::Gate;
+using model::StructureId;
+
+class Copier {
+ public:
+  explicit Copier(const model::Structures& structures) : structures_(structures) {}
+
+  Circuit run(StructureId root) {
+    circuit_.root = copy(root);
+    return std::move(circuit_);
+  }
+
+ private:
+  Edge copy(StructureId id) {
+    if (const auto found = done_.find(id); found != done_.end()) return found->second;
+    const model::Structure structure = structures_[id];
+    std::vector<Edge> inputs;
+    for (const StructureId member : structures_.members(id)) {
+      inputs.push_back(flip_if(with_stack([&] { return copy(member); }), structure.gate == Gate::any));
+    }
+    const auto add = [&](Kind kind, std::uint32_t detail) {
+      circuit_.nodes.push_back({kind, detail, std::move(inputs)});
+      return edge_to(circuit_.nodes.size() - 1);
+    };
+    switch (structure.gate) {
+      case Gate::component: return done_[id] = add(Kind::leaf, leaves_++);
+      case Gate::constant: return structure.detail != 0 ? Edge::yes : Edge::no;
+      case Gate::negation: return !inputs[0];
+      case Gate::all: return done_[id] = add(Kind::all, 0);
+      case Gate::any: return done_[id] = !add(Kind::all, 0);
+      case Gate::at_least: return done_[id] = add(Kind::at_least, structure.detail);
+      default: return done_[id] = add(Kind::exclusive, 0);
+    }
+  }
+
+  const model::Structures& structures_;
+  Circuit circuit_;
+  std::unordered_map<StructureId, Edge> done_;
+  std::uint32_t leaves_ = 0;
+};
+
+// From the top down, so that a long chain of gates is merged in linear time.
+void merge_gates(Circuit& circuit) {
+  const std::vector<std::uint32_t> uses = count_uses(circuit);
+  std::vector<std::size_t> last_parent(2 * circuit.nodes.size(), 0);
+  for (std::size_t index = circuit.nodes.size() - 1; index > 0; --index) {
+    CircuitNode& gate = circuit.nodes[index];
+    if (gate.kind != Kind::all) continue;
+    std::vector<Edge> pending(gate.inputs.rbegin(), gate.inputs.rend());
+    gate.inputs.clear();
+    while (!pending.empty()) {
+      const Edge input = pending.back();
+      pending.pop_back();
+      CircuitNode& inner = circuit.nodes[node_of(input)];
+      if (inner.kind == Kind::all && !is_complement(input) && uses[node_of(input)] == 1) {
+        pending.insert(pending.end(), inner.inputs.rbegin(), inner.inputs.rend());
+        inner = {};
+      } else if (std::exchange(last_parent[index_of(input)], index) != index) {
+        gate.inputs.push_back(input);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Circuit make_circuit(const model::Structures& structures, StructureId root) {
+  Circuit circuit = Copier(structures).run(root);
+  merge_gates(circuit);
+  return circuit;
+}
+
+std::vector<std::uint32_t> count_uses(const Circuit& circuit) {
+  std::vector<std::uint32_t> uses(circuit.nodes.size(), 0);
+  uses[node_of(circuit.root)] = 1;
+  for (std::size_t index = node_of(circuit.root); index > 0; --index) {
+    if (uses[index] == 0) continue;
+    for (const Edge input : circuit.nodes[index].inputs) ++uses[node_of(input)];
+  }
+  return uses;
+}
+
+std::vector<bool> find_modules(const Circuit& circuit) {
+  struct Visits {
+    std::size_t first = 0;
+    std::size_t left = 0;  // when the first visit ended
+    std::size_t last = 0;
+  };
+  std::vector<Visits> visits(circuit.nodes.size());
+  std::size_t clock = 0;
+  std::vector<std::pair<std::uint32_t, std::size_t>> path{{node_of(circuit.root), 0}};
+  visits[node_of(circuit.root)].first = ++clock;
+  while (!path.empty()) {
+    auto& [index, next] = path.back();
+    if (next == circuit.nodes[index].inputs.size()) {
+      visits[index].left = visits[index].last = ++clock;
+      path.pop_back();
+      continue;
+    }
+    const std::uint32_t input = node_of(circuit.nodes[index].inputs[next++]);
+    visits[input].last = ++clock;
+    if (visits[input].first != 0) continue;
+    visits[input].first = clock;
+    path.emplace_back(input, 0);
+  }
+
+  std::vector<bool> is_module(circuit.nodes.size());
+  for (std::size_t index = 0; index < circuit.nodes.size(); ++index) {
+    Visits& own = visits[index];
+    std::size_t earliest = SIZE_MAX;
+    std::size_t latest = 0;
+    for (const Edge input : circuit.nodes[index].inputs) {
+      earliest = std::min(earliest, visits[node_of(input)].first);
+      latest = std::max(latest, visits[node_of(input)].last);
+    }
+    is_module[index] = earliest > own.first && latest < own.left;
+    // From here on, `first` and `last` cover everything below the node as well.
+    own.first = std::min(own.first, earliest);
+    own.last = std::max(own.last, latest);
+  }
+  return is_module;
+}
+
+}  // namespace rel::logic

@@ -1,0 +1,37 @@
+// A working copy of one structure, in a normal form that shows its independent parts.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "compiler/logic/bdd.h"
+#include "compiler/model/structure.h"
+
+namespace rel::logic {
+
+// `any` is written as a negated `all` of negations, and negation as the complement of an edge.
+struct CircuitNode {
+  enum class Kind : std::uint8_t { truth, leaf, all, at_least, exclusive };
+  Kind kind = Kind::truth;
+  std::uint32_t detail = 0;  // a leaf's position among the structure's components, or k
+  std::vector<Edge> inputs;
+};
+
+// Node 0 is "true". Inputs precede their gates.
+struct Circuit {
+  std::vector<CircuitNode> nodes{CircuitNode{}};
+  Edge root = Edge::yes;
+
+  [[nodiscard]] const CircuitNode& operator[](Edge edge) const { return nodes[node_of(edge)]; }
+};
+
+// Merges a gate into its only parent where they are of one kind, and drops repeated inputs.
+Circuit make_circuit(const model::Structures& structures, model::StructureId root);
+
+// For each node, the number of inputs of reachable gates that it is.
+std::vector<std::uint32_t> count_uses(const Circuit& circuit);
+
+// For each node, whether nothing below it is reached except through it (Dutuit and Rauzy, 1996).
+std::vector<bool> find_modules(const Circuit& circuit);
+
+}  // namespace rel::logic

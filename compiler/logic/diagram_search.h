@@ -1,0 +1,21 @@
+// Builds the decision diagram of a circuit, trying several variable orders.
+#pragma once
+
+#include <vector>
+
+#include "compiler/logic/circuit.h"
+
+namespace rel::logic {
+
+struct OrderedDiagram {
+  Diagram diagram;
+  std::vector<std::uint32_t> leaves;  // for each level, the `detail` of its leaf
+};
+
+// Throws LimitReached if no order fits in the budget.
+OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget);
+
+// True where at least `needed` of the variables 0 to `count` - 1 are.
+Diagram voting_diagram(std::size_t needed, std::size_t count, const Budget& budget);
+
+}  // namespace rel::logic

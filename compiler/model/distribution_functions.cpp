@@ -1,0 +1,106 @@
+#include "compiler/model/distribution_functions.h"
+
+#include <boost/math/special_functions/beta.hpp>
+#include <boost/math/special_functions/digamma.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+
+#include "compiler/model/elementary.h"
+
+namespace rel::model {
+namespace {
+
+namespace math = boost::math;
+using Quiet = math::policies::policy<math::policies::overflow_error<math::policies::ignore_error>>;
+using Wide = long double;
+
+// Kernels cannot unwind, so Boost's refusals become NaN, which the caller reports.
+template <class Formula>
+double or_nan(Formula formula) {
+  try {
+    return static_cast<double>(formula());
+  } catch (const std::exception&) {
+    return not_a_number;
+  }
+}
+
+// P = sum of x^(a+n) e^-x / Gamma(a+n+1), differentiated term by term. For x < a + 1.
+Wide shape_slope_by_series(Wide a, Wide x) {
+  Wide term = math::gamma_p_derivative(a + 1, x, Quiet());
+  Wide factor = std::log(x) - math::digamma(a + 1, Quiet());
+  Wide sum = 0;
+  for (std::size_t n = 1; term > 0; ++n) {
+    sum += term * factor;
+    term *= x / (a + static_cast<Wide>(n));
+    factor -= 1 / (a + static_cast<Wide>(n));
+    if (std::abs(term * factor) < 1e-19L * std::abs(sum)) break;
+  }
+  return sum;
+}
+
+// Q = x^a e^-x / (Gamma(a) D), with Legendre's continued fraction D and its derivative summed from the far
+// end.
+Wide shape_slope_by_fraction(Wide a, Wide x) {
+  Wide fraction = 1;
+  Wide slope = 0;
+  for (auto level = static_cast<std::size_t>(200 + 12 * std::sqrt(a)); level > 0; --level) {
+    const auto n = static_cast<Wide>(level);
+    const Wide quotient = n * (a - n) / fraction;
+    slope = -1 + (n - quotient * slope) / fraction;
+    fraction = x + 2 * n - 1 - a + quotient;
+  }
+  return -math::gamma_q(a, x, Quiet()) * (std::log(x) - math::digamma(a, Quiet()) - slope / fraction);
+}
+
+// Far below the mean, Boost's intermediate Gamma(shape) overflows although the answer is a plain 0.
+bool is_far_below(double shape, double x) { return shape > 1000 && x < shape * 1e-3; }
+
+}  // namespace
+
+double digamma(double x) {
+  return or_nan([=] { return math::digamma(x, Quiet()); });
+}
+
+double gamma_below(double shape, double x) {
+  if (std::isnan(shape + x)) return not_a_number;
+  if (is_far_below(shape, x)) return 0;
+  return x > 1e300 ? 1 : or_nan([=] { return math::gamma_p(shape, x, Quiet()); });
+}
+
+double gamma_above(double shape, double x) {
+  if (std::isnan(shape + x)) return not_a_number;
+  if (is_far_below(shape, x)) return 1;
+  return x > 1e300 ? 0 : or_nan([=] { return math::gamma_q(shape, x, Quiet()); });
+}
+
+double gamma_density(double shape, double x) {
+  if (std::isnan(shape + x)) return not_a_number;
+  if (x > 1e300 || is_far_below(shape, x)) return 0;
+  return or_nan([=] { return math::gamma_p_derivative(Wide{shape}, Wide{x}, Quiet()); });
+}
+
+double gamma_shape_slope(double shape, double x) {
+  if (!(shape > 0 && shape < 1e12 && x >= 0)) return not_a_number;
+  if (x == 0 || x > 1e300 || is_far_below(shape, x)) return 0;
+  return or_nan(
+      [=] { return x < shape + 1 ? shape_slope_by_series(shape, x) : shape_slope_by_fraction(shape, x); });
+}
+
+double binomial_tail(double k, double n, double p, double q) {
+  if (std::isnan(p + q)) return not_a_number;
+  return or_nan([=] {
+    return p <= q ? math::ibeta(k, n - k + 1, p, Quiet()) : math::ibetac(n - k + 1, k, q, Quiet());
+  });
+}
+
+double binomial_mass(double k, double n, double p, double q) {
+  if (std::isnan(p + q)) return not_a_number;
+  if (k < 0 || k > n) return 0;
+  const double rare = p <= q ? k : n - k;
+  if (std::min(p, q) == 0) return rare == 0 ? 1 : 0;
+  return or_nan([=] {
+    return math::ibeta_derivative(Wide{rare + 1}, Wide{n - rare + 1}, Wide{std::min(p, q)}, Quiet()) /
+           (n + 1);
+  });
+}
+
+}  // namespace rel::model

@@ -1,0 +1,15 @@
+// The gamma and binomial distributions, with full relative precision in both tails.
+// Arguments outside the domain give NaN. See special.h for their meaning.
+#pragma once
+
+namespace rel::model {
+
+double digamma(double x);
+double gamma_below(double shape, double x);
+double gamma_above(double shape, double x);
+double gamma_density(double shape, double x);
+double gamma_shape_slope(double shape, double x);
+double binomial_tail(double k, double n, double p, double q);
+double binomial_mass(double k, double n, double p, double q);
+
+}  // namespace rel::model

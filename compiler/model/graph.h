@@ -1,0 +1,124 @@
+// The model's numbers and laws as one graph of formulas. Equal formulas are one node, constants are
+// folded as they are made, and a node's operands always precede it.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <initializer_list>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "compiler/model/operation.h"
+#include "compiler/support/budget.h"
+#include "compiler/support/intern_table.h"
+#include "compiler/syntax/diagnostic.h"
+
+namespace rel::model {
+
+enum class NodeId : std::uint32_t {};
+using Nodes = std::vector<NodeId>;
+
+// Each of these holds for a node if it holds for anything in it.
+enum Trait : std::uint8_t {
+  has_tag = 1U << 0U,
+  is_abstract = 1U << 1U,  // needs lowering
+  uses_quadrature = 1U << 2U,
+  uses_root_finding = 1U << 3U,
+};
+
+// How a result names the approximations in it.
+constexpr auto method_names = std::to_array<std::pair<Trait, std::string_view>>(
+    {{uses_quadrature, "quadrature"}, {uses_root_finding, "root finding"}});
+constexpr std::uint8_t method_traits = 0xFFU & ~(has_tag | is_abstract);
+
+struct Node {
+  Op op;
+  std::uint8_t traits;
+  std::uint32_t detail;  // which variable, special function, table, site, routine, result, family, ...
+  std::uint32_t first;   // in the pool of operands; of a constant, in the pool of constants
+  std::uint32_t count;
+  std::uint32_t free_variables;
+};
+
+// Says what is wrong with the value that reached a `fail`.
+using Site = std::function<syntax::Diagnostic(double value)>;
+using Table = std::shared_ptr<const std::vector<double>>;
+
+enum class Method : std::uint8_t { sum, product, minimum, maximum, mean_life, quantile };
+
+// A routine's operands are a variable, `bodies` formulas in that variable, and its arguments.
+struct Routine {
+  Method method;
+  std::uint32_t bodies;
+  auto operator<=>(const Routine&) const = default;
+};
+
+class Graph {
+ public:
+  explicit Graph(const Budget& budget);
+
+  NodeId constant(double value);
+  NodeId new_variable();
+  NodeId new_tag(NodeId operand);
+  NodeId gather(std::vector<double> table, NodeId position, std::uint8_t traits = 0);
+  NodeId fail(Site site, NodeId value);
+  NodeId routine(Routine routine, std::span<const NodeId> operands);
+  NodeId result(NodeId routine, std::size_t position);
+  NodeId make(Op op, std::span<const NodeId> operands, std::uint32_t detail = 0, std::uint8_t traits = 0);
+  NodeId make(Op op, std::initializer_list<NodeId> operands, std::uint32_t detail = 0,
+              std::uint8_t traits = 0) {
+    return make(op, std::span(operands.begin(), operands.size()), detail, traits);
+  }
+  // The same operation on other operands.
+  NodeId remake(NodeId id, std::span<const NodeId> operands);
+
+  [[nodiscard]] Node operator[](NodeId id) const { return nodes_[index_of(id)]; }
+  // Valid until the next node is made.
+  [[nodiscard]] std::span<const NodeId> operands(NodeId id) const;
+  [[nodiscard]] Nodes copy_operands(NodeId id) const;
+  [[nodiscard]] NodeId operand(NodeId id, std::size_t position) const { return operands(id)[position]; }
+  [[nodiscard]] bool has(NodeId id, Trait trait) const { return ((*this)[id].traits & trait) != 0; }
+  [[nodiscard]] std::optional<double> constant_value(NodeId id) const;
+  [[nodiscard]] bool is_constant(NodeId id, double value) const { return constant_value(id) == value; }
+  // In ascending order.
+  [[nodiscard]] const Nodes& free_variables(NodeId id) const {
+    return *variable_sets_[(*this)[id].free_variables];
+  }
+  [[nodiscard]] bool is_closed(NodeId id) const { return (*this)[id].free_variables == 0; }
+  [[nodiscard]] bool depends_on(NodeId id, NodeId variable) const;
+  [[nodiscard]] const Table& table(NodeId gather) const { return tables_[(*this)[gather].detail]; }
+  [[nodiscard]] const Site& site(NodeId fail) const { return sites_[(*this)[fail].detail]; }
+  [[nodiscard]] Routine routine(NodeId id) const { return routines_[(*this)[id].detail]; }
+  [[nodiscard]] const Budget& budget() const { return budget_; }
+
+  // Every list is a formula in this one variable, its position from 0, so lists combine without renaming.
+  [[nodiscard]] NodeId position() const { return position_; }
+
+ private:
+  std::optional<NodeId> simplify(Op op, std::span<const NodeId> operands, std::uint32_t detail);
+  NodeId append(const Node& node);
+  std::uint32_t variable_set(Nodes variables);
+  std::uint32_t unite(std::uint32_t a, std::uint32_t b);
+
+  const Budget& budget_;
+  std::vector<Node> nodes_;
+  Nodes operands_;
+  std::vector<double> constants_;
+  InternTable shared_;
+  std::map<Nodes, std::uint32_t> variable_set_ids_;
+  std::vector<const Nodes*> variable_sets_;
+  std::vector<Table> tables_;
+  std::vector<Site> sites_;
+  std::vector<Routine> routines_;
+  NodeId position_{};
+};
+
+constexpr bool binds_variable(Op op) { return op == Op::routine || op == Op::function; }
+
+// `formula` with `variable` replaced by `value`. Bound variables are renamed where they would capture it.
+NodeId substitute(Graph& graph, NodeId formula, NodeId variable, NodeId value);
+
+}  // namespace rel::model

@@ -1,0 +1,209 @@
+#include "compiler/model/law.h"
+
+#include <algorithm>
+#include <numbers>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "compiler/model/special.h"
+#include "compiler/support/stack.h"
+
+namespace rel::model {
+namespace {
+
+Survival standard_normal(Term z) {
+  const Term small = 0.5 * call(Special::erfc, {magnitude(z) * (1 / std::numbers::sqrt2)});
+  Survival chances{if_less(z, 0, 1 - small, small), if_less(z, 0, small, 1 - small)};
+  if (!z.is_tagged()) return chances;
+  const Term density = std::numbers::inv_sqrtpi / std::numbers::sqrt2 * exponential(-0.5 * z * z);
+  return {derived(chances.works, slope(-density, z)), derived(chances.failed, slope(density, z))};
+}
+
+Survival loglogistic(const LawView& law, Term t) {
+  const Term odds = ratio_power(t, law[1], law[0]);
+  const Term works = 1 / (1 + odds);
+  const Term failed = if_less(odds, infinity, odds * works, 1);
+  if (!odds.is_tagged()) return {works, failed};
+  // In the far tail the derivative by the odds underflows long before that by their logarithm.
+  const Term tangent = if_less(1, odds, slope(-(works * failed), law[0] * logarithm(t / law[1])), works);
+  return {derived(works, tangent), derived(failed, slope(-1, tangent))};
+}
+
+Survival uniform(const LawView& law, Term t) {
+  const Term inside = at_most(at_least(t, law[0]), law[1]);
+  const Term width = law[1] - law[0];
+  return {(law[1] - inside) / width, (inside - law[0]) / width};
+}
+
+Survival weibull(const LawView& law, Term t) {
+  return from_cumulative_hazard(ratio_power(at_least(t - law[2], 0), law[1], law[0]));
+}
+
+Survival competing(const LawView& law, Term t) {
+  std::vector<Survival> causes;
+  causes.reserve(law.operands.size());
+  for (std::size_t i = 0; i < law.operands.size(); ++i) causes.push_back(law.part(i, t));
+  return in_series(causes);
+}
+
+Survival mixture(const LawView& law, Term t) {
+  const std::size_t count = law.operands.size() / 2;
+  std::vector<Term> works;
+  std::vector<Term> failed;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Survival part = law.part(i, t);
+    works.push_back(law[count + i] * part.works);
+    failed.push_back(law[count + i] * part.failed);
+  }
+  return {sum_of(std::move(works)), sum_of(std::move(failed))};
+}
+
+bool may_be_below(Term x, double limit) { return x.constant().value_or(-infinity) < limit; }
+
+void shape_landmarks(const LawView& law, Landmarks& marks) { marks.has_pole = may_be_below(law[0], 1); }
+
+void weibull_landmarks(const LawView& law, Landmarks& marks) {
+  shape_landmarks(law, marks);
+  if (!law[2].is(0)) marks.kinks = {law[2]};
+  marks.reaches_below_zero = may_be_below(law[2], 0);
+}
+
+const LawParameter shape{"shape", Role::number, Domain::positive};
+const LawParameter scale{"scale", Role::length, Domain::positive};
+
+std::vector<LawFamily> define_families() {
+  using L = const LawView&;
+  return {
+      {"exponential",
+       {{"rate", Role::rate, Domain::not_negative}},
+       "A constant failure rate.",
+       [](L law, Term t) { return from_cumulative_hazard(times(law[0], t)); },
+       nullptr,
+       true},
+      {"exponential",
+       {{"mean", Role::length, Domain::positive, {}, true}},
+       "The same, by its mean life.",
+       [](L law, Term t) { return from_cumulative_hazard(1 / law[0] * t); },
+       nullptr,
+       true},
+      {"weibull",
+       {shape, scale, {"location", Role::point, Domain::finite, 0.0}},
+       "R = exp(-((t - location) / scale)^shape): early failures below shape 1, wear-out above.",
+       weibull,
+       weibull_landmarks},
+      {"lognormal",
+       {{"median", Role::length, Domain::positive}, {"sigma", Role::number, Domain::positive}},
+       "The logarithm of the life is normal, with standard deviation sigma.",
+       [](L law, Term t) { return standard_normal(logarithm(t / law[0]) / law[1]); },
+       nullptr,
+       true},
+      {"normal",
+       {{"mean", Role::point, Domain::finite}, {"sd", Role::length, Domain::positive}},
+       "The normal law, not truncated at zero.",
+       [](L law, Term t) { return standard_normal((t - law[0]) / law[1]); },
+       [](L, Landmarks& marks) { marks.reaches_below_zero = true; }},
+      {"gamma",
+       {shape, scale},
+       "The gamma law, with mean shape * scale.",
+       [](L law, Term t) {
+         return Survival{call(Special::gamma_above, {law[0], t / law[1]}),
+                         call(Special::gamma_below, {law[0], t / law[1]})};
+       },
+       shape_landmarks,
+       true},
+      {"loglogistic",
+       {shape, scale},
+       "R = 1 / (1 + (t / scale)^shape), a heavy tail.",
+       loglogistic,
+       shape_landmarks,
+       true},
+      {"uniform",
+       {{"min", Role::point, Domain::finite}, {"max", Role::point, Domain::finite, {}, false, true}},
+       "Every life between min and max is equally likely.",
+       uniform,
+       [](L law, Landmarks& marks) {
+         marks = {{law[0], law[1]}, may_be_below(law[0], 0)};
+       }},
+      {"reversed_weibull",
+       {shape, scale, {"max", Role::point, Domain::finite}},
+       "F = exp(-((max - t) / scale)^shape) up to max: the law of a bounded largest value.",
+       [](L law, Term t) {
+         return opposite(from_cumulative_hazard(ratio_power(at_least(law[2] - t, 0), law[1], law[0])));
+       },
+       [](L law, Landmarks& marks) {
+         marks = {{law[2]}, true, may_be_below(law[0], 1)};
+       }},
+      {"fixed",
+       {{"R", Role::probability, Domain::probability, {}, true}},
+       "Works with chance R, at any time.",
+       [](L law, Term) {
+         return Survival{law[0], law[1]};
+       }},
+      {"fixed",
+       {{"F", Role::probability, Domain::probability, {}, true}},
+       "Has failed with chance F, at any time.",
+       [](L law, Term) {
+         return Survival{law[1], law[0]};
+       }},
+      {"competing", {{"laws", Role::laws}}, "Fails by the first of several independent causes.", competing},
+      {"mixture",
+       {{"list", Role::laws}, {"weights", Role::weights, Domain::probability}},
+       "Follows one of the laws, each with the chance given by its weight.",
+       mixture},
+      {"accelerated",
+       {{"law", Role::law}, {"factor", Role::pace, Domain::not_negative}},
+       "Ages factor times as fast.",
+       [](L law, Term t) { return law.part(0, times(law[1], t)); },
+       [](L law, Landmarks& marks) {
+         for (Term& kink : marks.kinks) kink = times(kink, 1 / law[1]);
+       }},
+      {"weakest_link",
+       {{"law", Role::law}, {"n", Role::number, Domain::positive}},
+       "The first failure among n independent items; n need not be whole.",
+       [](L law, Term t) { return from_cumulative_hazard(law[1] * cumulative_hazard(law.part(0, t))); }},
+      {"from_cumulative_hazard",
+       {{"hazard", Role::function}},
+       "R = exp(-H(t)), for a function H that never decreases.",
+       [](L law, Term t) { return from_cumulative_hazard(law.apply(law.operands[0], t)); },
+       [](L, Landmarks& marks) { marks.has_pole = true; },
+       true},
+  };
+}
+
+class Survey {
+ public:
+  explicit Survey(Graph& graph) : graph_(graph) {}
+
+  const Landmarks& of(NodeId law) {
+    if (const auto found = done_.find(law); found != done_.end()) return found->second;
+    const LawView view{graph_, graph_.copy_operands(law), {}, {}};
+    Landmarks marks;
+    std::unordered_set<NodeId> kinks;
+    for (const NodeId operand : view.operands) {
+      if (!is_law(graph_, operand)) continue;
+      const Landmarks& inner = *with_stack([&] { return &of(operand); });
+      marks.reaches_below_zero |= inner.reaches_below_zero;
+      marks.has_pole |= inner.has_pole;
+      std::ranges::copy_if(inner.kinks, std::back_inserter(marks.kinks),
+                           [&](Term kink) { return kinks.insert(kink.in(graph_)).second; });
+    }
+    if (graph_[law].op == Op::law && family_of(graph_, law).landmarks != nullptr)
+      family_of(graph_, law).landmarks(view, marks);
+    return done_[law] = std::move(marks);
+  }
+
+ private:
+  Graph& graph_;
+  std::unordered_map<NodeId, Landmarks> done_;
+};
+
+}  // namespace
+
+std::span<const LawFamily> law_families() {
+  static const std::vector<LawFamily> families = define_families();
+  return families;
+}
+
+Landmarks landmarks_of(Graph& graph, NodeId law) { return Survey(graph).of(law); }
+
+}  // namespace rel::model

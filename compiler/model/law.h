@@ -1,0 +1,93 @@
+// Failure laws. Each family is defined once, in law.cpp: its checks, kernel, derivatives and help follow.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "compiler/model/survival.h"
+
+namespace rel::model {
+
+// What an argument is, which decides its dimension and the operands that it becomes.
+enum class Role : std::uint8_t {
+  number,       // has no dimension
+  point,        // on the law's axis, like a location
+  length,       // along the axis, like a scale; never a Celsius value
+  rate,         // per unit of the axis
+  pace,         // units of the inner law's axis per unit of this one's
+  probability,  // two operands: itself and its complement
+  law,
+  laws,      // one operand each, from a list or from all remaining arguments
+  weights,   // one operand for each law; they sum to 1
+  function,  // from the axis to a cumulative hazard
+};
+
+enum class Domain : std::uint8_t { any, finite, positive, not_negative, probability };
+
+struct LawParameter {
+  std::string_view name;
+  Role role;
+  Domain domain = Domain::any;
+  std::optional<double> fallback = std::nullopt;
+  bool needs_name = false;
+  bool exceeds_previous = false;
+};
+
+// What numerical methods must know about the shape of a law.
+struct Landmarks {
+  std::vector<Term> kinks;          // points at which it is not smooth
+  bool reaches_below_zero = false;  // or may do so
+  bool has_pole = false;            // its density is infinite somewhere, or may be
+};
+
+// A law's operands, and a way to evaluate the laws among them.
+struct LawView {
+  Graph& graph;
+  Nodes operands;
+  std::function<Survival(NodeId law, Term t)> survival_of;
+  std::function<Term(NodeId function, Term t)> apply;
+
+  Term operator[](std::size_t position) const { return {graph, operands[position]}; }
+  [[nodiscard]] Survival part(std::size_t position, Term t) const {
+    return survival_of(operands[position], t);
+  }
+};
+
+struct LawFamily {
+  std::string_view name;  // families of one name differ in the names of their arguments
+  std::vector<LawParameter> parameters;
+  std::string_view help;
+  Survival (*survival)(const LawView& law, Term t);
+  // Adds to, or changes, the landmarks of the laws among its operands. May be null.
+  void (*landmarks)(const LawView& law, Landmarks& marks) = nullptr;
+  bool needs_positive_time = false;  // `survival` holds for t >= 0 only
+};
+
+std::span<const LawFamily> law_families();
+inline const LawFamily& family_of(const Graph& graph, NodeId law) {
+  return law_families()[graph[law].detail];
+}
+inline bool is_law(const Graph& graph, NodeId id) {
+  return graph[id].op == Op::law || graph[id].op == Op::life;
+}
+
+Landmarks landmarks_of(Graph& graph, NodeId law);
+
+// What a `measure` node asks of the law that is its first operand. The others are listed here;
+// `refusal` is a `fail` node for the case that the measure cannot be computed.
+enum class Measure : std::uint8_t {
+  reliability,         // t
+  unreliability,       // t
+  reliability_at_age,  // t, age, refusal
+  density,             // t, refusal
+  hazard,              // t, refusal, refusal
+  mean_life,
+  mean_life_error,
+  quantile,        // p, 1 - p
+  quantile_error,  // p, 1 - p
+};
+
+}  // namespace rel::model

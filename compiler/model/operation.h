@@ -1,0 +1,126 @@
+// The operations that formulas and kernels are made of, and the meaning of the arithmetic ones.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+#include <utility>
+
+#include "compiler/model/elementary.h"
+#include "compiler/support/index.h"
+
+namespace rel::model {
+
+enum class Op : std::uint8_t {
+  // Arithmetic: `compute` gives the meaning.
+  add,
+  subtract,
+  multiply,
+  divide,
+  negate,
+  magnitude,
+  square_root,
+  round_down,
+  multiply_add,
+  times,  // a product in which zero wins over infinity and NaN
+  exp,
+  expm1,
+  log,
+  log1p,
+  survival,     // exp(-h)
+  failure,      // 1 - exp(-h)
+  ratio_power,  // (a / b)^c
+  if_less,      // a < b ? c : d
+  if_less_equal,
+  if_equal,
+
+  // The rest of what a kernel can hold.
+  constant,  // in a kernel, a value that is the same at every point
+  variable,  // in a kernel, an input column
+  special,   // a function from special.h
+  gather,    // an entry of a table of numbers
+  fail,      // NaN, standing for the error at a site; its operand is the value at fault
+  routine,   // a numerical method with several results, such as an integral
+  result,    // one of them
+
+  // Marks for differentiation.
+  tag,      // its operand, as something to differentiate by
+  derived,  // its first operand, with the derivative of its second
+  slope,    // has no value; its derivative is a times that of b
+
+  // The model's own terms, which kernel/lower.h turns into all of the above.
+  function,  // binds a variable in a body
+  law,
+  life,  // the law of a structure, from the laws of its components
+  measure,
+  gradient,  // the derivatives of its first operand by the tags that follow, as results
+};
+
+constexpr std::size_t arithmetic_ops = index_of(Op::constant);
+constexpr bool is_arithmetic(Op op) { return op < Op::constant; }
+
+struct OpTraits {
+  std::string_view name;
+  unsigned operands;  // in a kernel
+  unsigned cost;      // in machine instructions, roughly
+};
+
+constexpr OpTraits traits(Op op) {
+  constexpr auto table = std::to_array<OpTraits>(
+      {{"add", 2, 1},          {"subtract", 2, 1},  {"multiply", 2, 1},      {"divide", 2, 2},
+       {"negate", 1, 1},       {"magnitude", 1, 1}, {"square_root", 1, 2},   {"round_down", 1, 1},
+       {"multiply_add", 3, 1}, {"times", 2, 4},     {"exp", 1, 28},          {"expm1", 1, 30},
+       {"log", 1, 45},         {"log1p", 1, 50},    {"survival", 1, 20},     {"failure", 1, 0},
+       {"ratio_power", 3, 90}, {"if_less", 4, 2},   {"if_less_equal", 4, 2}, {"if_equal", 4, 2},
+       {"uniform", 0, 1},      {"input", 0, 1},     {"special", 4, 10},      {"gather", 1, 8},
+       {"fail", 1, 0},         {"routine", 0, 0},   {"result", 1, 0},        {"tag", 0, 0},
+       {"derived", 0, 0},      {"slope", 0, 0},     {"function", 0, 0},      {"law", 0, 0},
+       {"life", 0, 0},         {"measure", 0, 0},   {"gradient", 0, 0}});
+  static_assert(table.size() == index_of(Op::gradient) + 1);
+  return table[index_of(op)];
+}
+
+template <Op op, class V>
+V compute([[maybe_unused]] const V& a, [[maybe_unused]] const V& b, [[maybe_unused]] const V& c,
+          [[maybe_unused]] const V& d) {
+  if constexpr (op == Op::add) return a + b;
+  if constexpr (op == Op::subtract) return a - b;
+  if constexpr (op == Op::multiply) return a * b;
+  if constexpr (op == Op::divide) return a / b;
+  if constexpr (op == Op::negate) return -a;
+  if constexpr (op == Op::magnitude) return magnitude(a);
+  if constexpr (op == Op::square_root) return square_root(a);
+  if constexpr (op == Op::round_down) return round_down(a);
+  if constexpr (op == Op::multiply_add) return fused(a, b, c);
+  if constexpr (op == Op::times) return elementary::times(a, b);
+  if constexpr (op == Op::exp) return elementary::exp(a, V(0.0));
+  if constexpr (op == Op::expm1) return elementary::expm1(a);
+  if constexpr (op == Op::log) return elementary::log(a);
+  if constexpr (op == Op::log1p) return elementary::log1p(a);
+  if constexpr (op == Op::survival) return elementary::survival_and_failure(a).first;
+  if constexpr (op == Op::failure) return elementary::survival_and_failure(a).second;
+  if constexpr (op == Op::ratio_power) return elementary::ratio_power(a, b, c);
+  if constexpr (op == Op::if_less) return if_less(a, b, c, d);
+  if constexpr (op == Op::if_less_equal) return if_less_equal(a, b, c, d);
+  if constexpr (op == Op::if_equal) return if_equal(a, b, c, d);
+}
+
+template <class V, std::size_t... ops>
+constexpr auto computations(std::index_sequence<ops...> /*ops*/) {
+  return std::array{&compute<make_id<Op>(ops), V>...};
+}
+
+// The same, for an arithmetic operation that is chosen at run time.
+template <class V>
+V compute(Op op, const std::array<V, 4>& x) {
+  static constexpr auto table = computations<V>(std::make_index_sequence<arithmetic_ops>());
+  return table[index_of(op)](x[0], x[1], x[2], x[3]);
+}
+
+// Like a `gather`, which never reads outside its table.
+inline std::size_t clamp_position(double position, std::size_t size) {
+  return position > 0 ? (position < static_cast<double>(size) ? static_cast<std::size_t>(position) : size - 1)
+                      : 0;
+}
+
+}  // namespace rel::model

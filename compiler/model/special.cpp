@@ -1,0 +1,94 @@
+#include "compiler/model/special.h"
+
+#include <cmath>
+#include <numbers>
+
+#include "compiler/model/distribution_functions.h"
+
+namespace rel::model {
+namespace {
+
+using Terms = std::span<const Term>;
+
+Term power_partial(Terms x, Term value, std::size_t which) {
+  return which == 0 ? times(x[1], call(Special::pow, {x[0], x[1] - 1})) : times(value, logarithm(x[0]));
+}
+
+Term gamma_below_partial(Terms x, Term /*value*/, std::size_t which) {
+  return call(which == 0 ? Special::gamma_shape_slope : Special::gamma_density, {x[0], x[1]});
+}
+
+Term gamma_density_partial(Terms x, Term value, std::size_t which) {
+  return times(value,
+               which == 0 ? logarithm(x[1]) - call(Special::digamma, {x[0]}) : times(x[0] - 1, 1 / x[1]) - 1);
+}
+
+// The binomial functions count as functions of p alone; their last argument only keeps its digits.
+Term binomial_tail_partial(Terms x, Term /*value*/, std::size_t which) {
+  return which == 2 ? x[1] * call(Special::binomial_mass, {x[0] - 1, x[1] - 1, x[2], x[3]}) : 0;
+}
+
+Term binomial_mass_partial(Terms x, Term /*value*/, std::size_t which) {
+  const auto mass = [&](Term k) { return call(Special::binomial_mass, {k, x[1] - 1, x[2], x[3]}); };
+  return which == 2 ? x[1] * (mass(x[0] - 1) - mass(x[0])) : 0;
+}
+
+Term gaussian(Term x) { return 2 * std::numbers::inv_sqrtpi * exponential(-(x * x)); }
+
+template <double (*function)(double)>
+double unary(const double* x) noexcept {
+  return function(x[0]);
+}
+
+template <double (*function)(double, double)>
+double binary(const double* x) noexcept {
+  return function(x[0], x[1]);
+}
+
+template <double (*function)(double, double, double, double)>
+double quaternary(const double* x) noexcept {
+  return function(x[0], x[1], x[2], x[3]);
+}
+
+// Adapts the derivative of a function of one argument, written in that argument and the function's value.
+template <auto derivative>
+Term by_argument(Terms x, Term value, std::size_t /*which*/) {
+  return derivative(x[0], value);
+}
+
+constexpr auto definitions = std::to_array<SpecialDefinition>({
+    {"pow", 2, true, binary<std::pow>, power_partial},
+    {"sin", 1, true, unary<std::sin>, by_argument<[](Term x, Term) { return call(Special::cos, {x}); }>},
+    {"cos", 1, true, unary<std::cos>, by_argument<[](Term x, Term) { return -call(Special::sin, {x}); }>},
+    {"tan", 1, true, unary<std::tan>, by_argument<[](Term, Term y) { return fused(y, y, 1); }>},
+    {"asin", 1, true, unary<std::asin>,
+     by_argument<[](Term x, Term) { return 1 / square_root(fused(-x, x, 1)); }>},
+    {"acos", 1, true, unary<std::acos>,
+     by_argument<[](Term x, Term) { return -1 / square_root(fused(-x, x, 1)); }>},
+    {"atan", 1, true, unary<std::atan>, by_argument<[](Term x, Term) { return 1 / fused(x, x, 1); }>},
+    {"sinh", 1, true, unary<std::sinh>, by_argument<[](Term x, Term) { return call(Special::cosh, {x}); }>},
+    {"cosh", 1, true, unary<std::cosh>, by_argument<[](Term x, Term) { return call(Special::sinh, {x}); }>},
+    {"tanh", 1, true, unary<std::tanh>,
+     by_argument<[](Term x, Term) { return ratio_power(call(Special::cosh, {x}), 1, -2); }>},
+    {"log10", 1, true, unary<std::log10>, by_argument<[](Term x, Term) { return std::numbers::log10e / x; }>},
+    {"log2", 1, true, unary<std::log2>, by_argument<[](Term x, Term) { return std::numbers::log2e / x; }>},
+    {"erf", 1, true, unary<std::erf>, by_argument<[](Term x, Term) { return gaussian(x); }>},
+    {"erfc", 1, true, unary<std::erfc>, by_argument<[](Term x, Term) { return -gaussian(x); }>},
+    {"tgamma", 1, true, unary<std::tgamma>,
+     by_argument<[](Term x, Term y) { return y * call(Special::digamma, {x}); }>},
+    {"digamma", 1, false, unary<digamma>, nullptr},
+    {"gamma_below", 2, false, binary<gamma_below>, gamma_below_partial},
+    {"gamma_above", 2, false, binary<gamma_above>,
+     [](Terms x, Term y, std::size_t which) { return -gamma_below_partial(x, y, which); }},
+    {"gamma_density", 2, false, binary<gamma_density>, gamma_density_partial},
+    {"gamma_shape_slope", 2, false, binary<gamma_shape_slope>, nullptr},
+    {"binomial_tail", 4, false, quaternary<binomial_tail>, binomial_tail_partial},
+    {"binomial_mass", 4, false, quaternary<binomial_mass>, binomial_mass_partial},
+});
+static_assert(definitions.size() == index_of(Special::binomial_mass) + 1);
+
+}  // namespace
+
+std::span<const SpecialDefinition> special_functions() { return definitions; }
+
+}  // namespace rel::model

@@ -1,0 +1,54 @@
+// Functions that kernels call lane by lane instead of inlining.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "compiler/model/term.h"
+
+namespace rel::model {
+
+enum class Special : std::uint8_t {
+  pow,
+  sin,
+  cos,
+  tan,
+  asin,
+  acos,
+  atan,
+  sinh,
+  cosh,
+  tanh,
+  log10,
+  log2,
+  erf,
+  erfc,
+  gamma,
+  digamma,
+  gamma_below,        // (shape, x): the regularised incomplete gamma function P
+  gamma_above,        // Q = 1 - P
+  gamma_density,      // dP/dx
+  gamma_shape_slope,  // dP/dshape
+  binomial_tail,      // (k, n, p, 1 - p): the chance of k or more successes in n trials
+  binomial_mass,      // of exactly k
+};
+
+struct SpecialDefinition {
+  std::string_view name;
+  unsigned arity;
+  bool in_libm;  // under this name
+  double (*evaluate)(const double* x) noexcept;
+  // The partial derivative by x[which], given the function's value. Null if there is none.
+  Term (*partial)(std::span<const Term> x, Term value, std::size_t which);
+};
+
+std::span<const SpecialDefinition> special_functions();
+inline const SpecialDefinition& definition(Special function) {
+  return special_functions()[index_of(function)];
+}
+
+inline Term call(Special function, std::initializer_list<Term> arguments) {
+  return Term::make(Op::special, arguments, index_of(function));
+}
+
+}  // namespace rel::model

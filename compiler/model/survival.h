@@ -1,0 +1,27 @@
+// The chances of working and of having failed, carried side by side so that each keeps its digits.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "compiler/model/term.h"
+
+namespace rel::model {
+
+struct Survival {
+  Term works;
+  Term failed;
+  std::optional<Term> cumulative_hazard = std::nullopt;  // where it is known in closed form
+};
+
+Survival from_cumulative_hazard(Term hazard);
+Term cumulative_hazard(const Survival& item);
+inline Survival opposite(const Survival& item) { return {item.failed, item.works}; }
+
+// Takes the larger chance from the smaller, so that the rounding errors of a long chain do not add up.
+Survival rebalanced(const Survival& item);
+
+// Of independent items; the list is not empty. Items in parallel are their opposites in series.
+Survival in_series(const std::vector<Survival>& items);
+
+}  // namespace rel::model

@@ -1,0 +1,21 @@
+// Arithmetic and comparisons, with dimensions and the rules for Celsius values. They apply to each
+// element of a list.
+#pragma once
+
+#include "compiler/sema/context.h"
+
+namespace rel::sema {
+
+// A literal in its whole unit.
+Number quantity(Context& context, long double value, const Unit& unit, Span where);
+
+Value apply_operator(Context& context, syntax::Operator op, const Operand& a, const Operand& b);
+Value negate(Context& context, const Operand& operand);
+
+// The dimension and reading for a value that may be either of two numbers; `who` needs them to be alike.
+Number common_kind(Context& context, std::string_view who, const Operand& a, const Operand& b);
+
+// A number that is an error at `where` if it is NaN.
+Number defined(Context& context, Number number, Span where);
+
+}  // namespace rel::sema

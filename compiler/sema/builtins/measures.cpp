@@ -1,0 +1,181 @@
+// R, F, pdf, hazard, mttf and quantile.
+#include <fmt/core.h>
+
+#include "compiler/sema/builtin.h"
+#include "compiler/sema/checks.h"
+#include "compiler/sema/subject.h"
+
+namespace rel::sema {
+namespace {
+
+using model::Measure;
+using syntax::Severity;
+
+NodeId measure(Context& context, Measure kind, const Law& law, std::initializer_list<Term> arguments,
+               std::uint8_t traits = 0) {
+  model::Nodes operands{law.node};
+  for (const Term argument : arguments) operands.push_back(argument.in(context.graph));
+  return context.graph.make(model::Op::measure, operands, index_of(kind), traits);
+}
+
+// A fixed law has no axis of its own, and takes a time.
+DimensionId axis_of(const Law& law) { return law.axis.value_or(DimensionId::time); }
+
+// Argument `position`, as a point on the law's axis.
+Number point_on(const Invocation& call, const Law& law, std::size_t position, bool is_span = false) {
+  Context& context = call.context;
+  if (!call.has(position)) {
+    if (!law.axis) return context.number(0, DimensionId::time);
+    fail(call.span,
+         fmt::format("{} needs {}, since {} changes with it", call.name(),
+                     context.dimensions.describe(*law.axis), excerpt(call[0].span)),
+         fmt::format("write {}({}, {})", call.name(), excerpt(call[0].span),
+                     law.axis == DimensionId::time ? "10 yr" : "x"));
+  }
+  const Operand& argument = call[position];
+  const auto* given = argument.value.as<Number>();
+  if (law.axis == DimensionId::none && given != nullptr && given->dimension != DimensionId::none) {
+    fail_needs(context, call.name(), "a plain number", argument,
+               fmt::format("the laws of {} have no unit; give them one, as in exponential(1e-4/h)",
+                           excerpt(call[0].span)));
+  }
+  const Number point =
+      expect_quantity(context, call.name(), argument,
+                      !law.axis && given != nullptr ? given->dimension : axis_of(law), !is_span);
+  const Term t = context.term(point);
+  if (t.constant() >= 0 || (!is_span && landmarks_of(context.graph, law.node).reaches_below_zero))
+    return point;
+  return guard(
+      context, point, [&](Term good, Term bad) { return if_less_equal(0, t, good, bad); }, argument.span,
+      fmt::format("a life starts at 0, so {} cannot take the negative {} {{}}", call.name(),
+                  point.dimension == DimensionId::time ? "time" : "value"));
+}
+
+Value chance(const Invocation& call, bool of_working) {
+  Context& context = call.context;
+  const Subject subject = expect_subject(context, call.name(), call[0]);
+  if (!subject.is_coherent) {
+    context.diagnostics.warn(
+        call.span,
+        fmt::format(
+            "{} is not coherent, so {} is the chance that it is {} at that time, whatever happened before",
+            excerpt(call[0].span), call.name(), of_working ? "working" : "failed"),
+        "with ! or xor, a failure can make it work again");
+  }
+  const Term t = context.term(point_on(call, subject.law, 1));
+  Number result{
+      measure(context, of_working ? Measure::reliability : Measure::unreliability, subject.law, {t})};
+  result.complement =
+      measure(context, of_working ? Measure::unreliability : Measure::reliability, subject.law, {t});
+  return result;
+}
+
+Value reliability(const Invocation& call) {
+  if (!call.has(2)) return chance(call, true);
+  Context& context = call.context;
+  const Law law = expect_coherent(context, "R with an age", call[0]);
+  const Number t = point_on(call, law, 1, true);
+  const Number age = point_on(call, law, 2);
+  const Term too_old =
+      refusal(context, age, call[2].span,
+              fmt::format("{} has no chance to speak of to reach the age {{}}", excerpt(call[0].span)),
+              "the chance is zero, or too small to divide by", Severity::limit);
+  return Number{
+      measure(context, Measure::reliability_at_age, law, {context.term(t), context.term(age), too_old})};
+}
+
+Value rate(const Invocation& call, Measure kind) {
+  Context& context = call.context;
+  const Law law = expect_coherent(context, call.name(), call[0]);
+  const Number t = point_on(call, law, 1);
+  const DimensionId dimension = context.dimensions.inverse(t.dimension);
+  const Term at_pole = refusal(
+      context, t, call.span,
+      fmt::format("{} at exactly {{}} is indeterminate: a part's density is infinite there", call.name()),
+      "ask for a point just beside it", Severity::limit);
+  if (kind == Measure::density)
+    return Number{measure(context, kind, law, {context.term(t), at_pole}), dimension};
+  const Term when_dead =
+      refusal(context, t, call.span,
+              fmt::format("there is no hazard at {{}}: {} has no chance to speak of to last that long",
+                          excerpt(call[0].span)),
+              "the hazard is pdf / R, and R is zero or below 1e-300", Severity::limit);
+  return Number{measure(context, kind, law, {context.term(t), at_pole, when_dead}), dimension};
+}
+
+void warn_of_negative_lives(const Invocation& call, const Law& law) {
+  Context& context = call.context;
+  if (!context.graph.is_closed(law.node) || !landmarks_of(context.graph, law.node).reaches_below_zero) return;
+  const std::vector<double> chances =
+      context.oracle.values({measure(context, Measure::unreliability, law, {0}),
+                             measure(context, Measure::unreliability, law, {-model::infinity})});
+  if (chances[0] - chances[1] <= 1e-9) return;
+  context.diagnostics.warn(
+      call.span,
+      fmt::format("{} puts a chance of {} below zero, which counts as a life of 0", excerpt(call[0].span),
+                  format_number(chances[0] - chances[1], 3)),
+      "the mean life is the integral of R from 0; a lognormal or gamma law stays positive");
+}
+
+Value mean_life(const Invocation& call) {
+  Context& context = call.context;
+  const Law law = expect_coherent(context, "mttf", call[0]);
+  warn_of_negative_lives(call, law);
+  Number result{measure(context, Measure::mean_life, law, {}, model::uses_quadrature), axis_of(law)};
+  result.error = measure(context, Measure::mean_life_error, law, {});
+  return result;
+}
+
+Value quantile(const Invocation& call) {
+  Context& context = call.context;
+  const Law law = expect_coherent(context, "quantile", call[0]);
+  Number p = expect_quantity(context, "the p of quantile", call[1], DimensionId::none);
+  const auto accept = [&, x = context.term(p), rest = complement_of(context, p)](Term good, Term bad) {
+    return if_less(0, x, if_less(0, rest, good, bad), bad);
+  };
+  p = guard(context, p, accept, call[1].span,
+            "the probability of quantile must be above 0 and below 1, but it is {}",
+            "the B10 life is quantile(s, 10 %)");
+  const std::initializer_list<Term> arguments{context.term(p), complement_of(context, p)};
+  Number result{measure(context, Measure::quantile, law, arguments, model::uses_root_finding), axis_of(law)};
+  result.error = measure(context, Measure::quantile_error, law, arguments);
+  return result;
+}
+
+}  // namespace
+
+void add_measures(std::vector<Builtin>& table) {
+  using Call = const Invocation&;
+  const Parameter s{"s", Parameter::each};
+  const Parameter t{"t", Parameter::each | Parameter::optional};
+  table.insert(
+      table.end(),
+      {
+          {"R",
+           {s, t, {"age", Parameter::each | Parameter::optional}},
+           "The chance of no failure up to t; with an age, for t more, given that it has lasted so far.",
+           reliability},
+          {"F",
+           {s, t},
+           "The chance of failure by t, at full relative precision.",
+           [](Call call) { return chance(call, false); }},
+          {"pdf",
+           {s, t},
+           "The failure density at t.",
+           [](Call call) { return rate(call, Measure::density); }},
+          {"hazard",
+           {s, t},
+           "The failure rate at t: pdf / R.",
+           [](Call call) { return rate(call, Measure::hazard); }},
+          {"mttf",
+           {s},
+           "The mean time to failure: the integral of R from 0, which may be infinite.",
+           mean_life},
+          {"quantile",
+           {s, {"p", Parameter::each}},
+           "The point where F reaches p; the B10 life at 10 %.",
+           quantile},
+      });
+}
+
+}  // namespace rel::sema

@@ -1,0 +1,55 @@
+// Demands on values: their kind, dimension and domain, with errors that say what was found instead.
+#pragma once
+
+#include "compiler/model/law.h"
+#include "compiler/sema/context.h"
+
+namespace rel::sema {
+
+// "a time", "a block", ...
+std::string describe(const Context& context, const Value& value);
+
+// Throws "`who` needs `wanted`, but X is ...".
+[[noreturn]] void fail_needs(const Context& context, std::string_view who, std::string_view wanted,
+                             const Operand& found, std::string hint = {});
+
+template <class Kind>
+const Kind& expect(const Context& context, std::string_view who, std::string_view wanted,
+                   const Operand& operand) {
+  const Kind* value = operand.value.as<Kind>();
+  if (value == nullptr) fail_needs(context, who, wanted, operand);
+  return *value;
+}
+
+Number expect_number(const Context& context, std::string_view who, const Operand& operand);
+Number expect_truth(const Context& context, std::string_view who, const Operand& operand);
+// A Celsius value passes only if it `may_be_celsius`.
+Number expect_quantity(Context& context, std::string_view who, const Operand& operand, DimensionId dimension,
+                       bool may_be_celsius = false);
+
+bool fits(const Number& number, DimensionId dimension);
+
+// A `fail` node whose message is `text`, with {} standing for the value of `number`.
+Term refusal(Context& context, const Number& number, Span where, std::string text, std::string hint = {},
+             syntax::Severity severity = syntax::Severity::error);
+
+// `number`, or an error where `accept` chooses its second argument: now if that is certain, else when
+// it is computed. `text` is as for `refusal`.
+Number guard(Context& context, Number number, const std::function<Term(Term good, Term bad)>& accept,
+             Span where, std::string text, std::string hint = {});
+
+// `subject` is such as "the rate of exponential".
+Number require_domain(Context& context, Number number, model::Domain domain, std::string_view subject,
+                      Span where);
+
+// 1 - x, with all the digits that are known.
+Term complement_of(Context& context, const Number& number);
+
+// The value of a number that decides `purpose`, computed now. Throws NeedsValue if it is still open.
+double force(Context& context, const Number& number, Span where, std::string_view purpose);
+std::vector<std::vector<double>> force_columns(Context& context, const model::Nodes& elements,
+                                               std::size_t size, Span where, std::string_view purpose);
+// A whole number that shapes the model.
+std::int64_t force_whole(Context& context, const Operand& operand, std::string_view purpose);
+
+}  // namespace rel::sema

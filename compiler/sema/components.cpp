@@ -1,0 +1,188 @@
+#include "compiler/sema/components.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/sema/blocks.h"
+#include "compiler/sema/calls.h"
+#include "compiler/sema/checks.h"
+#include "compiler/sema/evaluate.h"
+#include "compiler/sema/lists.h"
+#include "compiler/sema/names.h"
+#include "compiler/support/limits.h"
+
+namespace rel::sema {
+namespace {
+
+using model::ComponentId;
+
+[[noreturn]] void refuse_count(Span where) {
+  syntax::fail_at_limit(where, fmt::format("a model is limited to {} components", limits::components),
+                        "for many equal parts in series, use one component with weakest_link(law, n)");
+}
+
+std::string member_name(Declared declared, std::size_t index) {
+  return declared.frame->prefix + std::string(declared.statement->name.text) +
+         (index == 0 ? "" : fmt::format("[{}]", index));
+}
+
+// The members of one declaration, numbered from 1; one that is no array has the single member 0.
+class Members {
+ public:
+  Members(Context& context, Declared declared)
+      : context_(context), declared_(declared), scope_(scope_of(context, declared.frame)) {
+    const syntax::Named& extent = declared.statement->extent;
+    if (extent.value == nullptr) return;
+    const Operand operand = evaluate_operand(context, *extent.value, scope_);
+    if (extent.name.text.empty()) {
+      if (operand.value.is_list())
+        fail_needs(context, "the size of an array", "a number", operand,
+                   fmt::format("write {}[i in LIST]", declared.statement->name.text));
+      size_ = static_cast<std::size_t>(
+          std::max<std::int64_t>(0, force_whole(context, operand, "the size of an array")));
+    } else {
+      check_range(*extent.value);
+      size_ = size_of(context, "an array", operand);
+      source_ = operand.value;
+    }
+    if (size_ == 0) fail(operand.span, "an array needs at least one component");
+    if (size_ > limits::components) refuse_count(operand.span);
+  }
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool are_alike() const { return !source_; }
+
+  Operand design(std::size_t index) {
+    const Statement& statement = *declared_.statement;
+    const Scope scope = source_ ? with_local(context_, scope_, statement.extent.name.text,
+                                             element_of(context_, *source_, index - 1))
+                                : scope_;
+    return evaluate_operand(context_, *statement.value, scope);
+  }
+
+ private:
+  // x[i in 0..3] would make x[1] the member with i = 0.
+  void check_range(const syntax::Expr& source) {
+    const auto* range = source.as<syntax::Chain>();
+    if (range == nullptr || range->links[0].op != syntax::Operator::range) return;
+    const Operand start = evaluate_operand(context_, *range->first, scope_);
+    if (force_whole(context_, start, "the start of a range") != 1) {
+      fail(start.span, "an array's range must start at 1",
+           "its members are numbered from 1; shift the variable in the law instead");
+    }
+  }
+
+  Context& context_;
+  Declared declared_;
+  Scope scope_;
+  std::size_t size_ = 0;
+  std::optional<Value> source_;
+};
+
+Assembly with_arguments(Context& context, const Operand& design) {
+  const Assembly& assembly = expect<Assembly>(context, "an instance", "an assembly", design);
+  return assembly.arguments ? assembly : *call_function(context, design, {}, design.span).as<Assembly>();
+}
+
+Frame* instance_frame(Context& context, Declared declared, std::size_t index, const Assembly& assembly,
+                      Span where) {
+  Frame*& frame = context.instances[{declared.frame, declared.statement, index, assembly.statement}];
+  if (frame != nullptr) return frame;
+  const Namespace* names = context.assemblies.at(assembly.statement);
+  for (const Frame* around = declared.frame; around != nullptr; around = around->owner) {
+    if (around->names == names)
+      fail(where, fmt::format("assembly {} contains itself, in a cycle", assembly.statement->name.text));
+  }
+  if (context.instances.size() > limits::components) refuse_count(where);
+  const auto design = [&context, declared, index] {
+    return with_arguments(context, Members(context, declared).design(index));
+  };
+  return frame = &context.frames.emplace_back(
+             Frame{names, assembly.frame, member_name(declared, index) + ".", design, declared.frame});
+}
+
+Block instantiate(Context& context, Declared declared, std::size_t index, const Operand& design) {
+  const Assembly assembly = with_arguments(context, design);
+  Frame* frame = instance_frame(context, declared, index, assembly, design.span);
+  context.world->instance_arguments[frame] = assembly.arguments.value_or(nullptr);
+  if (context.world->outer == nullptr) check_declarations(context, frame);
+  const Statement& requirement =
+      *std::ranges::find(assembly.statement->members, syntax::StatementKind::requirement, &Statement::kind);
+  return {expect_block(context, "`requires`",
+                       evaluate_operand(context, *requirement.value, scope_of(context, frame)))
+              .structure,
+          frame};
+}
+
+// A component has one identity in all worlds, so that they share structures and diagrams.
+ComponentId identity_of(Context& context, Declared declared, std::size_t index) {
+  std::vector<ComponentId>& ids = context.component_ids[declared];
+  while (ids.size() < std::max<std::size_t>(index, 1)) {
+    if (context.components.size() >= limits::components) refuse_count(declared.statement->name.span);
+    ids.push_back(make_id<ComponentId>(context.components.size()));
+    context.components.push_back({declared, index == 0 ? 0 : static_cast<std::uint32_t>(ids.size())});
+  }
+  return ids[index == 0 ? 0 : index - 1];
+}
+
+void check_attributes(const Statement& statement) {
+  for (const syntax::Named& attribute : statement.attributes) {
+    fail(attribute.name.span, fmt::format("a component has no attribute {}", attribute.name.text),
+         "a law's own arguments go inside its parentheses; repair is not available in this version");
+  }
+}
+
+}  // namespace
+
+Law expect_life_law(Context& context, std::string_view who, const Operand& operand) {
+  const Law law = expect<Law>(context, who, "a law", operand);
+  if (law.axis && context.dimensions.is_base(*law.axis, -1)) {
+    throw TypeFailure(
+        {syntax::Severity::error, operand.span,
+         fmt::format("this law measures life as {}", context.dimensions.describe(*law.axis)),
+         "a scale, median or mean is a time, such as 1 / (500 FIT); only exponential(rate) takes a rate"});
+  }
+  return law;
+}
+
+Value declare_components(Context& context, Declared declared) {
+  check_attributes(*declared.statement);
+  Members members(context, declared);
+  std::vector<Law> laws;
+  std::vector<Value> blocks;
+  std::optional<Operand> design;
+  for (std::size_t index = std::min<std::size_t>(members.size(), 1); index <= members.size(); ++index) {
+    if (!design || !members.are_alike()) {
+      design = members.design(index);
+      laws.push_back(design->value.is<Assembly>() ? Law() : expect_life_law(context, "a component", *design));
+    }
+    blocks.emplace_back(design->value.is<Assembly>()
+                            ? instantiate(context, declared, index, *design)
+                            : Block{context.structures.component(identity_of(context, declared, index))});
+  }
+  context.world->laws[declared] = std::move(laws);
+  return members.size() == 0 ? blocks[0]
+                             : List{std::make_shared<const std::vector<Value>>(std::move(blocks))};
+}
+
+Law law_of(Context& context, ComponentId component) {
+  for (World* world = context.world; world != nullptr; world = world->outer) {
+    if (const auto found = world->replaced_laws.find(component); found != world->replaced_laws.end()) {
+      found->second->was_read = true;
+      return *found->second->value.as<Law>();
+    }
+  }
+  const Component item = context.components[index_of(component)];
+  if (!context.world->laws.contains(item.declared))
+    value_of(context, item.declared, item.declared.statement->name.span);
+  const std::vector<Law>& laws = context.world->laws.at(item.declared);
+  return laws.at(laws.size() == 1 ? 0 : item.index - 1);
+}
+
+std::string component_name(const Context& context, ComponentId component) {
+  const Component& item = context.components[index_of(component)];
+  return member_name(item.declared, item.index);
+}
+
+}  // namespace rel::sema

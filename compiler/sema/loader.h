@@ -1,0 +1,25 @@
+// Parses a model's files and imports, and registers their names before anything is evaluated.
+#pragma once
+
+#include "compiler/sema/context.h"
+#include "compiler/syntax/parse.h"
+
+namespace rel::sema {
+
+// Reads from the file system, up to the limit on a file's size.
+std::string read_from_disk(const std::string& path);
+
+// The text of a file, through the model's reader. A problem is an error at `where`.
+std::string read_text(Context& context, const std::string& path, Span where);
+
+// `path` as seen from the file that `where` is in.
+std::string path_beside(Span where, const std::string& path);
+
+// Parses text that is not a part of the model, such as a query from the command line.
+const syntax::File& parse_text(Context& context, std::string name, std::string text,
+                               syntax::Content content = syntax::Content::statements);
+
+// Fills `context.library` and `context.model`, and returns the queries and asserts of `text`.
+std::vector<const Statement*> load_model(Context& context, std::string name, std::string text);
+
+}  // namespace rel::sema

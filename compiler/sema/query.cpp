@@ -1,0 +1,214 @@
+#include "compiler/sema/query.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/sema/calls.h"
+#include "compiler/sema/checks.h"
+#include "compiler/sema/evaluate.h"
+#include "compiler/sema/loader.h"
+#include "compiler/sema/names.h"
+#include "compiler/sema/resolve.h"
+#include "compiler/sema/subject.h"
+#include "compiler/sema/units.h"
+#include "compiler/sema/what_if.h"
+
+namespace rel::sema {
+namespace {
+
+using Kind = syntax::StatementKind;
+
+Query elaborate_assertion(Context& context, const Statement& statement) {
+  constexpr std::size_t most_sides = 8;
+  Query query{one_line(statement.span), statement.span, {}, true};
+  const auto note_sides = [&](const Operand& left, const Operand& right) {
+    const auto is_own = [&](const Operand& side) {
+      const auto* number = side.value.as<Number>();
+      return side.span.source == statement.span.source && side.span.begin >= statement.span.begin &&
+             side.span.end <= statement.span.end &&
+             (number != nullptr ? context.graph.is_closed(number->node) : side.value.is<Text>());
+    };
+    if (is_own(left) && is_own(right) && query.sides.size() < most_sides)
+      query.sides.insert(query.sides.end(), {left, right});
+  };
+  const Setting<decltype(context.on_comparison)> listening(context.on_comparison, note_sides);
+  query.value = expect_truth(context, "assert", evaluate_operand(context, *statement.value, {context.model}));
+  return query;
+}
+
+Query elaborate_query(Context& context, const Statement& statement) {
+  if (context.broken.contains(&statement)) throw Poisoned();
+  if (statement.kind == Kind::assertion) return elaborate_assertion(context, statement);
+  const Operand result = evaluate_operand(context, *statement.value, {context.model});
+  if (!is_result(result.value)) fail_needs(context, "a query", "something to print", result);
+  return {one_line(statement.span), statement.span, result.value};
+}
+
+void summarise_system(Context& context, const Statement& system, std::vector<Query>& queries) {
+  const Span where = system.name.span;
+  const Operand block{value_of(context, {context.model, &system}, where), where};
+  const Subject subject = expect_subject(context, "a summary", block);
+  const auto ask = [&](std::string_view measure, std::string_view written = {},
+                       std::optional<Number> argument = {}) {
+    std::vector<Argument> arguments{{block}};
+    if (argument) arguments.push_back({{*argument, where}});
+    queries.push_back({fmt::format("{}({}{}{})", measure, where.text(), argument ? ", " : "", written), where,
+                       call_builtin(context, measure, arguments, where)});
+  };
+  if (!subject.law.axis) {
+    ask("R");
+    ask("F");
+    return;
+  }
+  if (subject.is_coherent) {
+    ask("mttf");
+    ask("quantile", "10 %", context.number(0.1));
+  }
+  if (subject.law.axis != DimensionId::time) return;
+  ask("R", "8760 h", context.number(8760, DimensionId::time));
+}
+
+struct Input {
+  syntax::Name name;
+  const syntax::As* unit;  // may be null
+};
+
+Input parse_input(Context& context, const std::string& text) {
+  const std::vector<Statement>& statements = parse_text(context, "<input>", text).statements;
+  if (context.diagnostics.has_errors()) throw Poisoned();
+  const syntax::Expr* expr =
+      statements.size() == 1 && statements[0].kind == Kind::query ? statements[0].value : nullptr;
+  const auto* as = expr != nullptr ? expr->as<syntax::As>() : nullptr;
+  const auto* name = expr != nullptr ? (as != nullptr ? as->value : expr)->as<syntax::Name>() : nullptr;
+  if (name == nullptr)
+    fail(statements.empty() ? Span() : statements[0].span,
+         "an input is a name, with the unit of the numbers that are passed", "for example: t as h");
+  return {*name, as};
+}
+
+Number input_value(Context& context, const Input& input, NodeId variable,
+                   const std::optional<Declared>& param) {
+  Unit unit;
+  const Term x = context.term(variable);
+  if (param) {
+    const Setting<World*> outside(context.world, &context.nominal);
+    const Number old = expect<Number>(context, "an input", "a number",
+                                      {value_of(context, *param, input.name.span), input.name.span});
+    if (old.reading == Reading::truth && input.unit == nullptr)
+      return context.truth(provided(x, if_equal(x, 0, 0, 1)));
+    unit = context.dimensions.standard_unit(old.dimension);
+  }
+  if (input.unit != nullptr) unit = shown_unit(context, context.model, *input.unit);
+  Number value = context.number(fused(x, static_cast<double>(unit.factor), static_cast<double>(unit.zero)),
+                                unit.dimension);
+  if (unit.zero != 0) value.reading = Reading::celsius;
+  return value;
+}
+
+OpenFormula open_formula(Context& context, const std::string& expression,
+                         const std::vector<std::string>& written) {
+  OpenFormula formula;
+  World world = new_world(context);
+  Scope scope{context.model};
+  std::vector<std::string_view> names;
+  std::vector<syntax::Name> new_variables;
+  for (const std::string& text : written) {
+    const Input input = parse_input(context, text);
+    if (std::ranges::find(names, input.name.text) != names.end())
+      fail(input.name.span, fmt::format("the input {} is given twice", input.name.text));
+    names.push_back(input.name.text);
+    const std::optional<Declared> param = find_param(input.name, {context.model});
+    const Number value =
+        input_value(context, input, formula.inputs.emplace_back(context.graph.new_variable()), param);
+    if (param) {
+      override_param(
+          context, world, *param, input.name.span,
+          {value, input.name.span.through(input.unit != nullptr ? input.unit->unit_span : input.name.span)});
+    } else {
+      scope = with_local(context, scope, input.name.text, value);
+      new_variables.push_back(input.name);
+    }
+  }
+  const std::vector<const Statement*> statements = parse_queries(context, "<expression>", expression, names);
+  if (context.diagnostics.has_errors()) throw Poisoned();
+  formula.span = statements.back()->span;
+  if (statements.size() != 1 || statements[0]->kind != Kind::query)
+    fail(formula.span, "a function is compiled from one expression");
+  const Value value = evaluate_in(context, world.params.empty() ? *context.world : world, formula.span,
+                                  [&] { return evaluate(context, *statements[0]->value, scope); });
+  const Number result = expect<Number>(context, "a compiled function", "a number", {value, formula.span});
+  check_all_read(context, world, excerpt(formula.span));
+  for (const syntax::Name& name : new_variables) {
+    if (!find_local(scope, name.text)->was_read) fail_unread(context, name.span, excerpt(formula.span));
+  }
+  const Unit unit = reported_unit(context, result);
+  formula.output =
+      ((context.term(result) - static_cast<double>(unit.zero)) / static_cast<double>(unit.factor))
+          .in(context.graph);
+  return formula;
+}
+
+}  // namespace
+
+std::vector<Query> elaborate_queries(Context& context, const std::vector<const Statement*>& statements) {
+  std::vector<Query> queries;
+  for (const Statement* statement : statements) {
+    attempt(context, statement->span, [&] { queries.push_back(elaborate_query(context, *statement)); });
+  }
+  return queries;
+}
+
+std::vector<const Statement*> parse_queries(Context& context, const std::string& name,
+                                            const std::string& text,
+                                            const std::vector<std::string_view>& inputs) {
+  std::vector<const Statement*> queries;
+  for (const Statement& statement : parse_text(context, name, text).statements) {
+    if (statement.kind == Kind::query || statement.kind == Kind::assertion) {
+      resolve(context, statement, inputs);
+      queries.push_back(&statement);
+    } else if (statement.kind != Kind::broken) {
+      context.diagnostics.error(statement.span, "an expression is needed here, not a declaration",
+                                "put declarations in the model");
+    }
+  }
+  if (queries.empty() && !context.diagnostics.has_errors())
+    context.diagnostics.error({}, "the expression is empty");
+  return queries;
+}
+
+std::vector<Query> summarise(Context& context) {
+  std::vector<Query> queries;
+  for (const Statement* statement : context.model->names->in_order) {
+    if (statement->kind == Kind::system)
+      attempt(context, statement->span, [&] { summarise_system(context, *statement, queries); });
+  }
+  return queries;
+}
+
+void apply_settings(Context& context, const std::vector<std::string>& settings) {
+  const Setting<World*> as_written(context.world, &context.nominal);
+  for (const std::string& text : settings) {
+    const std::vector<Statement>& statements =
+        parse_text(context, "<--set>", text, syntax::Content::settings).statements;
+    if (statements.empty() && !context.diagnostics.has_errors())
+      context.diagnostics.error({}, "a setting is empty", "write it as: lambda = 250 FIT");
+    for (const Statement& statement : statements) {
+      resolve(context, statement);
+      if (statement.kind != Kind::setting || context.broken.contains(&statement)) continue;
+      attempt(context, statement.span, [&] {
+        add_replacement(context, context.base, statement.value->as<syntax::With>()->replacements[0],
+                        {context.model});
+      });
+    }
+  }
+}
+
+std::optional<OpenFormula> elaborate_function(Context& context, const std::string& expression,
+                                              const std::vector<std::string>& inputs) {
+  std::optional<OpenFormula> formula;
+  attempt(context, {}, [&] { formula = open_formula(context, expression, inputs); });
+  return formula;
+}
+
+}  // namespace rel::sema

@@ -1,0 +1,207 @@
+#include "compiler/sema/units.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "compiler/support/stack.h"
+
+namespace rel::sema {
+namespace {
+
+using syntax::Chain;
+using syntax::Expr;
+using syntax::Literal;
+using syntax::Operator;
+
+const Literal* plain_literal(const Expr& expr) {
+  const auto* literal = expr.as<Literal>();
+  return literal != nullptr && !literal->unit ? literal : nullptr;
+}
+
+const Chain::Link* power_link(const Expr& expr) {
+  const auto* chain = expr.as<Chain>();
+  return chain != nullptr && chain->links[0].op == Operator::power ? chain->links.data() : nullptr;
+}
+
+// A literal, or a power of one such as 10^-6.
+bool is_written_number(const Expr& expr) {
+  if (expr.parenthesised) return false;
+  const Chain::Link* power = power_link(expr);
+  return power != nullptr
+             ? plain_literal(*expr.as<Chain>()->first) != nullptr && plain_literal(*power->operand) != nullptr
+             : expr.as<Literal>() != nullptr;
+}
+
+std::optional<syntax::UnitFactor> touching_divisor(const Chain::Link& link) {
+  if (link.op != Operator::divide || !link.tight || link.operand->parenthesised) return {};
+  const Chain::Link* power = power_link(*link.operand);
+  const Expr& base = power != nullptr ? *link.operand->as<Chain>()->first : *link.operand;
+  const auto* name = base.as<syntax::Name>();
+  if (name == nullptr || base.parenthesised) return {};
+  if (power == nullptr) return syntax::UnitFactor{*name, -1};
+  const Literal* exponent = plain_literal(*power->operand);
+  if (!power->tight || exponent == nullptr) return {};
+  return syntax::UnitFactor{*name, -static_cast<double>(exponent->value)};
+}
+
+Unit combine(Context& context, const Unit& a, const Unit& b, double power, Span where) {
+  if (a.zero != 0 || b.zero != 0) {
+    throw TypeFailure(
+        {syntax::Severity::error, where, "a Celsius temperature cannot be part of another unit", "use K"});
+  }
+  const long double factor = power == 1    ? a.factor * b.factor
+                             : power == -1 ? a.factor / b.factor
+                                           : a.factor * std::pow(b.factor, power);
+  return {{}, context.dimensions.combine(a.dimension, b.dimension, power), factor};
+}
+
+// Units are worked out apart from other numbers, in extended precision, and cannot follow a param.
+Unit evaluate_definition(Context& context, const Frame* frame, const Expr& expr) {
+  if (const auto* name = expr.as<syntax::Name>()) return find_unit(context, frame, *name);
+  if (const auto* literal = expr.as<Literal>()) {
+    const Unit number{{}, DimensionId::none, literal->value};
+    return literal->unit ? combine(context, number, raise_unit(context, frame, *literal->unit), 1, expr.span)
+                         : number;
+  }
+  const auto refuse = [](Span where) {
+    fail(where, "a unit is defined from numbers and other units, with * / and ^",
+         "for example: unit kh = 1000 h");
+  };
+  const auto* chain = expr.as<Chain>();
+  if (chain == nullptr) refuse(expr.span);
+  Unit unit = evaluate_definition(context, frame, *chain->first);
+  for (const Chain::Link& link : chain->links) {
+    const Unit next = evaluate_definition(context, frame, *link.operand);
+    if (link.op == Operator::power && next.dimension == DimensionId::none) {
+      unit = combine(context, {}, unit, static_cast<double>(next.factor), expr.span);
+    } else if (link.op == Operator::multiply || link.op == Operator::divide) {
+      unit = combine(context, unit, next, link.op == Operator::multiply ? 1 : -1, expr.span);
+    } else {
+      refuse(expr.span);
+    }
+  }
+  return unit;
+}
+
+Unit define(Context& context, const Frame* frame, const Statement& statement) {
+  const std::string name(statement.name.text);
+  if (statement.value == nullptr) {
+    if (frame != context.library && is_unit(context.library, name)) {
+      fail(statement.name.span, fmt::format("{} is a unit already, so it cannot be a new dimension", name),
+           "choose another name");
+    }
+    return {name, context.dimensions.new_base(name)};
+  }
+  Unit unit = evaluate_definition(context, frame, *statement.value);
+  if (!(unit.factor > 0) || !std::isnormal(static_cast<double>(unit.factor)))
+    fail(statement.value->span, "a unit must be positive and finite");
+  for (const syntax::Named& attribute : statement.attributes) {
+    if (frame != context.library)
+      fail(attribute.name.span, "a unit takes no attributes", "write unit NAME = 1000 h");
+    unit.zero = evaluate_definition(context, frame, *attribute.value).factor;
+  }
+  unit.name = name;
+  return unit;
+}
+
+}  // namespace
+
+void define_library_units(Context& context) {
+  const auto unit = [&](std::string_view name) { return find_unit(context, context.library, {name, {}}); };
+  for (const char* base : {"h", "m", "Pa", "K", "A"}) unit(base);
+  for (const char* derived : {"N", "J", "W", "V"}) context.dimensions.name_derived(unit(derived));
+}
+
+bool is_unit(const Frame* frame, std::string_view name) {
+  return frame != nullptr && (frame->names->units.contains(name) || is_unit(frame->outer, name));
+}
+
+void fail_unknown_unit(const Frame* frame, const syntax::Name& name) {
+  std::vector<std::string_view> known;
+  bool is_declared = false;
+  for (; frame != nullptr; frame = frame->outer) {
+    if (frame->names->is_incomplete) throw Poisoned();
+    for (const auto& [unit, statement] : frame->names->units) known.push_back(unit);
+    is_declared |= frame->names->declarations.contains(name.text);
+  }
+  std::string hint = is_declared ? fmt::format("to multiply by {0}, write * {0}", name.text)
+                                 : syntax::suggest(name.text, known);
+  if (name.text.starts_with("month")) hint = "months differ in length; declare your own: unit month = 730 h";
+  if (hint.empty())
+    hint = fmt::format("declare it with unit {0} = ..., or as a new dimension with unit {0}", name.text);
+  fail(name.span, fmt::format("there is no unit {}", name.text), hint);
+}
+
+const Unit& find_unit(Context& context, const Frame* frame, const syntax::Name& name) {
+  if (!is_unit(frame, name.text)) fail_unknown_unit(frame, name);
+  while (!frame->names->units.contains(name.text)) frame = frame->outer;
+  const Statement& statement = *frame->names->units.at(name.text);
+  if (statement.kind == syntax::StatementKind::broken || context.broken.contains(&statement))
+    throw Poisoned();
+  const auto [entry, is_new] = context.units.try_emplace(&statement);
+  std::optional<Unit>& unit = entry->second;
+  if (unit) return *unit;
+  if (!is_new)
+    fail(name.span, fmt::format("the unit {} is defined in a cycle, in terms of itself", name.text));
+  try {
+    return unit.emplace(with_stack([&] { return define(context, frame, statement); }));
+  } catch (const syntax::Failure& failure) {
+    context.diagnostics.add(failure.diagnostic);
+  } catch (const Poisoned&) {
+    // Reported where it arose.
+  }
+  context.broken.insert(&statement);
+  throw Poisoned();
+}
+
+Unit raise_unit(Context& context, const Frame* frame, const syntax::UnitFactor& factor) {
+  const Unit& unit = find_unit(context, frame, factor.name);
+  return factor.exponent == 1 ? unit : combine(context, {}, unit, factor.exponent, factor.name.span);
+}
+
+const Unit& shown_unit(Context& context, const Frame* frame, const syntax::As& as) {
+  Unit unit = as.unit.empty() ? Unit() : raise_unit(context, frame, as.unit[0]);
+  for (std::size_t i = 1; i < as.unit.size(); ++i)
+    unit = combine(context, unit, raise_unit(context, frame, as.unit[i]), 1, as.unit_span);
+  unit.name = one_line(as.unit_span);
+  return context.shown_units.try_emplace({unit.name, unit.dimension, unit.factor}, unit).first->second;
+}
+
+std::optional<syntax::UnitFactor> unit_continuation(const Chain& chain, std::size_t position) {
+  std::size_t start = position;
+  constexpr std::size_t longest_unit = 16;
+  while (start > 0 && position - start < longest_unit && touching_divisor(chain.links[start - 1])) --start;
+  if (!is_written_number(start == 0 ? *chain.first : *chain.links[start - 1].operand)) return {};
+  return touching_divisor(chain.links[position]);
+}
+
+Unit reported_unit(const Context& context, const Number& number) {
+  return number.shown != nullptr ? *number.shown : context.dimensions.standard_unit(number.dimension);
+}
+
+Display display_of(Context& context, const Number& number) {
+  const Unit reported = reported_unit(context, number);
+  Display display{{{0, reported}}};
+  if (number.shown != nullptr) return display;
+  const auto from = [&](double magnitude, std::string_view name) {
+    // A model that redefines a unit must not be answered in the library's.
+    if (context.model->names->units.contains(name)) return;
+    display.choices.push_back(
+        {magnitude, name.empty() ? reported : find_unit(context, context.library, {name, {}})});
+  };
+  using Steps = std::vector<std::pair<double, std::string_view>>;
+  static const std::map<std::string, Steps> steps{
+      {"h", {{1e-5, "s"}, {1.0 / 60, "min"}, {1, ""}}},
+      {"1/h", {{1e-13, "FIT"}, {1e-3, ""}}},
+      {"m", {{1e-10, "nm"}, {1e-6, "µm"}, {1e-3, "mm"}, {1, ""}, {1e3, "km"}}},
+      {"Pa", {{1e3, "kPa"}, {1e6, "MPa"}, {1e9, "GPa"}}},
+      {"J", {{1e-23, "eV"}, {1e-15, ""}}}};
+  if (number.reading == Reading::celsius) from(0, "degC");
+  if (steps.contains(reported.name)) {
+    for (const auto& [magnitude, name] : steps.at(reported.name)) from(magnitude, name);
+  }
+  return display;
+}
+
+}  // namespace rel::sema

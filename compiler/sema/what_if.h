@@ -1,0 +1,29 @@
+// Overrides of params and laws: `with`, `--set`, and the worlds that sweeps and compiled inputs use.
+#pragma once
+
+#include "compiler/sema/context.h"
+
+namespace rel::sema {
+
+// The param that `target` names here, if it names one.
+std::optional<Declared> find_param(Context& context, const syntax::Expr& target, const Scope& scope);
+std::optional<Declared> find_param(const syntax::Name& name, const Scope& scope);
+
+// A world inside the current one.
+World new_world(Context& context);
+
+// Checks that `value` is of the param's own kind.
+void override_param(Context& context, World& world, Declared param, Span target, const Operand& value);
+// Evaluates both sides in the current world.
+void add_replacement(Context& context, World& world, const syntax::Replacement& replacement,
+                     const Scope& scope);
+
+// Runs `work` in `world`. An error that the overrides cause elsewhere is reported at `where`.
+Value evaluate_in(Context& context, World& world, Span where, const std::function<Value()>& work);
+
+[[noreturn]] void fail_unread(const Context& context, Span target, std::string_view reader);
+void check_all_read(const Context& context, const World& world, std::string_view reader);
+
+Value evaluate_with(Context& context, const syntax::With& with, Span where, const Scope& scope);
+
+}  // namespace rel::sema

@@ -1,0 +1,38 @@
+// What long work may use up: memory, and the user's patience.
+#pragma once
+
+#include <cstddef>
+#include <exception>
+#include <functional>
+#include <string>
+#include <utility>
+
+namespace rel {
+
+// Thrown by work that was asked to stop.
+struct Interrupted : std::exception {};
+
+// Thrown by a stage that does not know the place in the source; the query that it serves supplies it.
+struct LimitReached : std::exception {
+  LimitReached(std::string what, std::string advice) : message(std::move(what)), hint(std::move(advice)) {}
+  [[nodiscard]] const char* what() const noexcept override { return message.c_str(); }
+  std::string message;
+  std::string hint;
+};
+
+struct Budget {
+  std::size_t memory_bytes = std::size_t{4} << 30U;
+  std::function<bool()> should_stop;  // may be empty; called from any thread
+
+  void check_interrupt() const {
+    if (should_stop && should_stop()) throw Interrupted();
+  }
+
+  [[noreturn]] void exceed_memory(const std::string& what) const {
+    throw LimitReached(
+        what + " needs more than the memory limit of " + std::to_string(memory_bytes >> 20U) + " MiB",
+        "raise the limit with --memory, or split the model into independent parts");
+  }
+};
+
+}  // namespace rel

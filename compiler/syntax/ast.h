@@ -1,0 +1,199 @@
+// The abstract syntax tree. Names are views of the source text.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "compiler/syntax/source.h"
+
+namespace rel::syntax {
+
+struct Expr;
+
+struct Name {
+  std::string_view text;  // without backticks; empty where the name is optional and absent
+  Span span;
+};
+
+struct UnitFactor {
+  Name name;
+  double exponent = 1;
+};
+
+// Extended precision lets `500 FIT` round once, to the double nearest 5e-7.
+struct Literal {
+  long double value = 0;
+  std::optional<UnitFactor> unit;
+};
+
+struct Text {
+  std::string value;
+};
+
+struct Boolean {
+  bool value = false;
+};
+
+enum class Operator : std::uint8_t {
+  either,
+  both,
+  negate,
+  invert,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  range,
+  equal,
+  unequal,
+  less,
+  less_equal,
+  greater,
+  greater_equal,
+};
+
+std::string_view symbol(Operator op);
+
+struct Unary {
+  Operator op;
+  const Expr* operand;
+};
+
+// `first op operand op operand ...`, for operators of one precedence.
+struct Chain {
+  struct Link {
+    Operator op;
+    bool tight;  // no space follows the sign
+    const Expr* operand;
+  };
+  const Expr* first;
+  std::vector<Link> links;
+};
+
+// An argument, attribute, parameter, sweep column or sweep axis. Either part may be absent.
+struct Named {
+  Name name;
+  const Expr* value = nullptr;
+};
+
+struct Call {
+  const Expr* callee;
+  std::vector<Named> arguments;
+};
+
+struct Field {
+  const Expr* object;
+  Name name;
+};
+
+struct Index {
+  const Expr* object;
+  const Expr* index;
+};
+
+struct List {
+  std::vector<const Expr*> elements;
+};
+
+struct Comprehension {
+  const Expr* element;
+  Name variable;
+  const Expr* source;
+  const Expr* filter;  // may be null
+};
+
+struct Lambda {
+  std::vector<Named> parameters;
+  const Expr* body;
+};
+
+struct Conditional {
+  const Expr* condition;
+  const Expr* if_true;
+  const Expr* if_false;
+};
+
+struct Replacement {
+  const Expr* target;
+  const Expr* value;
+};
+
+struct With {
+  const Expr* body;
+  std::vector<Replacement> replacements;
+};
+
+struct As {
+  const Expr* value;
+  std::vector<UnitFactor> unit;
+  Span unit_span;
+};
+
+struct Sweep {
+  std::vector<Named> columns;
+  std::vector<Named> axes;
+};
+
+struct Expr {
+  using Node = std::variant<Literal, Text, Boolean, Name, Unary, Chain, Call, Field, Index, List,
+                            Comprehension, Lambda, Conditional, With, As, Sweep>;
+  Node node;
+  Span span;
+  bool parenthesised = false;
+
+  template <class Kind>
+  [[nodiscard]] const Kind* as() const {
+    return std::get_if<Kind>(&node);
+  }
+};
+
+// The expressions directly inside `expr`, in source order.
+std::vector<const Expr*> children(const Expr& expr);
+
+enum class StatementKind : std::uint8_t {
+  param,
+  let,
+  function,
+  component,
+  block,
+  system,
+  assembly,
+  import_file,
+  import_module,
+  unit,
+  requirement,
+  assertion,
+  query,
+  setting,  // its value is a With without a body
+  broken,   // has a syntax error; its name is kept so that uses of it stay quiet
+};
+
+// `component a, b : LAW` becomes one statement for each name, and so does `unit`.
+struct Statement {
+  StatementKind kind = StatementKind::broken;
+  Span span;
+  Name name;
+  const Expr* value = nullptr;    // a function's is a Lambda; an imported file's is its path
+  const Expr* spread = nullptr;   // the law after `~`
+  Named extent;                   // of an array: `[value]` or `[name in value]`
+  std::vector<Named> attributes;  // of a component or unit
+  std::vector<Named> parameters;  // of an assembly
+  std::vector<Statement> members;
+};
+
+struct File {
+  std::shared_ptr<const Source> source;
+  std::deque<Expr> expressions;
+  std::vector<Statement> statements;
+};
+
+// The tree as indented text, for `--emit ast`.
+std::string print(const File& file);
+
+}  // namespace rel::syntax

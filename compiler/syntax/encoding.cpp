@@ -1,0 +1,95 @@
+#include "compiler/syntax/encoding.h"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdint>
+#include <system_error>
+
+namespace rel::syntax {
+namespace {
+
+bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
+
+bool is_utf8(std::string_view text) {
+  while (!text.empty()) {
+    const std::size_t bytes = first_character(text).bytes;
+    if (bytes == 0) return false;
+    text.remove_prefix(bytes);
+  }
+  return true;
+}
+
+std::string convert(std::string bytes, const char* encoding, std::size_t unit_bytes) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw std::system_error(errno, std::generic_category(), std::string("cannot read ") + encoding);
+  }
+  constexpr std::string_view replacement = "\uFFFD";
+  std::string text(bytes.size() * replacement.size(), '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  while (iconv(converter, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1)) {
+    const std::size_t skipped = std::min(unit_bytes, in_left);
+    in += skipped;
+    in_left -= skipped;
+    out = std::ranges::copy(replacement, out).out;
+    out_left -= replacement.size();
+  }
+  iconv_close(converter);
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+}  // namespace
+
+Character first_character(std::string_view text) {
+  if (text.empty()) return {};
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80U) return {lead, 1};
+  if (lead < 0xC2U || lead > 0xF4U) return {};
+  const std::size_t bytes = lead < 0xE0U ? 2 : lead < 0xF0U ? 3 : 4;
+  if (text.size() < bytes) return {};
+  char32_t code = lead & (0x7FU >> bytes);
+  for (std::size_t at = 1; at < bytes; ++at) {
+    if (!is_continuation(text[at])) return {};
+    code = (code << 6U) | (static_cast<unsigned char>(text[at]) & 0x3FU);
+  }
+  constexpr std::array<char32_t, 5> smallest{0, 0, 0x80, 0x800, 0x10000};
+  if (code < smallest[bytes] || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return {};
+  return {code, bytes};
+}
+
+std::size_t count_characters(std::string_view text) {
+  return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, is_continuation));
+}
+
+std::size_t skip_characters(std::string_view text, std::size_t count) {
+  std::size_t at = 0;
+  for (; at < text.size() && count > 0; --count) {
+    ++at;
+    while (at < text.size() && is_continuation(text[at])) ++at;
+  }
+  return at;
+}
+
+std::string to_utf8(std::string bytes) {
+  if (bytes.starts_with("\xFF\xFE")) return convert(bytes.substr(2), "UTF-16LE", 2);
+  if (bytes.starts_with("\xFE\xFF")) return convert(bytes.substr(2), "UTF-16BE", 2);
+  if (bytes.starts_with("\xEF\xBB\xBF")) {
+    bytes.erase(0, 3);
+    return is_utf8(bytes) ? bytes : convert(std::move(bytes), "UTF-8", 1);
+  }
+  // Without a mark, UTF-16 shows by the zero half of its first, ASCII, character.
+  if (bytes.size() >= 2 && bytes.size() % 2 == 0 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
+    const char* encoding = bytes[0] == '\0' ? "UTF-16BE" : "UTF-16LE";
+    return convert(std::move(bytes), encoding, 2);
+  }
+  return is_utf8(bytes) ? bytes : convert(std::move(bytes), "WINDOWS-1252", 1);
+}
+
+}  // namespace rel::syntax

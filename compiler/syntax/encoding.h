@@ -1,0 +1,24 @@
+// Text encodings: files become UTF-8 here, and nowhere else.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace rel::syntax {
+
+struct Character {
+  char32_t code = 0;
+  std::size_t bytes = 0;  // zero where the text is not UTF-8
+};
+
+Character first_character(std::string_view text);
+std::size_t count_characters(std::string_view text);
+// The offset of the byte after the first `count` characters.
+std::size_t skip_characters(std::string_view text, std::size_t count);
+
+// Reads UTF-8 with or without a byte-order mark, UTF-16, and failing those Windows-1252.
+// A byte that means nothing in the detected encoding becomes U+FFFD.
+std::string to_utf8(std::string bytes);
+
+}  // namespace rel::syntax

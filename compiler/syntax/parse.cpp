@@ -1,0 +1,136 @@
+#include "compiler/syntax/parse.h"
+
+#include <fmt/core.h>
+
+#include <mutex>
+
+#include "compiler/support/limits.h"
+#include "compiler/support/stack.h"
+#include "compiler/syntax/statement_reader.h"
+#include "compiler/syntax/syntax_error.h"
+#include "compiler/syntax/tree_builder.h"
+
+namespace rel::syntax {
+namespace {
+
+using Lexer = grammar::RelLexer;
+
+// Enough for the deepest nesting allowed, also in a sanitised build.
+constexpr std::size_t parser_stack_bytes = std::size_t{64} << 20U;
+
+struct Mismatch : std::exception {
+  explicit Mismatch(std::size_t position) : at(position) {}
+  std::size_t at;
+};
+
+// Stops at the first token that does not fit.
+class StopAtError final : public antlr4::DefaultErrorStrategy {
+ public:
+  void reportError(antlr4::Parser* /*parser*/, const antlr4::RecognitionException& error) override {
+    throw Mismatch(error.getOffendingToken()->getTokenIndex());
+  }
+  antlr4::Token* recoverInline(antlr4::Parser* parser) override {
+    throw Mismatch(parser->getCurrentToken()->getTokenIndex());
+  }
+  void sync(antlr4::Parser* /*parser*/) override {}
+};
+
+// Counts the nesting that has no brackets, such as `if ... else if ...` and `2^2^2`.
+class BoundedParser final : public grammar::RelParser {
+ public:
+  explicit BoundedParser(const Source& source) : RelParser(nullptr), source_(source) {
+    removeErrorListeners();
+    setErrorHandler(std::make_shared<StopAtError>());
+    getInterpreter<antlr4::atn::ParserATNSimulator>()->setPredictionMode(antlr4::atn::PredictionMode::SLL);
+  }
+
+  void enterRule(antlr4::ParserRuleContext* context, std::size_t state, std::size_t rule) override {
+    while (!path_.empty() && path_.back().context != context->parent) path_.pop_back();
+    const std::size_t outer = path_.empty() ? 0 : path_.back().depth;
+    const bool recurs =
+        rule == RuleExpression || (!path_.empty() && path_.back().context->getRuleIndex() == rule);
+    path_.push_back({context, outer + (recurs ? 1 : 0)});
+    if (path_.back().depth > limits::nesting + 1) {
+      fail_at_limit(span_of(source_, *getCurrentToken()),
+                    fmt::format("nesting is limited to {} levels", limits::nesting),
+                    "give the inner parts names with let or block");
+    }
+    RelParser::enterRule(context, state, rule);
+  }
+
+  BoundedParser& start(antlr4::TokenStream& tokens) {
+    setTokenStream(&tokens);
+    path_.clear();
+    return *this;
+  }
+
+ private:
+  struct Level {
+    const antlr4::ParserRuleContext* context;
+    std::size_t depth;
+  };
+  const Source& source_;
+  std::vector<Level> path_;
+};
+
+// The names that a statement with a syntax error would have declared.
+void add_broken_names(const std::vector<Lexeme>& tokens, std::vector<Statement>& out) {
+  const std::size_t first = tokens[0].type;
+  const bool lacks_keyword = is_name(first) && tokens.size() > 1 && !is_name(tokens[1].type);
+  if (first == Lexer::ASSERT || (!starts_declaration(first) && !is_name(first))) return;
+  for (std::size_t at = lacks_keyword ? 0 : 1; at < tokens.size(); ++at) {
+    const Lexeme& token = tokens[at];
+    if (token.type == Lexer::EQUALS || token.type == Lexer::COLON || token.type == Lexer::LPAREN ||
+        token.type == Lexer::LBRACE)
+      return;
+    if (!is_name(token.type)) continue;
+    const std::string_view text = token.span.text();
+    Statement& statement = out.emplace_back();
+    statement.span = token.span;
+    statement.name = {token.type == Lexer::QUOTED_NAME ? text.substr(1, text.size() - 2) : text, token.span};
+  }
+}
+
+void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
+  const Source& source = *file.source;
+  StatementReader reader(source);
+  BoundedParser parser(source);
+  TreeBuilder builder(file);
+  for (StatementTokens next = reader.next(); !next.tokens.empty(); next = reader.next()) {
+    std::vector<Lexeme> lexemes;
+    lexemes.reserve(next.tokens.size());
+    for (const auto& token : next.tokens) lexemes.push_back({token->getType(), span_of(source, *token)});
+    try {
+      if (next.problem) throw Failure(*next.problem);
+      antlr4::ListTokenSource list(std::move(next.tokens));
+      antlr4::CommonTokenStream stream(&list);
+      if (content == Content::settings) {
+        builder.add(parser.start(stream).wholeSetting()->replacement(), file.statements);
+      } else {
+        builder.add(parser.start(stream).wholeStatement()->statement(), file.statements);
+      }
+      continue;
+    } catch (const Mismatch& mismatch) {
+      Diagnostic problem = explain_syntax_error(lexemes, mismatch.at);
+      if (content == Content::settings) problem.hint = "a setting is written: lambda = 250 FIT";
+      diagnostics.add(std::move(problem));
+    } catch (const Failure& failure) {
+      diagnostics.add(failure.diagnostic);
+    }
+    add_broken_names(lexemes, file.statements);
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics, Content content) {
+  auto file = std::make_unique<File>();
+  file->source = std::move(source);
+  // ANTLR shares its prediction caches between all parsers, and version 4.9 does not guard them fully.
+  static std::mutex antlr_caches;
+  const std::scoped_lock lock(antlr_caches);
+  with_stack([&] { parse_statements(*file, diagnostics, content); }, parser_stack_bytes);
+  return file;
+}
+
+}  // namespace rel::syntax

@@ -1,0 +1,17 @@
+// Source text to syntax tree.
+#pragma once
+
+#include <memory>
+
+#include "compiler/syntax/ast.h"
+#include "compiler/syntax/diagnostic.h"
+
+namespace rel::syntax {
+
+enum class Content : std::uint8_t { statements, settings };
+
+// Reports one error for each statement that has any, and keeps all the others.
+std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics,
+                            Content content = Content::statements);
+
+}  // namespace rel::syntax

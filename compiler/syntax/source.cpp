@@ -1,0 +1,54 @@
+#include "compiler/syntax/source.h"
+
+#include <algorithm>
+
+#include "compiler/syntax/encoding.h"
+
+namespace rel::syntax {
+
+Source::Source(std::string name, std::string text, bool is_library)
+    : name_(std::move(name)), text_(std::move(text)), is_library_(is_library), line_starts_{0} {
+  for (std::uint32_t at = 0; at < text_.size(); ++at) {
+    if (text_[at] == '\n' || (text_[at] == '\r' && text_[at + 1] != '\n')) line_starts_.push_back(at + 1);
+  }
+}
+
+std::uint32_t Source::line_of(std::uint32_t offset) const {
+  return static_cast<std::uint32_t>(std::ranges::upper_bound(line_starts_, offset) - line_starts_.begin());
+}
+
+std::string_view Source::line_text(std::uint32_t line) const {
+  const std::string_view rest = text().substr(line_start(line));
+  return rest.substr(0, rest.find_first_of("\r\n"));
+}
+
+std::string one_line(Span span) {
+  const std::string_view text = span.text();
+  std::string line;
+  char quote = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    if (quote != 0) {
+      line += c;
+      if (c == '\\' && quote == '"' && at + 1 < text.size()) line += text[++at];
+      if (c == quote) quote = 0;
+    } else if (c == '#' || text.substr(at, 2) == "//") {
+      at = std::min(text.find_first_of("\r\n", at), text.size()) - 1;
+    } else if (c == ' ' || c == '\t' || c == '\r' || c == '\n') {
+      if (!line.empty() && line.back() != ' ') line += ' ';
+    } else {
+      if (c == '"' || c == '`') quote = c;
+      line += c;
+    }
+  }
+  return line;
+}
+
+std::string excerpt(Span span) {
+  constexpr std::size_t longest = 60;
+  std::string line = one_line(span);
+  if (count_characters(line) <= longest) return line;
+  return line.substr(0, skip_characters(line, longest - 3)) + "...";
+}
+
+}  // namespace rel::syntax

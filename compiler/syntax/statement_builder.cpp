@@ -1,0 +1,100 @@
+#include "compiler/syntax/tree_builder.h"
+
+namespace rel::syntax {
+
+std::vector<Named> TreeBuilder::parameters(Parser::ParametersContext* context) {
+  std::vector<Named> found;
+  if (context == nullptr) return found;
+  for (auto* parameter : context->parameter())
+    found.push_back({name(parameter->name()), build(parameter->expression())});
+  return found;
+}
+
+std::vector<Named> TreeBuilder::attributes(const std::vector<Parser::AttributeContext*>& contexts) {
+  std::vector<Named> found;
+  found.reserve(contexts.size());
+  for (auto* attribute : contexts) found.push_back({name(attribute->word()), build(attribute->expression())});
+  return found;
+}
+
+void TreeBuilder::add_components(Parser::ComponentDeclarationContext* context, Statement base,
+                                 std::vector<Statement>& out) {
+  base.kind = StatementKind::component;
+  base.value = build(context->expression());
+  base.attributes = attributes(context->attribute());
+  for (auto* item : context->item()) {
+    base.name = name(item->name(0));
+    base.extent = {name(item->variable), build(item->expression())};
+    out.push_back(base);
+  }
+}
+
+void TreeBuilder::add_units(Parser::UnitDeclarationContext* context, Statement base,
+                            std::vector<Statement>& out) {
+  base.kind = StatementKind::unit;
+  base.value = build(context->expression());
+  base.attributes = attributes(context->attribute());
+  for (auto* spelling : context->unitName()) {
+    base.name = name(spelling);
+    out.push_back(base);
+    // The further names of a new dimension are spellings of the first.
+    if (base.value == nullptr) base.value = make(base.name.span, base.name);
+  }
+}
+
+void TreeBuilder::add(Parser::ReplacementContext* context, std::vector<Statement>& out) {
+  const Replacement setting = replacement(context);
+  Statement& statement = out.emplace_back();
+  statement.kind = StatementKind::setting;
+  statement.span = span(context);
+  statement.value = make(statement.span, With{nullptr, {setting}});
+}
+
+void TreeBuilder::add(Parser::StatementContext* context, std::vector<Statement>& out) {
+  Statement statement;
+  statement.span = span(context);
+  const auto define = [&](StatementKind kind, const antlr4::ParserRuleContext* named, const Expr* value) {
+    statement.kind = kind;
+    statement.name = name(named);
+    statement.value = value;
+  };
+  if (auto* components = context->componentDeclaration()) {
+    add_components(components, statement, out);
+    return;
+  }
+  if (auto* units = context->unitDeclaration()) {
+    add_units(units, statement, out);
+    return;
+  }
+  if (auto* param = context->paramDeclaration()) {
+    define(StatementKind::param, param->name(), build(param->value));
+    statement.spread = build(param->law);
+  } else if (auto* let = context->letDeclaration()) {
+    define(StatementKind::let, let->name(), build(let->expression()));
+  } else if (auto* fn = context->fnDeclaration()) {
+    define(StatementKind::function, fn->name(),
+           make(statement.span, Lambda{parameters(fn->parameters()), build(fn->expression())}));
+  } else if (auto* block = context->blockDeclaration()) {
+    define(block->SYSTEM() != nullptr ? StatementKind::system : StatementKind::block, block->name(),
+           build(block->expression()));
+  } else if (auto* assembly = context->assemblyDeclaration()) {
+    define(StatementKind::assembly, assembly->name(), nullptr);
+    statement.parameters = parameters(assembly->parameters());
+    for (auto* member : assembly->statement()) add(member, statement.members);
+  } else if (auto* import = context->importDeclaration()) {
+    if (import->STRING() != nullptr) {
+      define(StatementKind::import_file, nullptr, text(import->STRING()->getSymbol()));
+    } else {
+      define(StatementKind::import_module, import->name(), nullptr);
+    }
+  } else if (auto* requirement = context->requirement()) {
+    define(StatementKind::requirement, nullptr, build(requirement->expression()));
+  } else if (auto* assertion = context->assertion()) {
+    define(StatementKind::assertion, nullptr, build(assertion->expression()));
+  } else {
+    define(StatementKind::query, nullptr, build(context->expression()));
+  }
+  out.push_back(std::move(statement));
+}
+
+}  // namespace rel::syntax

@@ -1,0 +1,137 @@
+#include "compiler/syntax/statement_reader.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "compiler/support/limits.h"
+
+namespace rel::syntax {
+namespace {
+
+using Lexer = grammar::RelLexer;
+
+// No statement can start with one of these, so a line that does continues the one before.
+bool joins_previous_line(std::size_t type) {
+  switch (type) {
+    case Lexer::AND:
+    case Lexer::OR:
+    case Lexer::THEN:
+    case Lexer::ELSE:
+    case Lexer::OVER:
+    case Lexer::WITH:
+    case Lexer::AS:
+    case Lexer::LBRACE: return true;
+    default: return false;
+  }
+}
+
+std::size_t closer_of(std::size_t type) {
+  switch (type) {
+    case Lexer::LPAREN: return Lexer::RPAREN;
+    case Lexer::LBRACKET: return Lexer::RBRACKET;
+    case Lexer::LBRACE: return Lexer::RBRACE;
+    default: return 0;
+  }
+}
+
+}  // namespace
+
+Span span_of(const Source& source, const antlr4::Token& token) {
+  return {&source, static_cast<std::uint32_t>(token.getStartIndex()),
+          static_cast<std::uint32_t>(token.getStopIndex() + 1)};
+}
+
+bool is_reserved_word(std::size_t type) { return type >= Lexer::PARAM && type <= Lexer::FALSE; }
+
+bool is_name(std::size_t type) {
+  return type == Lexer::NAME || type == Lexer::QUOTED_NAME || (type > Lexer::FALSE && type < Lexer::OR);
+}
+
+bool starts_declaration(std::size_t type) { return type >= Lexer::PARAM && type <= Lexer::ASSERT; }
+
+bool needs_more(std::size_t type) {
+  return (type >= Lexer::SWEEP && type <= Lexer::IN) ||
+         (type >= Lexer::OR && type <= Lexer::COLON && type != Lexer::DOT);
+}
+
+StatementReader::StatementReader(const Source& source)
+    : source_(source),
+      stream_(source.text()),
+      lexer_(&stream_),
+      ahead_(lexer_.nextToken()),
+      beyond_(lexer_.nextToken()) {}
+
+std::unique_ptr<antlr4::Token> StatementReader::advance() {
+  return std::exchange(ahead_, std::exchange(beyond_, lexer_.nextToken()));
+}
+
+// A declaration ends an unfinished statement before it, so that one slip does not hide the rest of the file.
+bool StatementReader::next_line_declares() const {
+  const std::size_t after = beyond_->getType();
+  const bool names_something = after != Lexer::EQUALS && after != Lexer::COMMA && after != Lexer::RPAREN;
+  return starts_declaration(ahead_->getType()) && names_something;
+}
+
+bool StatementReader::line_continues(const Tokens& tokens) const {
+  if (next_line_declares()) return false;
+  if (!open_brackets_.empty() && open_brackets_.back()->getType() != Lexer::LBRACE) return true;
+  const bool is_field = tokens.size() > 1 && tokens[tokens.size() - 2]->getType() == Lexer::DOT;
+  return (needs_more(tokens.back()->getType()) && !is_field) || joins_previous_line(ahead_->getType());
+}
+
+void StatementReader::check_leading_minus(StatementTokens& statement) const {
+  if (statement.problem || ahead_->getType() != Lexer::MINUS) return;
+  const Span span = span_of(source_, *ahead_);
+  const std::string_view line = source_.text().substr(source_.line_start(span.line()));
+  const std::size_t indent = span.begin - source_.line_start(span.line());
+  if (indent == 0 || line.find_first_not_of(" \t") != indent) return;
+  statement.problem.emplace(
+      Severity::error, span, "an indented line that starts with - looks like a continuation, but is not one",
+      "to continue a statement, end the line before with the -; otherwise remove the indent");
+}
+
+void StatementReader::track_brackets(StatementTokens& statement) {
+  const antlr4::Token& token = *statement.tokens.back();
+  const std::size_t type = token.getType();
+  if (closer_of(type) != 0) {
+    open_brackets_.push_back(&token);
+    if (open_brackets_.size() > limits::nesting && !statement.problem) {
+      statement.problem.emplace(Severity::limit, span_of(source_, token),
+                                fmt::format("nesting is limited to {} levels", limits::nesting),
+                                "give the inner parts names with let or block");
+    }
+  } else if (type == Lexer::RPAREN || type == Lexer::RBRACKET || type == Lexer::RBRACE) {
+    // A closer of the wrong kind is the parser's to report. A brace still closes its body.
+    while (type == Lexer::RBRACE && open_brackets_.size() > 1 &&
+           closer_of(open_brackets_.back()->getType()) != type) {
+      open_brackets_.pop_back();
+    }
+    if (!open_brackets_.empty() &&
+        (type == Lexer::RBRACE || open_brackets_.back()->getType() != Lexer::LBRACE)) {
+      open_brackets_.pop_back();
+    }
+  }
+}
+
+StatementTokens StatementReader::next() {
+  while (ahead_->getType() == Lexer::NEWLINE || ahead_->getType() == Lexer::SEMICOLON) advance();
+  StatementTokens statement;
+  open_brackets_.clear();
+  if (!std::exchange(at_first_statement_, false)) check_leading_minus(statement);
+  while (ahead_->getType() != antlr4::Token::EOF) {
+    std::unique_ptr<antlr4::Token> token = advance();
+    if (token->getType() == Lexer::SEMICOLON && open_brackets_.empty()) break;
+    if (token->getType() == Lexer::NEWLINE) {
+      while (ahead_->getType() == Lexer::NEWLINE) advance();
+      if (line_continues(statement.tokens)) continue;
+      if (open_brackets_.empty() || open_brackets_.front()->getType() != Lexer::LBRACE) break;
+      check_leading_minus(statement);
+    }
+    statement.tokens.push_back(std::move(token));
+    track_brackets(statement);
+  }
+  return statement;
+}
+
+}  // namespace rel::syntax

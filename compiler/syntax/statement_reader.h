@@ -1,0 +1,51 @@
+// Cuts the lexer's tokens into statements, by the rules for line ends.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "RelLexer.h"
+#include "compiler/syntax/diagnostic.h"
+#include "compiler/syntax/utf8_stream.h"
+
+namespace rel::syntax {
+
+using Tokens = std::vector<std::unique_ptr<antlr4::Token>>;
+
+struct StatementTokens {
+  Tokens tokens;
+  std::optional<Diagnostic> problem;  // found while cutting
+};
+
+Span span_of(const Source& source, const antlr4::Token& token);
+bool is_reserved_word(std::size_t type);
+bool is_name(std::size_t type);
+bool starts_declaration(std::size_t type);
+// Whether a token of this type must be followed by more of its statement.
+bool needs_more(std::size_t type);
+
+class StatementReader {
+ public:
+  explicit StatementReader(const Source& source);
+
+  // No tokens means the end of the source.
+  StatementTokens next();
+
+ private:
+  std::unique_ptr<antlr4::Token> advance();
+  [[nodiscard]] bool line_continues(const Tokens& tokens) const;
+  [[nodiscard]] bool next_line_declares() const;
+  void track_brackets(StatementTokens& statement);
+  void check_leading_minus(StatementTokens& statement) const;
+
+  const Source& source_;
+  Utf8Stream stream_;
+  grammar::RelLexer lexer_;
+  std::unique_ptr<antlr4::Token> ahead_;
+  std::unique_ptr<antlr4::Token> beyond_;
+  std::vector<const antlr4::Token*> open_brackets_;
+  bool at_first_statement_ = true;
+};
+
+}  // namespace rel::syntax

@@ -1,0 +1,19 @@
+// Says in the user's terms why the parser stopped at a token.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "compiler/syntax/diagnostic.h"
+
+namespace rel::syntax {
+
+struct Lexeme {
+  std::size_t type;
+  Span span;
+};
+
+// `at` is the position of the token that does not fit; it is `statement.size()` if one is missing at the end.
+Diagnostic explain_syntax_error(const std::vector<Lexeme>& statement, std::size_t at);
+
+}  // namespace rel::syntax

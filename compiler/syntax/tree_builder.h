@@ -1,0 +1,57 @@
+// Turns ANTLR's parse tree of one statement into the syntax tree.
+#pragma once
+
+#include "RelParser.h"
+#include "compiler/syntax/ast.h"
+
+namespace rel::syntax {
+
+class TreeBuilder {
+ public:
+  using Parser = grammar::RelParser;
+
+  explicit TreeBuilder(File& file) : file_(file) {}
+
+  // statement_builder.cpp
+  void add(Parser::StatementContext* context, std::vector<Statement>& out);
+  void add(Parser::ReplacementContext* context, std::vector<Statement>& out);
+
+ private:
+  void add_components(Parser::ComponentDeclarationContext* context, Statement base,
+                      std::vector<Statement>& out);
+  void add_units(Parser::UnitDeclarationContext* context, Statement base, std::vector<Statement>& out);
+  std::vector<Named> parameters(Parser::ParametersContext* context);
+  std::vector<Named> attributes(const std::vector<Parser::AttributeContext*>& contexts);
+
+  // expression_builder.cpp
+  [[nodiscard]] Span span(const antlr4::Token* token) const;
+  [[nodiscard]] Span span(const antlr4::ParserRuleContext* context) const;
+  [[nodiscard]] Name name(const antlr4::ParserRuleContext* context) const;
+  [[nodiscard]] long double number(const antlr4::Token* token) const;
+  Expr* make(Span where, Expr::Node node);
+  Expr* text(const antlr4::Token* token);
+  Expr* build(Parser::ExpressionContext* context);
+  Expr* build(Parser::LambdaContext* context);
+  Expr* build(Parser::SweepContext* context);
+  Expr* build(Parser::ConditionalContext* context);
+  Expr* build(Parser::DisjunctionContext* context);
+  Expr* build(Parser::ConjunctionContext* context);
+  Expr* build(Parser::ComparisonContext* context);
+  Expr* build(Parser::RangeContext* context);
+  Expr* build(Parser::SumContext* context);
+  Expr* build(Parser::ProductContext* context);
+  Expr* build(Parser::PowerContext* context);
+  Expr* build(Parser::PrimaryContext* context);
+  Expr* build(Parser::ListContext* context);
+  template <class Operand>
+  Expr* chain(antlr4::ParserRuleContext* context, std::size_t first = 0);
+  Expr* raise(Expr* base, Parser::PowerContext* context);
+  Expr* apply(Expr* object, Parser::SuffixContext* suffix);
+  Expr* apply(Expr* value, const std::vector<Parser::ModifierContext*>& modifiers);
+  Replacement replacement(Parser::ReplacementContext* context);
+  As unit(Expr* value, Parser::UnitContext* context);
+
+  File& file_;
+};
+
+}  // namespace rel::syntax

@@ -1,0 +1,121 @@
+// The syntax of Rel. compiler/syntax/statement_reader.cpp decides which line ends end a statement;
+// the parser then takes one statement at a time, and sees NEWLINE only between braces.
+grammar Rel;
+
+wholeStatement : statement EOF ;
+wholeSetting   : replacement EOF ;  // of `--set`
+
+statement
+  : paramDeclaration | letDeclaration | fnDeclaration | componentDeclaration | blockDeclaration
+  | assemblyDeclaration | importDeclaration | unitDeclaration | requirement | assertion | expression
+  ;
+
+paramDeclaration     : PARAM name EQUALS value=expression (TILDE law=expression)? ;
+letDeclaration       : LET name EQUALS expression ;
+fnDeclaration        : FN name parameters EQUALS expression ;
+componentDeclaration : COMPONENT item (COMMA item)* COLON expression (COMMA attribute)* ;
+blockDeclaration     : (BLOCK | SYSTEM) name EQUALS expression ;
+assemblyDeclaration  : ASSEMBLY name parameters? LBRACE statement? (separator statement?)* RBRACE ;
+importDeclaration    : IMPORT (STRING | name) ;
+unitDeclaration      : UNIT unitName (COMMA unitName)* (EQUALS expression (COMMA attribute)*)? ;
+requirement          : REQUIRES EQUALS expression ;
+assertion            : ASSERT expression ;
+
+separator  : NEWLINE | SEMICOLON ;
+item       : name (LBRACKET (variable=name IN)? expression RBRACKET)? ;
+attribute  : word EQUALS expression ;
+parameters : LPAREN (parameter (COMMA parameter)* COMMA?)? RPAREN ;
+parameter  : name (EQUALS expression)? ;
+
+// Expressions, from loosest to tightest. Repetition instead of left recursion keeps long lines flat.
+expression  : lambda | sweep | conditional modifier* ;
+lambda      : (name | LPAREN (name (COMMA name)*)? RPAREN) ARROW expression ;
+sweep       : SWEEP column (COMMA column)* OVER axis (COMMA axis)* ;
+column      : (name EQUALS)? expression ;
+axis        : name IN conditional modifier* ;
+modifier    : AS unit | WITH (replacement | LPAREN replacement (COMMA replacement)* COMMA? RPAREN) ;
+replacement : name suffix* EQUALS conditional ;
+conditional : IF expression THEN expression ELSE conditional | disjunction ;
+disjunction : conjunction (OR conjunction)* ;
+conjunction : comparison (AND comparison)* ;
+comparison  : NOT* range (COMPARE range)? ;
+range       : sum (DOTS sum)? ;
+sum         : product ((PLUS | MINUS) product)* ;
+product     : power ((STAR | SLASH) power)* ;
+power       : (MINUS | PLUS)* primary suffix* (CARET power)? ;
+suffix      : LPAREN (argument (COMMA argument)* COMMA?)? RPAREN | DOT word | LBRACKET expression RBRACKET ;
+argument    : (word EQUALS)? expression ;
+primary     : NUMBER unitName? | name | STRING | TRUE | FALSE | LPAREN expression RPAREN | list ;
+list        : LBRACKET (expression (generator | (COMMA expression)* COMMA?))? RBRACKET ;
+generator   : FOR name IN source=disjunction (IF filter=expression)? ;
+
+unit       : (NUMBER | unitFactor) ((STAR | SLASH) unitFactor)* ;
+unitFactor : unitName (CARET MINUS? NUMBER)? ;
+unitName   : name | UNIT_SIGN ;
+
+// A new keyword joins `name`, so that it breaks no model. The reserved words in `word` are final.
+name : NAME | QUOTED_NAME | UNIT | REQUIRES ;
+word
+  : name | PARAM | LET | FN | COMPONENT | BLOCK | SYSTEM | FAULT | ASSEMBLY | IMPORT | ASSERT | SWEEP | OVER
+  | AS | WITH | IF | THEN | ELSE | FOR | IN | TRUE | FALSE
+  ;
+
+PARAM : 'param' ;
+LET : 'let' ;
+FN : 'fn' ;
+COMPONENT : 'component' ;
+BLOCK : 'block' ;
+SYSTEM : 'system' ;
+FAULT : 'fault' ;
+ASSEMBLY : 'assembly' ;
+IMPORT : 'import' ;
+ASSERT : 'assert' ;
+SWEEP : 'sweep' ;
+OVER : 'over' ;
+AS : 'as' ;
+WITH : 'with' ;
+IF : 'if' ;
+THEN : 'then' ;
+ELSE : 'else' ;
+FOR : 'for' ;
+IN : 'in' ;
+TRUE : 'true' ;
+FALSE : 'false' ;
+
+UNIT : 'unit' ;
+REQUIRES : 'requires' ;
+
+OR : '|' | '\u222A' ;
+AND : '&' | '\u2229' ;
+NOT : '!' | '\u00AC' ;
+COMPARE : '==' | '!=' | '<' | '<=' | '>' | '>=' ;
+ARROW : '=>' ;
+EQUALS : '=' ;
+DOTS : '..' ;
+DOT : '.' ;
+PLUS : '+' ;
+MINUS : '-' ;
+STAR : '*' ;
+SLASH : '/' ;
+CARET : '^' ;
+TILDE : '~' ;
+COMMA : ',' ;
+COLON : ':' ;
+SEMICOLON : ';' ;
+LPAREN : '(' ;
+RPAREN : ')' ;
+LBRACKET : '[' ;
+RBRACKET : ']' ;
+LBRACE : '{' ;
+RBRACE : '}' ;
+
+NUMBER : ([0-9]+ ('.' [0-9]+)? | '.' [0-9]+) ([eE] [+-]? [0-9]+)? ;
+UNIT_SIGN : '%' | '\u00B0' 'C'? ;
+NAME : [\p{L}_] [\p{L}\p{Nd}\p{M}_]* ;
+QUOTED_NAME : '`' ~[`\r\n]+ '`' ;
+STRING : '"' (~["\\\r\n] | '\\' ~[\r\n])* '"' ;
+
+NEWLINE : '\r'? '\n' | '\r' ;
+COMMENT : ('#' | '//') ~[\r\n]* -> skip ;
+SPACE : [ \t]+ -> skip ;
+STRAY : . ;

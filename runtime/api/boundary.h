@@ -1,0 +1,61 @@
+// What the files of the C API share: the handles, and the wall that no exception crosses.
+#pragma once
+
+#include <rel/rel.h>
+
+#include <deque>
+
+#include "runtime/session/session.h"
+
+// NOLINTBEGIN(readability-identifier-naming): the names of the C API
+struct rel_error {
+  int status = REL_ERROR;
+  std::string message;
+  std::deque<std::string> strings;  // that the diagnostics point to
+  std::vector<rel_diagnostic> diagnostics;
+};
+
+struct rel_options {
+  rel::session::Options session;
+  std::function<void(const rel_diagnostic*)> on_warning;
+  bool is_spoiled = false;  // a setting could not be stored
+};
+
+struct rel_model {
+  explicit rel_model(const rel_options& options) : session(options.session), on_warning(options.on_warning) {}
+
+  rel::session::Session session;
+  std::function<void(const rel_diagnostic*)> on_warning;
+};
+
+struct rel_function {
+  rel::session::CompiledFunction compiled;
+};
+// NOLINTEND(readability-identifier-naming)
+
+namespace rel::api {
+
+// Thrown when the host's writer refuses output.
+struct WriteRefused : std::exception {};
+
+// Refuses a null pointer by the name of its argument.
+void require(const void* pointer, const char* name);
+std::vector<std::string> strings_of(const char* const* strings, std::size_t count, const char* name);
+
+// Turns the exception in flight, if any, and the model's diagnostics into a status and an error.
+// `model` may be null.
+int conclude(rel_model* model, const std::exception_ptr& thrown, rel_error** error) noexcept;
+
+template <class Work>
+int guarded(rel_model* model, rel_error** error, Work work) noexcept {
+  try {
+    work();
+  } catch (...) {
+    return conclude(model, std::current_exception(), error);
+  }
+  if (model != nullptr) return conclude(model, nullptr, error);
+  if (error != nullptr) *error = nullptr;
+  return REL_OK;
+}
+
+}  // namespace rel::api

@@ -1,0 +1,99 @@
+#include <cstring>
+
+#include "compiler/support/stack.h"
+#include "runtime/api/boundary.h"
+
+using rel::api::guarded;
+using rel::api::require;
+using rel::api::strings_of;
+
+namespace {
+
+rel::formats::Write writer_for(rel_writer write, void* data) {
+  require(reinterpret_cast<const void*>(write), "write");
+  return [write, data](std::string_view bytes) {
+    if (!bytes.empty() && write(bytes.data(), bytes.size(), data) != 0) throw rel::api::WriteRefused();
+  };
+}
+
+std::unique_ptr<rel::formats::Printer> printer_for(rel_format format, rel::formats::Write write) {
+  switch (format) {
+    case REL_TEXT: return rel::formats::make_text_printer(std::move(write));
+    case REL_JSON: return rel::formats::make_json_printer(std::move(write));
+    case REL_CSV: return rel::formats::make_csv_printer(std::move(write));
+  }
+  rel::syntax::fail({}, "the argument `format` is not a rel_format");
+}
+
+}  // namespace
+
+const char* rel_version() { return REL_VERSION; }
+
+rel_model* rel_model_load(const char* name, const char* source, size_t size, const rel_options* options,
+                          rel_error** error) {
+  rel_model* model = nullptr;
+  const int created = guarded(nullptr, error, [&] {
+    require(name, "name");
+    if (options != nullptr && options->is_spoiled)
+      rel::syntax::fail({}, "one of the options was null, or could not be stored");
+    model = new rel_model(options != nullptr ? *options : rel_options());
+  });
+  const auto load = [&] {
+    model->session.load(name, source != nullptr ? std::optional(std::string(source, size)) : std::nullopt);
+  };
+  if (created == REL_OK && guarded(model, error, load) == REL_OK) return model;
+  rel_model_free(model);
+  return nullptr;
+}
+
+rel_model* rel_model_from_string(const char* source, rel_error** error) {
+  if (guarded(nullptr, error, [&] { require(source, "source"); }) != REL_OK) return nullptr;
+  return rel_model_load("<model>", source, std::strlen(source), nullptr, error);
+}
+
+rel_model* rel_model_from_file(const char* path, rel_error** error) {
+  if (guarded(nullptr, error, [&] { require(path, "path"); }) != REL_OK) return nullptr;
+  return rel_model_load(path, nullptr, 0, nullptr, error);
+}
+
+void rel_model_set_threads(rel_model* model, unsigned threads) {
+  if (model != nullptr) guarded(nullptr, nullptr, [&] { model->session.set_threads(threads); });
+}
+
+// Values nest as deeply as the model does, and so do their destructors.
+void rel_model_free(rel_model* model) {
+  if (model != nullptr) guarded(nullptr, nullptr, [&] { rel::with_stack([&] { delete model; }); });
+}
+
+int rel_model_check(rel_model* model, const char* const* expressions, size_t count, rel_error** error) {
+  return guarded(model, error, [&] {
+    require(model, "model");
+    model->session.check(strings_of(expressions, count, "expressions"));
+  });
+}
+
+int rel_model_print(rel_model* model, const char* const* expressions, size_t count, rel_format format,
+                    rel_writer write, void* data, rel_error** error) {
+  return guarded(model, error, [&] {
+    require(model, "model");
+    const auto printer = printer_for(format, writer_for(write, data));
+    try {
+      model->session.print(strings_of(expressions, count, "expressions"), *printer);
+    } catch (const rel::api::WriteRefused&) {
+      throw;
+    } catch (...) {
+      printer->finish();
+      throw;
+    }
+    printer->finish();
+  });
+}
+
+int rel_model_emit(rel_model* model, const char* const* expressions, size_t count, const char* stage,
+                   rel_writer write, void* data, rel_error** error) {
+  return guarded(model, error, [&] {
+    require(model, "model");
+    require(stage, "stage");
+    writer_for(write, data)(model->session.emit(stage, strings_of(expressions, count, "expressions")));
+  });
+}

@@ -1,0 +1,47 @@
+#include "runtime/api/boundary.h"
+
+namespace {
+
+// A setter has no error to return, so a failure waits for the load.
+template <class Change>
+void change(rel_options* options, Change apply) {
+  if (options != nullptr && rel::api::guarded(nullptr, nullptr, [&] { apply(*options); }) != REL_OK)
+    options->is_spoiled = true;
+}
+
+// The handler with its data, or an empty function.
+template <class Result, class... Arguments>
+std::function<Result(Arguments...)> bound(auto handler, void* data) {
+  if (handler == nullptr) return nullptr;
+  return [handler, data](Arguments... arguments) { return handler(arguments..., data); };
+}
+
+}  // namespace
+
+rel_options* rel_options_new() { return new (std::nothrow) rel_options; }
+
+void rel_options_add_setting(rel_options* options, const char* setting) {
+  change(options, [&](rel_options& own) {
+    rel::api::require(setting, "setting");
+    own.session.settings.emplace_back(setting);
+  });
+}
+
+void rel_options_set_memory(rel_options* options, size_t bytes) {
+  change(options, [&](rel_options& own) { own.session.memory_bytes = bytes; });
+}
+
+void rel_options_on_warning(rel_options* options, void (*handler)(const rel_diagnostic*, void*), void* data) {
+  change(options,
+         [&](rel_options& own) { own.on_warning = bound<void, const rel_diagnostic*>(handler, data); });
+}
+
+void rel_options_on_progress(rel_options* options, void (*handler)(double, void*), void* data) {
+  change(options, [&](rel_options& own) { own.session.progress = bound<void, double>(handler, data); });
+}
+
+void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void*), void* data) {
+  change(options, [&](rel_options& own) { own.session.should_stop = bound<bool>(should_stop, data); });
+}
+
+void rel_options_free(rel_options* options) { delete options; }

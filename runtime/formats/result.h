@@ -1,0 +1,50 @@
+// Computed results as plain data, in the units that they are reported in.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "compiler/sema/dimension.h"
+
+namespace rel::formats {
+
+struct Datum {
+  enum class Kind : std::uint8_t {
+    number,
+    numbers,  // a list of them
+    text,
+    list,    // of `items`
+    table,   // its items are its columns
+    record,  // its items are its fields
+  };
+
+  Kind kind = Kind::number;
+  std::vector<double> numbers;
+  bool is_truth = false;            // the numbers are 1 for true and 0 for false
+  std::vector<double> complements;  // 1 - x for each number, or empty
+  std::optional<double> error;      // an estimate, for a single number
+  sema::Unit unit;
+  sema::Display display;  // for people
+  std::string text;
+  std::vector<Datum> items;
+  std::vector<std::string> names;
+
+  // The length of a list, or the rows of a table.
+  [[nodiscard]] std::size_t size() const {
+    if (kind == Kind::table) return items[0].size();
+    return kind == Kind::numbers ? numbers.size() : items.size();
+  }
+};
+
+struct Result {
+  std::string query;
+  std::uint32_t line = 0;
+  std::string method;
+  Datum value;
+  bool is_assertion = false;
+  std::vector<std::pair<std::string, Datum>> sides;  // of an assert that failed
+  bool continues = false;                            // holds further rows of the result before
+};
+
+}  // namespace rel::formats

@@ -1,0 +1,119 @@
+/* Rel's C API: load a reliability model, compile expressions of it, and evaluate them on arrays.
+ *
+ * No function aborts, exits, prints or throws. One that can fail takes `rel_error** error`, which may
+ * be null. If it is not, it receives null on success, and otherwise an error for the caller to free.
+ * Strings are UTF-8. A model serves one thread at a time; a function serves many at once.
+ */
+#ifndef REL_REL_H
+#define REL_REL_H
+
+/* NOLINTBEGIN(modernize-*, performance-enum-size, readability-identifier-naming): this is C. */
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct rel_model rel_model;
+typedef struct rel_function rel_function;
+typedef struct rel_error rel_error;
+typedef struct rel_options rel_options;
+
+/* Such as "1.0.0". */
+const char* rel_version(void);
+
+/* ---- Errors ---- */
+
+/* What the functions that return `int` return. They are also the command's exit statuses. */
+enum {
+  REL_OK = 0,
+  REL_ASSERT_FAILED = 1,
+  REL_ERROR = 2, /* in the model or the call */
+  REL_LIMIT = 3, /* a limit was reached, or a method did not converge */
+  REL_INTERRUPTED = 130
+};
+
+/* An error or warning. Rel owns it, and later versions may add members at its end. */
+typedef struct rel_diagnostic {
+  int status;          /* REL_OK for a warning */
+  const char* file;    /* empty if it has no place */
+  unsigned line;       /* from 1; 0 if it has no place */
+  unsigned column;     /* from 1, in characters */
+  const char* message; /* with any hint */
+  const char* text;    /* as the command prints it, with the source underlined */
+} rel_diagnostic;
+
+/* The texts of all its diagnostics. It is valid until the error is freed. */
+const char* rel_error_message(const rel_error* error);
+int rel_error_status(const rel_error* error);
+/* Null past the last one. */
+const rel_diagnostic* rel_error_diagnostic(const rel_error* error, size_t index);
+void rel_error_free(rel_error* error);
+
+/* ---- Loading ---- */
+
+/* Imports are relative to the working directory. */
+rel_model* rel_model_from_string(const char* source, rel_error** error);
+rel_model* rel_model_from_file(const char* path, rel_error** error);
+/* Loads the `size` bytes at `source` as the file `name`; if `source` is null, reads that file.
+ * `options` may be null, and may be freed after the call. */
+rel_model* rel_model_load(const char* name, const char* source, size_t size, const rel_options* options,
+                          rel_error** error);
+/* For what is compiled or run next; 0 means all cores. Results do not depend on it. */
+void rel_model_set_threads(rel_model* model, unsigned threads);
+void rel_model_free(rel_model* model);
+
+/* Callbacks may come from other threads than the caller's, for as long as the model or one of its
+ * functions is at work. They must not throw, or call the model. */
+rel_options* rel_options_new(void);
+/* Overrides a param or a component's law, as in "lambda = 250 FIT". Loading reports any error in it. */
+void rel_options_add_setting(rel_options* options, const char* setting);
+/* For diagrams, formulas and tables; 0 means half the machine's. */
+void rel_options_set_memory(rel_options* options, size_t bytes);
+/* Without a handler, warnings are dropped. */
+void rel_options_on_warning(rel_options* options, void (*handler)(const rel_diagnostic* warning, void* data),
+                            void* data);
+/* Called during long batches, by one thread at a time, with the fraction that is done. */
+void rel_options_on_progress(rel_options* options, void (*handler)(double fraction, void* data), void* data);
+/* Polled often, by many threads at once. Once it returns nonzero, the call ends with REL_INTERRUPTED;
+ * the model stays usable. */
+void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void* data), void* data);
+void rel_options_free(rel_options* options);
+
+/* ---- Compiled functions ---- */
+
+/* Compiles a numeric expression such as "R(cable, t)". Each input is a param or a new variable, with
+ * the unit of the numbers that will be passed: "t as h". The result is in the unit that JSON reports. */
+rel_function* rel_compile(rel_model* model, const char* expression, const char* const* inputs,
+                          size_t input_count, rel_error** error);
+/* `inputs[i]` holds `points` values of input i, and `out` takes as many; it must not overlap them.
+ * A value outside a law's domain is an error that names the first such point. */
+int rel_eval(const rel_function* function, const double* const* inputs, size_t points, double* out,
+             rel_error** error);
+/* A function outlives its model. */
+void rel_function_free(rel_function* function);
+
+/* ---- Queries ----
+ * With a `count` of 0 these take the model's own queries and asserts, or else a summary of its systems. */
+
+typedef enum rel_format { REL_TEXT, REL_JSON, REL_CSV } rel_format;
+
+/* Takes a piece of output. Returns 0, or nonzero to end the call with an error. */
+typedef int (*rel_writer)(const char* bytes, size_t size, void* data);
+
+/* Finds the errors that show without computing the results. */
+int rel_model_check(rel_model* model, const char* const* expressions, size_t count, rel_error** error);
+/* Computes and writes each result. REL_JSON writes one array of results, also after an error. */
+int rel_model_print(rel_model* model, const char* const* expressions, size_t count, rel_format format,
+                    rel_writer write, void* data, rel_error** error);
+/* Writes a stage of the compiler ("ast", "model", "bdd", "kernel", "llvm", "asm"), or the "timings" so
+ * far. The text is for people, and changes between versions. */
+int rel_model_emit(rel_model* model, const char* const* expressions, size_t count, const char* stage,
+                   rel_writer write, void* data, rel_error** error);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*, performance-enum-size, readability-identifier-naming) */
+
+#endif

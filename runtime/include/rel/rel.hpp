@@ -1,0 +1,232 @@
+// Rel's C++ API: <rel/rel.h> with RAII, spans and exceptions. That header says what each call means.
+#pragma once
+
+#include <rel/rel.h>
+
+#include <array>
+#include <functional>
+#include <initializer_list>
+#include <memory>
+#include <numeric>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rel {
+
+enum class Status : int {  // NOLINT(performance-enum-size): the C API's type
+  ok = REL_OK,
+  assert_failed = REL_ASSERT_FAILED,
+  error = REL_ERROR,
+  limit = REL_LIMIT,
+  interrupted = REL_INTERRUPTED,
+};
+
+enum class Format : unsigned char { text = REL_TEXT, json = REL_JSON, csv = REL_CSV };
+
+struct Diagnostic {
+  explicit Diagnostic(const rel_diagnostic& from)
+      : status(static_cast<Status>(from.status)),
+        file(from.file),
+        line(from.line),
+        column(from.column),
+        message(from.message),
+        text(from.text) {}
+
+  Status status;  // `ok` for a warning
+  std::string file;
+  unsigned line;
+  unsigned column;
+  std::string message;
+  std::string text;
+};
+
+class Error : public std::runtime_error {
+ public:
+  explicit Error(const rel_error* from)
+      : std::runtime_error(rel_error_message(from)), status_(static_cast<Status>(rel_error_status(from))) {
+    while (const rel_diagnostic* next = rel_error_diagnostic(from, diagnostics_.size()))
+      diagnostics_.emplace_back(*next);
+  }
+
+  [[nodiscard]] Status status() const { return status_; }
+  [[nodiscard]] const std::vector<Diagnostic>& diagnostics() const { return diagnostics_; }
+
+ private:
+  Status status_;
+  std::vector<Diagnostic> diagnostics_;
+};
+
+// The callbacks may be empty, and must not throw.
+struct Options {
+  std::vector<std::string> settings;
+  std::size_t memory_bytes = 0;
+  std::function<void(const Diagnostic&)> on_warning;
+  std::function<void(double fraction)> on_progress;
+  std::function<bool()> should_stop;
+};
+
+// Returns whether the piece of output was taken. It must not throw.
+using Writer = std::function<bool(std::string_view)>;
+
+namespace detail {
+
+template <auto release>
+struct Releaser {
+  template <class Handle>
+  void operator()(Handle* handle) const {
+    release(handle);
+  }
+};
+
+template <class Handle, auto release>
+using Owner = std::unique_ptr<Handle, Releaser<release>>;
+
+// Calls a C function whose last argument is its error, and throws that.
+template <class Call, class... Arguments>
+auto checked(Call call, Arguments... arguments) {
+  rel_error* error = nullptr;
+  const auto result = call(arguments..., &error);
+  if (error == nullptr) return result;
+  const Owner<rel_error, rel_error_free> owner(error);
+  throw Error(error);
+}
+
+inline std::vector<const char*> c_strings(const std::vector<std::string>& strings) {
+  std::vector<const char*> pointers;
+  pointers.reserve(strings.size());
+  for (const std::string& string : strings) pointers.push_back(string.c_str());
+  return pointers;
+}
+
+inline int write_through(const char* bytes, std::size_t size, void* writer) noexcept {
+  return (*static_cast<Writer*>(writer))({bytes, size}) ? 0 : 1;
+}
+
+}  // namespace detail
+
+class Function {
+ public:
+  using Column = std::span<const double>;
+
+  // One column for each input, each as long as `out`.
+  void evaluate(std::span<const Column> inputs, std::span<double> out) const {
+    require_inputs(inputs.size());
+    std::vector<const double*> starts;
+    for (const Column column : inputs) {
+      if (column.size() != out.size())
+        throw std::invalid_argument("each input needs as many values as the output");
+      starts.push_back(column.data());
+    }
+    detail::checked(rel_eval, handle_.get(), starts.data(), out.size(), out.data());
+  }
+
+  void evaluate(std::initializer_list<Column> inputs, std::span<double> out) const {
+    evaluate(std::span(inputs.begin(), inputs.size()), out);
+  }
+
+  // One point.
+  template <class... Numbers>
+  double operator()(Numbers... numbers) const {
+    require_inputs(sizeof...(numbers));
+    const std::array<double, sizeof...(numbers)> values{static_cast<double>(numbers)...};
+    std::array<const double*, sizeof...(numbers)> starts{};
+    std::iota(starts.begin(), starts.end(), values.data());
+    double result = 0;
+    detail::checked(rel_eval, handle_.get(), starts.data(), std::size_t{1}, &result);
+    return result;
+  }
+
+  [[nodiscard]] const rel_function* handle() const { return handle_.get(); }
+
+ private:
+  friend class Model;
+  Function(rel_function* handle, std::size_t inputs, std::shared_ptr<Options> options)
+      : options_(std::move(options)), handle_(handle), inputs_(inputs) {}
+
+  void require_inputs(std::size_t given) const {
+    if (given != inputs_)
+      throw std::invalid_argument("this function has " + std::to_string(inputs_) + " inputs, not " +
+                                  std::to_string(given));
+  }
+
+  std::shared_ptr<Options> options_;  // keeps the callbacks alive
+  detail::Owner<rel_function, rel_function_free> handle_;
+  std::size_t inputs_;
+};
+
+class Model {
+ public:
+  using Expressions = std::vector<std::string>;
+
+  static Model from_file(const std::string& path, Options options = {}) {
+    return {path, nullptr, 0, std::move(options)};
+  }
+  // `name` is what messages call it, and where its imports start from.
+  static Model from_string(std::string_view source, Options options = {},
+                           const std::string& name = "<model>") {
+    return {name, source.empty() ? "" : source.data(), source.size(), std::move(options)};
+  }
+
+  void set_threads(unsigned threads) { rel_model_set_threads(handle_.get(), threads); }
+
+  Function compile(const std::string& expression, const std::vector<std::string>& inputs = {}) {
+    return {detail::checked(rel_compile, handle_.get(), expression.c_str(), detail::c_strings(inputs).data(),
+                            inputs.size()),
+            inputs.size(), options_};
+  }
+
+  void check(const Expressions& expressions = {}) {
+    detail::checked(rel_model_check, handle_.get(), detail::c_strings(expressions).data(),
+                    expressions.size());
+  }
+
+  void print(const Expressions& expressions, Format format, Writer write) {
+    detail::checked(rel_model_print, handle_.get(), detail::c_strings(expressions).data(), expressions.size(),
+                    static_cast<rel_format>(format), detail::write_through, &write);
+  }
+
+  void emit(const Expressions& expressions, const std::string& stage, Writer write) {
+    detail::checked(rel_model_emit, handle_.get(), detail::c_strings(expressions).data(), expressions.size(),
+                    stage.c_str(), detail::write_through, &write);
+  }
+
+  [[nodiscard]] rel_model* handle() const { return handle_.get(); }
+
+ private:
+  Model(const std::string& name, const char* source, std::size_t size, Options options)
+      : options_(std::make_shared<Options>(std::move(options))) {
+    const detail::Owner<rel_options, rel_options_free> owner(rel_options_new());
+    if (!owner) throw std::bad_alloc();
+    Options* own = options_.get();
+    for (const std::string& setting : own->settings) rel_options_add_setting(owner.get(), setting.c_str());
+    rel_options_set_memory(owner.get(), own->memory_bytes);
+    if (own->on_warning) {
+      rel_options_on_warning(
+          owner.get(),
+          [](const rel_diagnostic* warning, void* data) noexcept {
+            static_cast<Options*>(data)->on_warning(Diagnostic(*warning));
+          },
+          own);
+    }
+    if (own->on_progress) {
+      rel_options_on_progress(
+          owner.get(),
+          [](double fraction, void* data) noexcept { static_cast<Options*>(data)->on_progress(fraction); },
+          own);
+    }
+    if (own->should_stop) {
+      rel_options_set_interrupt(
+          owner.get(), [](void* data) noexcept { return static_cast<Options*>(data)->should_stop() ? 1 : 0; },
+          own);
+    }
+    handle_.reset(detail::checked(rel_model_load, name.c_str(), source, size, owner.get()));
+  }
+
+  std::shared_ptr<Options> options_;
+  detail::Owner<rel_model, rel_model_free> handle_;
+};
+
+}  // namespace rel

@@ -1,0 +1,61 @@
+// A kernel with its uniforms: evaluates columns of points on all threads, and reports errors.
+#pragma once
+
+#include <optional>
+
+#include "runtime/jit/kernel.h"
+
+namespace rel::jit {
+
+// An error at one point of a batch.
+struct PointFailure : syntax::Failure {
+  PointFailure(const syntax::Failure& cause, std::size_t position)
+      : syntax::Failure(cause), point(position) {}
+  std::size_t point;
+};
+
+// Formulas without free variables, evaluated once. A value is NaN where there is an error.
+class Constants {
+ public:
+  Constants(kernel::Program program, std::vector<double> uniforms, Context context);
+
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  [[noreturn]] void explain(std::size_t index) const;
+
+ private:
+  Kernel kernel_;
+  std::vector<double> uniforms_;
+  std::vector<double> values_;
+};
+
+class Function {
+ public:
+  Function(kernel::Program program, Constants uniforms, Context context)
+      : kernel_(std::move(program), std::move(context)), uniforms_(std::move(uniforms)) {}
+
+  void anticipate(double points) const { kernel_.anticipate(points); }
+  // Throws PointFailure for the first point that has an error.
+  void evaluate(const double* const* inputs, double* const* outputs, std::size_t points) const;
+  // For a function of one input: its values at `count` whole numbers from `first` on, a part of `total`.
+  struct Rows {
+    std::size_t first;
+    std::size_t count;
+    std::size_t total;
+    bool keep_nan = false;  // where there is an error
+  };
+  void tabulate(const Rows& rows, double* const* outputs) const;
+
+ private:
+  using Piece = std::function<bool(std::size_t first, std::size_t end, Workspace&)>;
+
+  [[nodiscard]] std::size_t points_in_piece() const;
+  // Returns the start of the first piece that has a NaN.
+  [[nodiscard]] std::optional<std::size_t> run_in_pieces(const Rows& rows, const Piece& piece) const;
+  [[noreturn]] void explain(double* const* outputs, std::size_t from,
+                            const std::function<std::vector<double>(std::size_t)>& inputs_at) const;
+
+  Kernel kernel_;
+  Constants uniforms_;
+};
+
+}  // namespace rel::jit

@@ -1,0 +1,150 @@
+#include "runtime/jit/kernel.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "compiler/model/special.h"
+#include "runtime/jit/interpreter.h"
+
+namespace rel::jit {
+namespace {
+
+using model::Op;
+
+constexpr std::size_t cache_line = 64;
+constexpr std::size_t most_points_in_block = 128;
+constexpr std::size_t most_doubles_in_block = std::size_t{1} << 21U;
+// A call of libm or Boost for one point, in units of code size, which count whole vectors.
+constexpr double cost_of_special = 400;
+
+double* aligned_memory(Workspace& workspace, std::size_t doubles) {
+  if (doubles == 0) return nullptr;
+  const std::size_t padded = doubles + cache_line / sizeof(double);
+  if (workspace.memory.size() < padded) workspace.memory.resize(padded);
+  void* start = workspace.memory.data();
+  std::size_t bytes = padded * sizeof(double);
+  return static_cast<double*>(std::align(cache_line, doubles * sizeof(double), start, bytes));
+}
+
+bool is_nan(double x) { return std::isnan(x); }
+
+}  // namespace
+
+Kernel::Kernel(kernel::Program program, Context context)
+    : program_(std::move(program)),
+      schedule_(make_schedule(program_)),
+      context_(std::move(context)),
+      cost_(static_cast<double>(code_size(program_))) {
+  for (const model::Table& table : program_.tables)
+    tables_.push_back({table->data(), static_cast<double>(table->size() - 1)});
+  cost_ += cost_of_special * static_cast<double>(std::ranges::count(program_.instructions, Op::special,
+                                                                    &kernel::Instruction::op));
+  if (program_.calls.empty() && program_.inputs > 0) code_ = context_.engine->code_for(program_);
+  for (kernel::Call& call : program_.calls) {
+    cost_ += call.expected_points * bodies_.emplace_back(std::move(call.body), context_).cost();
+  }
+}
+
+void Kernel::anticipate(double points) const {
+  for (std::size_t call = 0; call < bodies_.size(); ++call)
+    bodies_[call].anticipate(points * program_.calls[call].expected_points);
+  if (!code_ || code_->ready != nullptr) return;
+  const double work = points * static_cast<double>(code_size(program_));
+  if (code_->work.fetch_add(work) + work >= context_.engine->tuning.work_worth_compiling)
+    context_.engine->compile(*code_, program_);
+}
+
+bool Kernel::run(const Batch& batch, Workspace& workspace) const {
+  const MachineCode* code = code_ ? code_->ready.load(std::memory_order_acquire) : nullptr;
+  if (code == nullptr) return interpret(batch, workspace);
+  return code->entry(batch.inputs, batch.uniforms, tables_.data(), batch.outputs, batch.first, batch.end,
+                     aligned_memory(workspace, code->scratch_doubles)) == 0;
+}
+
+bool Kernel::interpret(const Batch& batch, Workspace& workspace) const {
+  const std::size_t room = std::max<std::size_t>(1, most_doubles_in_block / (schedule_.slots + 1) / 8) * 8;
+  const std::size_t stride = std::min({batch.end - batch.first, most_points_in_block, room});
+  double* slots = aligned_memory(workspace, schedule_.slots * stride);
+  bool all_numbers = true;
+  for (Batch block = batch; block.first < batch.end; block.first = block.end) {
+    block.end = std::min(batch.end, block.first + stride);
+    for (const kernel::Step& step : schedule_.steps) run_step(step, block, stride, slots, workspace);
+    for (std::size_t output = 0; output < outputs(); ++output) {
+      const std::span values(slots + schedule_.slot_of[program_.outputs[output]] * stride,
+                             block.end - block.first);
+      all_numbers = all_numbers && std::ranges::none_of(values, is_nan);
+      std::ranges::copy(values, batch.outputs[output] + block.first);
+    }
+  }
+  return all_numbers;
+}
+
+void Kernel::run_step(const kernel::Step& step, const Batch& block, std::size_t stride, double* slots,
+                      Workspace& workspace) const {
+  const std::size_t points = block.end - block.first;
+  double* target = slots + step.target * stride;
+  const auto operand = [&](std::size_t which, std::size_t point) {
+    return slots[step.operands[which] * stride + point];
+  };
+  switch (step.op) {
+    case Op::constant: std::fill_n(target, points, block.uniforms[step.detail]); break;
+    case Op::variable: std::copy_n(block.inputs[step.detail] + block.first, points, target); break;
+    case Op::fail: std::fill_n(target, points, model::not_a_number); break;
+    case Op::routine: run_routine(step, stride, points, slots, workspace); break;
+    case Op::gather: {
+      const std::vector<double>& table = *program_.tables[step.detail];
+      for (std::size_t i = 0; i < points; ++i)
+        target[i] = table[model::clamp_position(operand(0, i), table.size())];
+      break;
+    }
+    case Op::special: {
+      const auto evaluate = definition(make_id<model::Special>(step.detail)).evaluate;
+      for (std::size_t i = 0; i < points; ++i)
+        target[i] = evaluate(std::array{operand(0, i), operand(1, i), operand(2, i), operand(3, i)}.data());
+      break;
+    }
+    default: jit::interpret(step, slots, stride, points);
+  }
+}
+
+// Leaves the arguments, the captures and then the results in `workspace.operands`.
+void Kernel::solve(std::uint32_t call, Workspace& workspace,
+                   const std::function<double(std::uint32_t)>& value_of) const {
+  const kernel::Call& site = program_.calls[call];
+  workspace.solvers.resize(bodies_.size());
+  if (!workspace.solvers[call]) workspace.solvers[call] = make_solver(site.routine.method, bodies_[call]);
+  std::vector<double>& operands = workspace.operands;
+  operands.clear();
+  for (const std::uint32_t argument : site.arguments) operands.push_back(value_of(argument));
+  for (const std::uint32_t capture : site.captures) operands.push_back(value_of(capture));
+  operands.resize(operands.size() + site.results(), model::not_a_number);
+  const auto arguments = std::span(operands).first(site.arguments.size());
+  if (std::ranges::any_of(arguments, is_nan)) return;
+  workspace.solvers[call]->solve(arguments, operands.data() + arguments.size(),
+                                 std::span(operands).last(site.results()));
+}
+
+// A failure may lie in a branch that is not taken, so it waits as NaN until an output needs explaining.
+void Kernel::run_routine(const kernel::Step& step, std::size_t stride, std::size_t points, double* slots,
+                         Workspace& workspace) const {
+  const std::size_t count = program_.calls[step.detail].results();
+  for (std::size_t point = 0; point < points; ++point) {
+    context_.engine->budget.check_interrupt();
+    const auto value_of = [&](std::uint32_t value) {
+      return slots[schedule_.slot_of[value] * stride + point];
+    };
+    bool solved = true;
+    try {
+      solve(step.detail, workspace, std::ref(value_of));
+    } catch (const syntax::Failure&) {
+      solved = false;
+    } catch (const SpoiledUniform&) {
+      solved = false;
+    }
+    const auto results = std::span(workspace.operands).last(count);
+    for (std::size_t i = 0; i < count; ++i)
+      slots[(step.target + i) * stride + point] = solved ? results[i] : model::not_a_number;
+  }
+}
+
+}  // namespace rel::jit

@@ -1,0 +1,273 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <cmath>
+#include <limits>
+
+#include "compiler/syntax/diagnostic.h"
+#include "runtime/numerics/life_integral.h"
+
+namespace rel::numerics {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr std::size_t rule_size = 21;
+constexpr std::size_t points_in_panel = rule_size + 2;  // with both ends
+constexpr int ladder_step = 8;                          // in doublings
+constexpr double negligible = 1e-15;
+// Above this, R still has all its digits.
+constexpr double smallest_trusted = 1e-290;
+
+// The Gauss-Kronrod pair on (0, 1), and the weights that extrapolate its polynomial to 0.
+struct Rule {
+  std::array<double, rule_size> nodes{};
+  std::array<double, rule_size> kronrod{};
+  std::array<double, rule_size> gauss{};
+  std::array<double, rule_size> to_end{};
+
+  Rule() {
+    using Kronrod = boost::math::quadrature::gauss_kronrod<double, rule_size>;
+    using Gauss = boost::math::quadrature::gauss<double, rule_size / 2>;
+    for (std::size_t i = 0; i < rule_size; ++i) {
+      const std::size_t away = i < rule_size / 2 ? rule_size / 2 - i : i - rule_size / 2;
+      nodes[i] = 0.5 + (i < rule_size / 2 ? -0.5 : 0.5) * Kronrod::abscissa()[away];
+      kronrod[i] = Kronrod::weights()[away] / 2;
+      gauss[i] = away % 2 == 1 ? Gauss::weights()[away / 2] / 2 : 0;
+    }
+    for (std::size_t i = 0; i < rule_size; ++i) {
+      to_end[i] = 1;
+      for (std::size_t j = 0; j < rule_size; ++j) to_end[i] *= j == i ? 1 : nodes[j] / (nodes[j] - nodes[i]);
+    }
+  }
+};
+
+struct Estimate {
+  double value = 0;
+  double magnitude = 0;
+  double error = 0;
+
+  void operator+=(const Estimate& other) {
+    value += other.value;
+    magnitude += other.magnitude;
+    error += other.error;
+  }
+};
+
+// Wide panels are integrated in log t.
+struct Panel {
+  double from;
+  double to;
+  std::vector<Estimate> estimates;
+
+  [[nodiscard]] bool is_wide() const { return to > 2 * from; }
+  [[nodiscard]] double at(double u) const {
+    return is_wide() ? from * std::pow(to / from, u) : from + u * (to - from);
+  }
+  [[nodiscard]] double stretch(double t) const { return is_wide() ? t * std::log(to / from) : to - from; }
+  [[nodiscard]] bool can_split() const { return to - from > 0x1p-44 * to; }
+};
+
+[[noreturn]] void give_up(const std::string& reason) {
+  syntax::fail_at_limit(
+      {}, fmt::format("the integral of R did not converge to {:g}: {}", promised_error, reason));
+}
+
+class Integration {
+ public:
+  Integration(Curves& curves, std::span<double> results)
+      : curves_(curves), results_(results), beyond_(curves.count()) {}
+
+  void run(std::span<const double> kinks) {
+    climb_ladder();
+    if (scale_ == 0) {
+      std::ranges::fill(results_, 0);
+      return;
+    }
+    if (!estimate_tail()) {
+      results_.front() = infinity;
+      results_.back() = 0;
+      return;
+    }
+    lay_panels(kinks);
+    refine(2000 + 40 * panels_.size());
+  }
+
+ private:
+  // Samples R over the whole range of numbers, to find where its integral lies.
+  void climb_ladder() {
+    for (double t = 1 / horizon; t <= horizon; t = std::ldexp(t, ladder_step)) times_.push_back(t);
+    const double* values = curves_.evaluate(times_);
+    // Past the first zero, a written hazard may overflow without harm.
+    for (std::size_t i = 0; i < times_.size() && (i == 0 || ladder_.back() > 0); ++i) {
+      if (std::isnan(values[i])) curves_.explain(times_[i], 0);
+      ladder_.push_back(values[i]);
+      scale_ = std::max(scale_, values[i] * times_[i]);
+    }
+    end_ = ladder_.size() - 1;
+    while (end_ > 0 && ladder_[end_] * times_[end_] < negligible * scale_ &&
+           ladder_[end_ - 1] * times_[end_] < negligible * scale_)
+      --end_;
+  }
+
+  // Where R still counts on the last rung that shows it, it must go on as a power of t. Returns whether
+  // the integral is finite.
+  bool estimate_tail() {
+    std::size_t last = ladder_.size() - 1;
+    while (last > 0 && ladder_[last] < smallest_trusted) --last;
+    const bool fades = last + 1 < ladder_.size() && ladder_[last] > 1e-250;
+    if (fades || ladder_[last] * times_[last] < negligible * scale_) return true;
+    const std::size_t span = std::min<std::size_t>(8, last / 2);
+    const auto exponent = [&](std::size_t to) {
+      return std::log(ladder_[to - span] / ladder_[to]) / std::log(times_[to] / times_[to - span]);
+    };
+    const double power = exponent(last);
+    const double drift = power - exponent(last - span);
+    if (power <= 1 + 1e-14 && drift < 1e-12) return false;
+    if (!(power > 1)) give_up("its tail reaches beyond the range of numbers");
+    const double tail = ladder_[last] * times_[last] / (power - 1);
+    beyond_[0] = {tail, tail, tail * (std::abs(drift) + 1e-16) / (power - 1)};
+    end_ = last;
+    if (curves_.count() > 1) estimate_other_tails(power);
+    return true;
+  }
+
+  // A derivative of such a tail is (a + b log t) times the same power.
+  void estimate_other_tails(double power) {
+    const std::array points{times_[end_], times_[end_ - 1]};
+    const double* values = curves_.evaluate(points);
+    for (std::size_t curve = 1; curve < curves_.count(); ++curve) {
+      const double a = values[2 * curve] / ladder_[end_];
+      const double b = (a - values[2 * curve + 1] / ladder_[end_ - 1]) / std::log(points[0] / points[1]);
+      const double tail = beyond_[0].value * (a + b / (power - 1));
+      beyond_[curve] = {tail, std::abs(tail),
+                        std::abs(tail) * (2 * beyond_[0].error / beyond_[0].value + 1e-12)};
+    }
+  }
+
+  void lay_panels(std::span<const double> kinks) {
+    std::size_t start = 0;
+    while (start + 1 < end_ && times_[start + 1] * ladder_[0] < negligible * scale_) ++start;
+    const double head = times_[start] * ladder_[start];
+    beyond_[0] += {head, head, times_[start] * (ladder_[0] - ladder_[start]) + (start == 0 ? head : 0)};
+    std::vector<double> edges(times_.begin() + static_cast<std::ptrdiff_t>(start),
+                              times_.begin() + static_cast<std::ptrdiff_t>(end_) + 1);
+    std::ranges::copy_if(kinks, std::back_inserter(edges),
+                         [&](double kink) { return kink > times_[start] && kink < times_[end_]; });
+    std::ranges::sort(edges);
+    for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
+      if (edges[i] < edges[i + 1]) panels_.push_back({edges[i], edges[i + 1], {}});
+    }
+  }
+
+  // Estimates the panels that have no estimate yet, several in each batch.
+  void estimate_panels() {
+    static const Rule rule;
+    constexpr std::size_t panels_in_batch = 16;
+    std::vector<Panel*> fresh;
+    for (Panel& panel : panels_) {
+      if (panel.estimates.empty()) fresh.push_back(&panel);
+    }
+    for (std::size_t first = 0; first < fresh.size(); first += panels_in_batch) {
+      const auto batch = std::span(fresh).subspan(first, std::min(panels_in_batch, fresh.size() - first));
+      std::vector<double> points;
+      std::vector<double> stretches;
+      for (const Panel* panel : batch) {
+        points.push_back(panel->from);
+        for (const double node : rule.nodes) points.push_back(panel->at(node));
+        points.push_back(panel->to);
+        while (stretches.size() < points.size())
+          stretches.push_back(panel->stretch(points[stretches.size()]));
+      }
+      const double* values = curves_.evaluate(points);
+      for (std::size_t index = 0; index < batch.size(); ++index) {
+        const std::size_t offset = index * points_in_panel;
+        for (std::size_t curve = 0; curve < curves_.count(); ++curve) {
+          batch[index]->estimates.push_back(apply(rule, curve, &points[offset], &stretches[offset],
+                                                  values + curve * points.size() + offset));
+        }
+      }
+    }
+  }
+
+  Estimate apply(const Rule& rule, std::size_t curve, const double* points, const double* stretches,
+                 const double* values) {
+    Estimate estimate;
+    double gauss = 0;
+    double left = -values[0] * stretches[0];
+    double right = -values[rule_size + 1] * stretches[rule_size + 1];
+    for (std::size_t i = 0; i < rule_size; ++i) {
+      if (std::isnan(values[i + 1])) curves_.explain(points[i + 1], curve);
+      if (curve == 0 && values[i + 1] > values[i] * (1 + 1e-9) + smallest_trusted) {
+        syntax::fail({}, "the reliability rises with time, so there is no mean life",
+                     "a cumulative hazard must never decrease");
+      }
+      const double height = values[i + 1] * stretches[i + 1];
+      estimate += {rule.kronrod[i] * height, rule.kronrod[i] * std::abs(height), 0};
+      gauss += rule.gauss[i] * height;
+      left += rule.to_end[i] * height;
+      right += rule.to_end[rule_size - 1 - i] * height;
+    }
+    estimate.error = std::abs(estimate.value - gauss);
+    // A drop between an end and the nearest node shows as a mismatch at that end.
+    if (curve == 0) estimate.error += rule.nodes[0] * (std::abs(left) + std::abs(right));
+    return estimate;
+  }
+
+  void refine(std::size_t most_panels) {
+    std::vector<Estimate> totals;
+    for (std::size_t count = 0; count != panels_.size();) {
+      estimate_panels();
+      totals = beyond_;
+      for (const Panel& panel : panels_) {
+        for (std::size_t curve = 0; curve < totals.size(); ++curve) totals[curve] += panel.estimates[curve];
+      }
+      count = panels_.size();
+      for (std::size_t index = 0; index < count && panels_.size() < most_panels; ++index) {
+        if (!panels_[index].can_split() || !needs_splitting(panels_[index], totals, count)) continue;
+        const double middle = panels_[index].at(0.5);
+        panels_.push_back({middle, panels_[index].to, {}});
+        panels_[index] = {panels_[index].from, middle, {}};
+      }
+    }
+    for (std::size_t curve = 0; curve < totals.size(); ++curve) {
+      const Estimate& total = totals[curve];
+      if (!(total.error <= promised_error * total.magnitude + smallest_trusted * scale_)) {
+        give_up(fmt::format("{} is still uncertain by {:.1g} of itself", curve == 0 ? "it" : "its derivative",
+                            total.error / total.magnitude));
+      }
+      results_[curve] = total.value;
+    }
+    results_.back() = totals[0].error + 10 * negligible * totals[0].value;
+  }
+
+  [[nodiscard]] bool needs_splitting(const Panel& panel, const std::vector<Estimate>& totals,
+                                     std::size_t count) const {
+    for (std::size_t curve = 0; curve < totals.size(); ++curve) {
+      const double allowed = 0.1 * target_error * totals[curve].magnitude + smallest_trusted * scale_;
+      if (totals[curve].error > allowed &&
+          panel.estimates[curve].error > allowed / static_cast<double>(count))
+        return true;
+    }
+    return false;
+  }
+
+  Curves& curves_;
+  std::span<double> results_;
+  std::vector<double> times_;
+  std::vector<double> ladder_;
+  double scale_ = 0;              // a lower bound of the integral
+  std::size_t end_ = 0;           // the rung at which the panels end
+  std::vector<Estimate> beyond_;  // what lies outside the panels
+  std::vector<Panel> panels_;
+};
+
+}  // namespace
+
+void integrate_adaptively(Curves& curves, std::span<const double> kinks, std::span<double> results) {
+  Integration(curves, results).run(kinks);
+}
+
+}  // namespace rel::numerics

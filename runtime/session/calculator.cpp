@@ -1,0 +1,95 @@
+#include "runtime/session/calculator.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rel::session {
+
+using jit::Stage;
+using jit::Stopwatch;
+using model::NodeId;
+using model::Nodes;
+
+void Calculator::attach(sema::Context& context) {
+  context_ = &context;
+  lowering_ = std::make_unique<kernel::Lowering>(context.graph, context.structures);
+}
+
+Nodes Calculator::lower(Nodes formulas) {
+  const Stopwatch watch(kernels_.engine->timings, Stage::lower);
+  for (NodeId& formula : formulas) formula = lowering_->lower(formula);
+  return formulas;
+}
+
+kernel::Extraction Calculator::extract(Nodes outputs, const Nodes& inputs) {
+  const Stopwatch watch(kernels_.engine->timings, Stage::lower);
+  return kernel::extract(context_->graph, lower(std::move(outputs)), inputs, known_);
+}
+
+// The values of `lowered` come first; after them, those of the routines on the way.
+jit::Constants Calculator::constants(Nodes lowered) {
+  const model::Graph& graph = context_->graph;
+  const std::size_t wanted = lowered.size();
+  kernel::Extraction extraction = extract(std::move(lowered), {});
+  for (const auto& [node, value] : extraction.results) extraction.program.outputs.push_back(value);
+  std::vector<double> uniforms;
+  for (const NodeId node : extraction.uniforms)
+    uniforms.push_back(known_.contains(node) ? known_.at(node) : graph.constant_value(node).value_or(0));
+  const Stopwatch watch(kernels_.engine->timings, Stage::run);
+  jit::Constants computed(std::move(extraction.program), std::move(uniforms), kernels_);
+  for (std::size_t i = 0; i < extraction.results.size(); ++i) {
+    if (const double value = computed.values()[wanted + i]; !std::isnan(value))
+      known_[extraction.results[i].first] = value;
+  }
+  return computed;
+}
+
+std::vector<double> Calculator::values(const Nodes& closed) {
+  const jit::Constants computed = constants(closed);
+  std::vector<double> numbers = computed.values();
+  numbers.resize(closed.size());
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    if (std::isnan(numbers[i])) computed.explain(i);
+  }
+  return numbers;
+}
+
+jit::Function Calculator::function(const Nodes& outputs, const Nodes& inputs) {
+  // An unused variable makes the outputs of a function without inputs its uniforms.
+  kernel::Extraction extraction =
+      extract(outputs, inputs.empty() ? Nodes{context_->graph.position()} : inputs);
+  extraction.program.inputs = static_cast<std::uint32_t>(inputs.size());
+  jit::Constants uniforms = constants(std::move(extraction.uniforms));
+  return {std::move(extraction.program), std::move(uniforms), kernels_};
+}
+
+std::vector<std::vector<double>> Calculator::rows(const jit::Function& function, std::size_t outputs,
+                                                  const jit::Function::Rows& range) {
+  const Stopwatch watch(kernels_.engine->timings, Stage::run);
+  const Budget& budget = kernels_.engine->budget;
+  if (outputs * range.count > budget.memory_bytes / sizeof(double))
+    budget.exceed_memory("a table of " + std::to_string(range.count) + " rows");
+  if (range.first == 0) function.anticipate(static_cast<double>(range.total));
+  std::vector<std::vector<double>> values(outputs);
+  std::vector<double*> starts;
+  for (std::vector<double>& column : values) {
+    column.resize(range.count);
+    starts.push_back(column.data());
+  }
+  function.tabulate(range, starts.data());
+  return values;
+}
+
+std::vector<std::vector<double>> Calculator::columns(const Nodes& elements, std::size_t size, bool keep_nan) {
+  if (size == 0) return std::vector<std::vector<double>>(elements.size());
+  return rows(function(elements, {context_->graph.position()}), elements.size(), {0, size, size, keep_nan});
+}
+
+bool Calculator::is_coherent(model::StructureId structure) {
+  const Stopwatch watch(kernels_.engine->timings, Stage::lower);
+  if (!coherence_.contains(structure))
+    coherence_.emplace(structure, logic::is_coherent(lowering_->decomposition(structure)));
+  return coherence_.at(structure);
+}
+
+}  // namespace rel::session

@@ -1,0 +1,41 @@
+// Takes formulas through lowering and extraction to numbers.
+#pragma once
+
+#include "compiler/kernel/lower.h"
+#include "compiler/sema/context.h"
+#include "runtime/jit/function.h"
+
+namespace rel::session {
+
+class Calculator final : public sema::Oracle {
+ public:
+  explicit Calculator(jit::Context kernels) : kernels_(std::move(kernels)) {}
+
+  // The model's context needs its oracle first, so the two are joined afterwards.
+  void attach(sema::Context& context);
+  jit::Context& kernels() { return kernels_; }
+  kernel::Lowering& lowering() { return *lowering_; }
+
+  std::vector<double> values(const model::Nodes& closed) override;
+  std::vector<std::vector<double>> columns(const model::Nodes& elements, std::size_t size,
+                                           bool keep_nan) override;
+  bool is_coherent(model::StructureId structure) override;
+
+  kernel::Extraction extract(model::Nodes outputs, const model::Nodes& inputs);
+  jit::Function function(const model::Nodes& outputs, const model::Nodes& inputs);
+  // Some rows of a function of Graph::position that has `outputs` columns and `total` rows.
+  std::vector<std::vector<double>> rows(const jit::Function& function, std::size_t outputs,
+                                        const jit::Function::Rows& range);
+
+ private:
+  model::Nodes lower(model::Nodes formulas);
+  jit::Constants constants(model::Nodes lowered);
+
+  jit::Context kernels_;
+  sema::Context* context_ = nullptr;
+  std::unique_ptr<kernel::Lowering> lowering_;
+  kernel::KnownValues known_;  // the results of routines, so that no integral is done twice
+  std::map<model::StructureId, bool> coherence_;
+};
+
+}  // namespace rel::session

@@ -1,0 +1,218 @@
+#include "runtime/session/present.h"
+
+#include <algorithm>
+
+#include "compiler/sema/lists.h"
+#include "compiler/sema/units.h"
+#include "compiler/support/stack.h"
+
+namespace rel::session {
+namespace {
+
+using formats::Datum;
+using model::NodeId;
+using sema::Number;
+using sema::Value;
+using Kind = Datum::Kind;
+
+constexpr std::size_t rows_in_piece = std::size_t{1} << 16U;
+// Finding a number's neatest decimal form takes about a microsecond.
+constexpr std::size_t most_neat_numbers = 100'000;
+
+// Lays out a Datum, notes where each formula's value belongs, and then computes them together: all
+// single numbers in one program, and all lists of one length in one kernel.
+class Presenter {
+ public:
+  Presenter(sema::Context& context, Calculator& calculator, bool with_complements)
+      : context_(context), calculator_(calculator), with_complements_(with_complements) {}
+
+  // `datum` stays where it is until it is filled.
+  void lay_out(const Value& value, Datum& datum) {
+    if (const auto* number = value.as<Number>()) {
+      describe(*number, Kind::number, datum);
+      request(*number, datum, singles_);
+      if (number->error) singles_.add(*number->error, {&datum, Part::error});
+    } else if (const auto* series = value.as<sema::Series>()) {
+      describe(series->element, Kind::numbers, datum);
+      request(series->element, datum, lists_[series->size]);
+    } else if (const auto* list = value.as<sema::List>()) {
+      lay_out_list(value, *list->elements, datum);
+    } else if (const auto* text = value.as<sema::Text>()) {
+      datum.kind = Kind::text;
+      datum.text = text->value;
+    } else {
+      const sema::Fields& fields =
+          value.is<sema::Table>() ? *value.as<sema::Table>()->columns : *value.as<sema::Record>()->fields;
+      datum.kind = value.is<sema::Table>() ? Kind::table : Kind::record;
+      datum.names = fields.names;
+      lay_out_items(fields.values, datum);
+    }
+  }
+
+  void fill() {
+    const std::vector<double> values =
+        singles_.formulas.empty() ? std::vector<double>() : calculator_.values(singles_.formulas);
+    for (std::size_t i = 0; i < values.size(); ++i) store(singles_.places[i], {values[i]}, true);
+    for (const auto& [size, requests] : lists_)
+      store(requests, calculator_.columns(requests.formulas, size, false), size);
+  }
+
+  // The rows of a result that is one long table of formulas; else 0.
+  [[nodiscard]] std::size_t long_table() const {
+    return singles_.formulas.empty() && !has_items_ && lists_.size() == 1 &&
+                   lists_.begin()->first > rows_in_piece
+               ? lists_.begin()->first
+               : 0;
+  }
+
+  void fill_in_pieces(const std::function<void()>& on_piece) {
+    const auto& [size, requests] = *lists_.begin();
+    const jit::Function function = calculator_.function(requests.formulas, {context_.graph.position()});
+    for (std::size_t first = 0; first < size; first += rows_in_piece) {
+      for (const Place& place : requests.places) place.datum->numbers.clear();
+      store(requests,
+            calculator_.rows(function, requests.formulas.size(),
+                             {first, std::min(rows_in_piece, size - first), size}),
+            size);
+      on_piece();
+    }
+  }
+
+  [[nodiscard]] std::string method() const {
+    std::string names;
+    for (const auto& [trait, name] : model::method_names) {
+      if ((traits_ & trait) != 0) names += (names.empty() ? "" : ", ") + std::string(name);
+    }
+    return names.empty() ? "exact" : names;
+  }
+
+ private:
+  enum class Part : std::uint8_t { number, complement, error };
+  struct Place {
+    Datum* datum;
+    Part part;
+  };
+  struct Requests {
+    model::Nodes formulas;
+    std::vector<Place> places;
+
+    void add(NodeId formula, Place place) {
+      formulas.push_back(formula);
+      places.push_back(place);
+    }
+  };
+
+  void describe(const Number& number, Kind kind, Datum& datum) {
+    datum.kind = kind;
+    datum.is_truth = number.reading == sema::Reading::truth;
+    datum.unit = reported_unit(context_, number);
+    datum.display = display_of(context_, number);
+  }
+
+  void request(const Number& number, Datum& datum, Requests& requests, bool may_have_complement = true) {
+    traits_ |= context_.graph[number.node].traits;
+    requests.add(number.node, {&datum, Part::number});
+    if (with_complements_ && may_have_complement && number.complement)
+      requests.add(*number.complement, {&datum, Part::complement});
+  }
+
+  void lay_out_items(const std::vector<Value>& values, Datum& datum) {
+    datum.items.resize(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) with_stack([&] { lay_out(values[i], datum.items[i]); });
+  }
+
+  void lay_out_list(const Value& list, const std::vector<Value>& elements, Datum& datum) {
+    has_items_ = true;
+    if (!elements.empty() && is_list_of_numbers(list)) {
+      describe(*elements[0].as<Number>(), Kind::numbers, datum);
+      const bool all_have_complements = std::ranges::all_of(
+          elements, [](const Value& element) { return element.as<Number>()->complement.has_value(); });
+      for (const Value& element : elements)
+        request(*element.as<Number>(), datum, singles_, all_have_complements);
+      return;
+    }
+    datum.kind = Kind::list;
+    lay_out_items(elements, datum);
+    bool has_unit = false;
+    for (const Datum& item : datum.items) {
+      if (item.kind == Kind::list && item.items.empty()) continue;
+      if (std::exchange(has_unit, true) && item.unit.name != datum.unit.name) {
+        syntax::fail({}, "the lists in this list have different units, so they cannot be one result",
+                     "ask for each in a query of its own, or use a sweep");
+      }
+      datum.unit = item.unit;
+    }
+  }
+
+  void store(const Requests& requests, std::vector<std::vector<double>> columns, std::size_t size) const {
+    for (std::size_t i = 0; i < columns.size(); ++i)
+      store(requests.places[i], std::move(columns[i]), size <= most_neat_numbers);
+  }
+
+  static void store(const Place& place, std::vector<double> values, bool neatly) {
+    Datum& datum = *place.datum;
+    if (place.part == Part::error) {
+      datum.error = static_cast<double>(values[0] / datum.unit.factor);
+      return;
+    }
+    if (place.part == Part::number && (datum.unit.factor != 1 || datum.unit.zero != 0)) {
+      for (double& value : values)
+        value = neatly ? datum.unit.from_internal_neatly(value) : datum.unit.from_internal(value);
+    }
+    std::vector<double>& target = place.part == Part::number ? datum.numbers : datum.complements;
+    if (target.empty()) {
+      target = std::move(values);
+    } else {
+      target.insert(target.end(), values.begin(), values.end());
+    }
+  }
+
+  sema::Context& context_;
+  Calculator& calculator_;
+  bool with_complements_;
+  Requests singles_;
+  std::map<std::size_t, Requests> lists_;  // by their length
+  bool has_items_ = false;
+  unsigned traits_ = 0;
+};
+
+// A side that the verdict did not need may have no value.
+void add_sides(sema::Context& context, Calculator& calculator, const sema::Query& query,
+               formats::Result& result) {
+  for (const sema::Operand& side : query.sides) {
+    Datum datum;
+    Presenter presenter(context, calculator, true);
+    presenter.lay_out(side.value, datum);
+    try {
+      presenter.fill();
+    } catch (const syntax::Failure&) {
+      continue;
+    }
+    result.sides.emplace_back(one_line(side.span), std::move(datum));
+  }
+}
+
+}  // namespace
+
+void present(sema::Context& context, Calculator& calculator, const sema::Query& query,
+             const Presentation& style, const std::function<void(formats::Result)>& deliver) {
+  formats::Result result;
+  result.query = query.text;
+  result.line = query.span.line();
+  result.is_assertion = query.is_assertion;
+  Presenter presenter(context, calculator, style.with_complements);
+  presenter.lay_out(query.value, result.value);
+  result.method = presenter.method();
+  if (style.in_pieces && presenter.long_table() > 0 && result.value.kind != Kind::record) {
+    presenter.fill_in_pieces([&] {
+      deliver(result);
+      result.continues = true;
+    });
+    return;
+  }
+  presenter.fill();
+  if (query.is_assertion && result.value.numbers[0] == 0) add_sides(context, calculator, query, result);
+  deliver(std::move(result));
+}
+
+}  // namespace rel::session
