@@ -111,7 +111,13 @@ RBRACE : '}' ;
 
 NUMBER : ([0-9]+ ('.' [0-9]+)? | '.' [0-9]+) ([eE] [+-]? [0-9]+)? ;
 UNIT_SIGN : '%' | '\u00B0' 'C'? ;
-NAME : [\p{L}_] [\p{L}\p{Nd}\p{M}_]* ;
+NAME : LETTER (LETTER | [0-9\u0300-\u036F\u2080-\u209C])* ;
+// The blocks of Unicode that hold scripts. ANTLR's exact \p{L} would add 4 ms to every start.
+fragment LETTER
+  : [A-Za-z_\u00AA\u00B5\u00BA\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u02FF\u0370-\u167F\u1681-\u1FFF\u2107-\u2113\u2126-\u2138]
+  | [\u2C00-\u2DFF\u3005-\u3007\u3040-\uD7FF\uF900-\uFDFF\uFE70-\uFEFC\uFF21-\uFF3A\uFF41-\uFF5A\uFF66-\uFFDC]
+  | [\u{10000}-\u{1EFFF}\u{20000}-\u{3FFFF}]
+  ;
 QUOTED_NAME : '`' ~[`\r\n]+ '`' ;
 STRING : '"' (~["\\\r\n] | '\\' ~[\r\n])* '"' ;
 

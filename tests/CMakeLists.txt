@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp unit/*.cpp)
+add_executable(rel_tests ${sources})
+rel_configure(rel_tests)
+get_property(objects GLOBAL PROPERTY REL_OBJECT_LIBRARIES)
+target_link_libraries(rel_tests PRIVATE ${objects} GTest::gmock_main Boost::headers nlohmann_json::nlohmann_json)
+target_include_directories(rel_tests PRIVATE ${PROJECT_SOURCE_DIR}/runtime/include)
+target_compile_definitions(rel_tests PRIVATE REL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                             REL_COMMAND="$<TARGET_FILE:rel_command>")
+# The tests' own code is not where their time goes; building it is.
+target_compile_options(rel_tests PRIVATE -O0)
+add_dependencies(rel_tests rel_command)
+gtest_discover_tests(rel_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
+
+add_subdirectory(bench)

@@ -251,7 +251,7 @@ void check_declarations(Context& context, Frame* frame) {
     attempt(context, statement->span, [&] {
       if (statement->kind == Kind::unit) {
         find_unit(context, frame, statement->name);
-      } else {
+      } else if (!context.world->params.contains(statement)) {  // this is no use of an override
         value_of(context, {frame, statement}, statement->name.span);
       }
     });

@@ -75,7 +75,12 @@ bool StatementReader::next_line_declares() const {
 
 bool StatementReader::line_continues(const Tokens& tokens) const {
   if (next_line_declares()) return false;
-  if (!open_brackets_.empty() && open_brackets_.back()->getType() != Lexer::LBRACE) return true;
+  if (!open_brackets_.empty() && open_brackets_.back()->getType() != Lexer::LBRACE) {
+    // Two names or values in a row are an error anyway. At the margin, the cause is a bracket left open.
+    const std::size_t last = tokens.back()->getType();
+    return !is_name(ahead_->getType()) || ahead_->getCharPositionInLine() > 0 || needs_more(last) ||
+           closer_of(last) != 0 || last == Lexer::NUMBER || last == Lexer::DOT;
+  }
   const bool is_field = tokens.size() > 1 && tokens[tokens.size() - 2]->getType() == Lexer::DOT;
   return (needs_more(tokens.back()->getType()) && !is_field) || joins_previous_line(ahead_->getType());
 }
