@@ -16,8 +16,8 @@ struct Emitter {
 class Lanes {
  public:
   Lanes(Emitter& emitter, llvm::Value* value) : emitter_(&emitter), value_(value) {}
-  Lanes(double number = 0)
-      : number_(number) {}  // NOLINT(google-explicit-constructor): lets formulas say 1 - x
+  // NOLINTNEXTLINE(google-explicit-constructor): lets formulas say 1 - x
+  Lanes(double number = 0) : number_(number) {}
 
   [[nodiscard]] llvm::Value* in(Emitter& emitter) const {
     return value_ != nullptr ? value_ : llvm::ConstantFP::get(emitter.vector, number_);

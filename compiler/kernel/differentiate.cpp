@@ -144,26 +144,29 @@ class Pass {
     const Nodes operands = graph_.copy_operands(id);
     const NodeId variable = operands[0];
     for (const auto& [position, adjoint] : result_adjoints_.at(id)) {
-      if (position >= routine.bodies) continue;  // an error estimate
+      if (routine.method == Method::statistics && position > 0)
+        syntax::fail({}, "of the results of uncertainty, only the mean has a derivative");
       const NodeId body = operands[1 + position];
       const Term value(graph_, graph_.result(id, position));
       const Adjoints partials = Pass(graph_, active_, variable).run(body);
       if (partials.empty()) continue;
-      const std::vector<Term> slopes = routine.method == Method::quantile
-                                           ? slopes_of_root(variable, body, value, partials)
-                                           : slopes_of_total(id, {graph_, body}, value, partials);
+      const std::vector<Term> slopes =
+          routine.method >= Method::quantile
+              ? slopes_of_root(variable, body, value, partials, routine.method == Method::quantile)
+              : slopes_of_total(id, {graph_, body}, value, partials);
       std::size_t next = 0;
       for (const auto& [captured, partial] : partials) add(captured, times(adjoint, slopes[next++]));
     }
   }
 
   // By the implicit function theorem. A quantile that is not inside the law's support does not move.
-  std::vector<Term> slopes_of_root(NodeId variable, NodeId body, Term root, const Adjoints& partials) {
+  std::vector<Term> slopes_of_root(NodeId variable, NodeId body, Term root, const Adjoints& partials,
+                                   bool is_quantile) {
     const auto at_root = [&](Term formula) {
       return Term(graph_, substitute(graph_, formula.in(graph_), variable, root.in(graph_)));
     };
     const Term step = -1 / differentiate(graph_, body, {variable})[0];
-    const Term pinned = if_equal(root, 0, if_less(0, at_root({graph_, body}), 1, 0), 0);
+    const Term pinned = is_quantile ? if_equal(root, 0, if_less(0, at_root({graph_, body}), 1, 0), 0) : 0;
     std::vector<Term> slopes;
     for (const auto& [captured, partial] : partials)
       slopes.push_back(if_equal(pinned, 1, 0, at_root(partial * step)));
@@ -190,7 +193,10 @@ class Pass {
     std::vector<Term> slopes;
     for (std::size_t position = 1; position < bodies; ++position) {
       const Term total(graph_, graph_.result(totals, position));
-      slopes.push_back(is_extreme ? total / Term(graph_, graph_.result(totals, 0)) : total);
+      const Term divisor = is_extreme                             ? Term(graph_, graph_.result(totals, 0))
+                           : routine.method == Method::statistics ? Term(graph_, old.back())
+                                                                  : 1;
+      slopes.push_back(total / divisor);
     }
     return slopes;
   }

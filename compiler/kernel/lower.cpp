@@ -78,6 +78,27 @@ class Lowering::Subject {
         Nodes{variable_, excess.in(graph_), checked(at_most(p, complement)).in(graph_), lowest.in(graph_)});
   }
 
+  Term draw(Term p, Term complement) {
+    if (graph_[law_].op != Op::law || family_of(graph_, law_).inverse == nullptr)
+      return {graph_, graph_.result(quantile(p, complement), 0)};
+    const Term value = family_of(graph_, law_).inverse(view_of(law_), {complement, p});
+    return checked(value);
+  }
+
+  std::vector<Term> influences(Term t) {
+    const std::vector<Survival> components = components_of(law_, t);
+    const std::vector<Influence> found = formula_of(law_, t).influences();
+    const Term soundness = provided(t, witness());
+    std::vector<Term> results;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      for (const Term value :
+           {components[i].failed, found[i].if_failed.failed, found[i].if_works.failed, found[i].birnbaum}) {
+        results.push_back(provided(soundness, value));
+      }
+    }
+    return results;
+  }
+
  private:
   // Below this, a chance has lost digits to underflow.
   static constexpr double smallest_divisor = 1e-300;
@@ -115,34 +136,41 @@ class Lowering::Subject {
   Survival survival(NodeId law, Term t) {
     const std::pair key(law, t.in(graph_));
     if (const auto found = done_.find(key); found != done_.end()) return found->second;
-    const Survival chances =
-        with_stack([&] { return graph_[law].op == Op::life ? of_structure(law, t) : of_family(law, t); });
+    const Survival chances = with_stack(
+        [&] { return graph_[law].op == Op::life ? formula_of(law, t).result() : of_family(law, t); });
     return done_.emplace(key, chances).first->second;
   }
 
-  Survival of_structure(NodeId life, Term t) {
+  std::vector<Survival> components_of(NodeId life, Term t) {
     std::vector<Survival> components;
     for (const NodeId law : graph_.copy_operands(life)) components.push_back(survival(law, t));
-    return structure_formula(lowering_.decomposition(make_id<model::StructureId>(graph_[life].detail)),
-                             components, graph_.budget());
+    return components;
   }
 
-  Survival of_family(NodeId law, Term t) {
-    model::LawView view{
-        graph_, graph_.copy_operands(law), [this](NodeId part, Term time) { return survival(part, time); },
-        [this](NodeId function, Term time) {
-          const NodeId body =
-              substitute(graph_, graph_.operand(function, 1), graph_.operand(function, 0), time.in(graph_));
-          return Term(graph_, lowering_.lower(body));
-        }};
+  StructureFormula formula_of(NodeId life, Term t) {
+    return {lowering_.decomposition(make_id<model::StructureId>(graph_[life].detail)), components_of(life, t),
+            graph_.budget()};
+  }
+
+  model::LawView view_of(NodeId law) {
+    const auto apply = [this](NodeId function, Term t) {
+      return Term(graph_, lowering_.lower(substitute(graph_, graph_.operand(function, 1),
+                                                     graph_.operand(function, 0), t.in(graph_))));
+    };
+    model::LawView view{graph_, graph_.copy_operands(law),
+                        [this](NodeId part, Term t) { return survival(part, t); }, apply};
     for (NodeId& operand : view.operands) {
       if (is_law(graph_, operand) || graph_[operand].op == Op::function) continue;
       operand = lowering_.lower(operand);
-      if (!graph_.constant_value(operand)) open_arguments_.insert(operand);
+      if (!graph_.constant_value(value_behind(graph_, operand)))
+        open_arguments_.insert(value_behind(graph_, operand));
     }
+    return view;
+  }
+
+  Survival of_family(NodeId law, Term t) {
     const model::LawFamily& family = family_of(graph_, law);
-    if (!family.needs_positive_time || !may_be_negative_) return family.survival(view, t);
-    return family.survival(view, at_least(t, 0));
+    return family.survival(view_of(law), family.needs_positive_time && may_be_negative_ ? at_least(t, 0) : t);
   }
 
   Lowering& lowering_;
@@ -176,41 +204,51 @@ NodeId Lowering::lower(NodeId formula) {
 
 NodeId Lowering::lower_anew(NodeId formula) {
   const model::Node node = graph_[formula];
-  if (node.op == Op::measure) return measure(formula).in(graph_);
+  if (node.op == Op::measure) return measure(formula)[0].in(graph_);
   Nodes operands = graph_.copy_operands(formula);
-  if (node.op == Op::result && graph_[operands[0]].op == Op::gradient)
-    return gradient(operands[0])[node.detail].in(graph_);
+  if (node.op == Op::result && graph_[operands[0]].op != Op::routine) {
+    if (!results_.contains(operands[0])) {
+      std::vector<Term> results =
+          graph_[operands[0]].op == Op::gradient ? gradient(operands[0]) : measure(operands[0]);
+      results_.emplace(operands[0], std::move(results));
+    }
+    return results_.at(operands[0])[node.detail].in(graph_);
+  }
   for (NodeId& operand : operands) operand = lower(operand);
   return graph_.remake(formula, operands);
 }
 
-const std::vector<Term>& Lowering::gradient(NodeId id) {
-  if (const auto found = gradients_.find(id); found != gradients_.end()) return found->second;
+std::vector<Term> Lowering::gradient(NodeId id) {
   Nodes operands = graph_.copy_operands(id);
   for (NodeId& operand : operands) operand = lower(operand);
   std::vector<Term> derivatives = differentiate(graph_, operands[0], {operands.begin() + 1, operands.end()});
   for (Term& derivative : derivatives) derivative = provided({graph_, operands[0]}, derivative);
-  return gradients_[id] = std::move(derivatives);
+  return derivatives;
 }
 
-Term Lowering::measure(NodeId id) {
+std::vector<Term> Lowering::measure(NodeId id) {
   const Nodes operands = graph_.copy_operands(id);
   std::vector<Term> x;
   for (std::size_t i = 1; i < operands.size(); ++i) x.emplace_back(graph_, lower(operands[i]));
   Subject subject(*this, operands[0], graph_.depends_on(id, time_) ? graph_.new_variable() : time_);
   // A time that is NaN must spoil the answer even if no law looks at it.
   const auto at_time = [&](Term value) { return provided(x[0], value); };
+  const auto result = [&](NodeId routine, std::size_t position) {
+    return Term(graph_, graph_.result(routine, position));
+  };
   switch (make_id<Measure>(graph_[id].detail)) {
-    case Measure::reliability: return at_time(subject.reliability(x[0]));
-    case Measure::unreliability: return at_time(subject.unreliability(x[0]));
+    case Measure::reliability: return {at_time(subject.reliability(x[0]))};
+    case Measure::unreliability: return {at_time(subject.unreliability(x[0]))};
     case Measure::reliability_at_age:
-      return provided(x[0] + x[1], subject.reliability_at_age(x[0], x[1], x[2]));
-    case Measure::density: return subject.density(x[0], x[1]);
-    case Measure::hazard: return at_time(subject.hazard(x[0], x[1], x[2]));
-    case Measure::mean_life: return {graph_, graph_.result(subject.mean_life(), 0)};
-    case Measure::mean_life_error: return {graph_, graph_.result(subject.mean_life(), 1)};
-    case Measure::quantile: return {graph_, graph_.result(subject.quantile(x[0], x[1]), 0)};
-    default: return {graph_, graph_.result(subject.quantile(x[0], x[1]), 1)};
+      return {provided(x[0] + x[1], subject.reliability_at_age(x[0], x[1], x[2]))};
+    case Measure::density: return {subject.density(x[0], x[1])};
+    case Measure::hazard: return {at_time(subject.hazard(x[0], x[1], x[2]))};
+    case Measure::mean_life: return {result(subject.mean_life(), 0)};
+    case Measure::mean_life_error: return {result(subject.mean_life(), 1)};
+    case Measure::quantile: return {result(subject.quantile(x[0], x[1]), 0)};
+    case Measure::quantile_error: return {result(subject.quantile(x[0], x[1]), 1)};
+    case Measure::draw: return {subject.draw(x[0], x[1])};
+    default: return subject.influences(x[0]);
   }
 }
 

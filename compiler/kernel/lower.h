@@ -21,14 +21,14 @@ class Lowering {
   class Subject;
 
   model::NodeId lower_anew(model::NodeId formula);
-  model::Term measure(model::NodeId id);
-  const std::vector<model::Term>& gradient(model::NodeId id);
+  std::vector<model::Term> measure(model::NodeId id);
+  std::vector<model::Term> gradient(model::NodeId id);
 
   model::Graph& graph_;
   const model::Structures& structures_;
   model::NodeId time_;
   std::unordered_map<model::NodeId, model::NodeId> lowered_;
-  std::map<model::NodeId, std::vector<model::Term>> gradients_;
+  std::map<model::NodeId, std::vector<model::Term>> results_;
   std::map<model::StructureId, logic::Decomposition> decompositions_;
 };
 

@@ -50,7 +50,7 @@ class Extractor {
 
   // Depth first, so that a value is made close to its first use and equal shapes give equal programs.
   std::uint32_t value_of(NodeId id) {
-    while (graph_[id].op == Op::tag || graph_[id].op == Op::derived) id = graph_.operand(id, 0);
+    id = value_behind(graph_, id);
     if (const auto found = values_.find(id); found != values_.end()) return found->second;
     const std::uint32_t value = with_stack([&] { return translate(id); });
     return values_[id] = value;
@@ -82,7 +82,7 @@ class Extractor {
     const auto arguments = operands.subspan(1 + routine.bodies);
     Extraction body = extract(graph_, {operands.begin() + 1, arguments.begin()}, {operands[0]});
     Call call{routine, std::move(body.program), {}, {}, points_of_a_search};
-    if (routine.method <= model::Method::maximum)
+    if (routine.method <= model::Method::statistics)
       call.expected_points = graph_.constant_value(arguments[0]).value_or(1);
     for (const NodeId argument : arguments) call.arguments.push_back(value_of(argument));
     for (const NodeId capture : body.uniforms) call.captures.push_back(value_of(capture));
@@ -107,7 +107,8 @@ std::string list_values(std::span<const std::uint32_t> values) {
 }
 
 void print(const Program& program, const std::string& indent, std::string& out) {
-  constexpr std::array methods{"sum", "product", "minimum", "maximum", "mean_life", "quantile"};
+  constexpr std::array methods{"sum",        "product",   "minimum",  "maximum",
+                               "statistics", "mean_life", "quantile", "solve"};
   for (std::size_t index = 0; index < program.instructions.size(); ++index) {
     const Instruction& instruction = program.instructions[index];
     out += fmt::format("{}%{} = ", indent, index);

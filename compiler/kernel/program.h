@@ -38,9 +38,6 @@ struct Call {
   std::vector<std::uint32_t> arguments;
   std::vector<std::uint32_t> captures;
   double expected_points = 0;  // at which one call evaluates the body
-
-  // One for each body, and an error estimate for the first.
-  [[nodiscard]] std::uint32_t results() const { return routine.bodies + 1; }
 };
 
 struct Extraction {

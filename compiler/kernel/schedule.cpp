@@ -47,7 +47,7 @@ Schedule make_schedule(const Program& program) {
     // The target is taken before the operands are released, so that no step writes what it reads.
     Step step{
         instruction.op, instruction.detail, instruction.op == Op::routine ? schedule.slots : take_slot(), {}};
-    if (instruction.op == Op::routine) schedule.slots += program.calls[instruction.detail].results();
+    if (instruction.op == Op::routine) schedule.slots += program.calls[instruction.detail].routine.results();
     if (instruction.op == Op::survival) step.detail = take_slot();
     for (unsigned i = 0; i < operand_count(instruction); ++i)
       step.operands[i] = schedule.slot_of[instruction.operands[i]];

@@ -1,140 +1,133 @@
 #include "compiler/kernel/structure_formula.h"
 
 #include <algorithm>
-#include <unordered_map>
 
 #include "compiler/logic/diagram_search.h"
 #include "compiler/model/special.h"
-#include "compiler/support/stack.h"
 
 namespace rel::kernel {
 namespace {
 
-using logic::Diagram;
 using logic::Edge;
 using logic::Module;
+using model::Special;
 using model::Survival;
 using model::Term;
 
-constexpr std::uint32_t levels_between_rebalancing = 64;
 // Below this many cells, a vote's table in vector code beats the incomplete beta function.
 constexpr std::size_t cells_worth_a_binomial = 2000;
 
-Survival follow(const std::vector<Survival>& nodes, Edge edge) {
-  return is_complement(edge) ? opposite(nodes[node_of(edge)]) : nodes[node_of(edge)];
+bool is_binomial(std::size_t needed, const std::vector<Survival>& members) {
+  return needed * (members.size() - needed + 1) >= cells_worth_a_binomial &&
+         std::ranges::all_of(members, [&](const Survival& member) {
+           return member.works.same_as(members[0].works) && member.failed.same_as(members[0].failed);
+         });
 }
 
-// The mean of two values, by whether a variable works.
-Term weigh(const Survival& variable, Term if_works, Term if_failed) {
-  if (if_works.is(0)) return if_failed.is(0) ? Term(0) : variable.failed * if_failed;
-  return if_failed.is(0) ? variable.works * if_works
-                         : fused(variable.works, if_works, variable.failed * if_failed);
+Survival binomial(std::size_t needed, std::size_t count, const Survival& member) {
+  const auto k = static_cast<double>(needed);
+  const auto n = static_cast<double>(count);
+  return {call(Special::binomial_tail, {k, n, member.works, member.failed}),
+          call(Special::binomial_tail, {n - k + 1, n, member.failed, member.works})};
 }
-
-class DiagramFormula {
- public:
-  DiagramFormula(const Diagram& diagram, const std::vector<Survival>& variables)
-      : diagram_(diagram), variables_(variables) {
-    nodes_.reserve(diagram.nodes.size());
-    nodes_.push_back({1, 0});
-    for (std::size_t index = 1; index < diagram.nodes.size(); ++index) {
-      const logic::Decision& node = diagram.nodes[index];
-      const Survival high = follow(nodes_, node.high);
-      const Survival low = follow(nodes_, node.low);
-      const Survival& variable = variables[node.level];
-      const Survival chances{weigh(variable, high.works, low.works),
-                             weigh(variable, high.failed, low.failed)};
-      nodes_.push_back((node.level + 1) % levels_between_rebalancing == 0 ? rebalanced(chances) : chances);
-    }
-  }
-
-  Survival result() {
-    const Survival root = follow(nodes_, diagram_.root);
-    if (!root.works.is_tagged() && !root.failed.is_tagged()) return root;
-    const Term tangent = tangent_of_root();
-    return {derived(root.works, tangent), derived(root.failed, slope(-1, tangent))};
-  }
-
- private:
-  // A variable's share of the derivative is its Birnbaum difference, which has no cancellation in it.
-  Term tangent_of_root() {
-    std::vector<Term> tangents{0};
-    const auto along = [&](Term weight, Edge edge) {
-      return slope(is_complement(edge) ? -weight : weight, tangents[node_of(edge)]);
-    };
-    for (std::size_t index = 1; index < diagram_.nodes.size(); ++index) {
-      const logic::Decision& node = diagram_.nodes[index];
-      const Survival& variable = variables_[node.level];
-      const Term own =
-          variable.works.is_tagged() ? slope(difference(node.high, node.low), variable.works) : Term(0);
-      tangents.push_back(own + along(variable.works, node.high) + along(variable.failed, node.low));
-    }
-    return along(1, diagram_.root);
-  }
-
-  // P(a) - P(b) as P(a and not b) - P(b and not a); in a coherent structure the second part is empty.
-  Term difference(Edge a, Edge b) {
-    if (a == b) return 0;
-    const Survival first = follow(nodes_, a);
-    const Survival second = follow(nodes_, b);
-    if (is_terminal(a)) return a == Edge::yes ? second.failed : -second.works;
-    if (is_terminal(b)) return b == Edge::no ? first.works : -first.failed;
-    const std::uint64_t key = (std::uint64_t{index_of(a)} << 32U) | index_of(b);
-    if (const auto found = differences_.find(key); found != differences_.end()) return found->second;
-    // The pairs can outnumber the nodes by far. Past a budget, subtract on the side that is small.
-    if (differences_.size() > 4 * diagram_.nodes.size() + 20'000) {
-      return if_less(first.works, second.failed, first.works - second.works, second.failed - first.failed);
-    }
-    const std::uint32_t level = std::min(diagram_.level(a), diagram_.level(b));
-    const auto given = [&](bool works) {
-      return with_stack(
-          [&] { return difference(diagram_.branch(a, level, works), diagram_.branch(b, level, works)); });
-    };
-    const Term if_works = given(true);
-    const Term if_failed = given(false);
-    return differences_[key] = weigh(variables_[level], if_works, if_failed);
-  }
-
-  const Diagram& diagram_;
-  const std::vector<Survival>& variables_;
-  std::vector<Survival> nodes_;
-  std::unordered_map<std::uint64_t, Term> differences_;
-};
 
 Survival vote(std::size_t needed, const std::vector<Survival>& members, const Budget& budget) {
-  const Survival& first = members[0];
-  const bool alike = std::ranges::all_of(members, [&](const Survival& member) {
-    return member.works.same_as(first.works) && member.failed.same_as(first.failed);
-  });
-  const std::size_t fatal = members.size() - needed + 1;
-  if (!alike || needed * fatal < cells_worth_a_binomial) {
-    return DiagramFormula(logic::voting_diagram(needed, members.size(), budget), members).result();
+  if (is_binomial(needed, members)) return binomial(needed, members.size(), members[0]);
+  return DiagramFormula(logic::voting_diagram(needed, members.size(), budget), members).result();
+}
+
+std::vector<Influence> influences_in_vote(std::size_t needed, const std::vector<Survival>& members,
+                                          const Budget& budget) {
+  if (!is_binomial(needed, members))
+    return DiagramFormula(logic::voting_diagram(needed, members.size(), budget), members).influences();
+  const Survival& member = members[0];
+  const std::size_t others = members.size() - 1;
+  const Term critical =
+      call(Special::binomial_mass,
+           {static_cast<double>(needed - 1), static_cast<double>(others), member.works, member.failed});
+  return std::vector<Influence>(
+      members.size(), {binomial(needed - 1, others, member), binomial(needed, others, member), critical});
+}
+
+// A member matters as far as all those before it and after it work.
+std::vector<Influence> influences_in_series(const std::vector<Survival>& members) {
+  const auto join = [](const Survival& a, const Survival& b) {
+    return rebalanced(model::in_series({a, {b.works, b.failed}}));
+  };
+  std::vector<Survival> after(members.size(), {1, 0});
+  for (std::size_t i = members.size() - 1; i > 0; --i) after[i - 1] = join(after[i], members[i]);
+  std::vector<Influence> found;
+  Survival before{1, 0};
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const Survival others = join(before, after[i]);
+    found.push_back({others, {0, 1}, others.works});
+    before = join(before, members[i]);
   }
-  const auto count = static_cast<double>(members.size());
-  return {
-      call(model::Special::binomial_tail, {static_cast<double>(needed), count, first.works, first.failed}),
-      call(model::Special::binomial_tail, {static_cast<double>(fatal), count, first.failed, first.works})};
+  return found;
+}
+
+Influence of_opposite(const Influence& influence) {
+  return {influence.if_failed, influence.if_works, -influence.birnbaum};
+}
+
+// From an input's influence on a module, and the module's on the whole.
+Influence chained(const Influence& inner, const Influence& outer) {
+  const auto given = [&](const Survival& module) {
+    return Survival{weigh(module, outer.if_works.works, outer.if_failed.works),
+                    weigh(module, outer.if_works.failed, outer.if_failed.failed)};
+  };
+  return {given(inner.if_works), given(inner.if_failed), inner.birnbaum * outer.birnbaum};
 }
 
 }  // namespace
 
-Survival structure_formula(const logic::Decomposition& decomposition, const std::vector<Survival>& components,
-                           const Budget& budget) {
-  std::vector<Survival> modules;
-  modules.reserve(decomposition.modules.size());
+StructureFormula::StructureFormula(const logic::Decomposition& decomposition,
+                                   const std::vector<Survival>& components, const Budget& budget)
+    : decomposition_(decomposition), components_(components.size()), budget_(budget) {
+  modules_.reserve(decomposition.modules.size());
   for (const Module& module : decomposition.modules) {
-    std::vector<Survival> inputs;
-    inputs.reserve(module.inputs.size());
-    for (const Edge input : module.inputs) inputs.push_back(follow(modules, input));
+    const std::vector<Survival> inputs = inputs_of(module);
     switch (module.kind) {
-      case Module::Kind::truth: modules.push_back({1, 0}); break;
-      case Module::Kind::component: modules.push_back(components[module.detail]); break;
-      case Module::Kind::all: modules.push_back(in_series(inputs)); break;
-      case Module::Kind::at_least: modules.push_back(vote(module.detail, inputs, budget)); break;
-      case Module::Kind::diagram: modules.push_back(DiagramFormula(module.diagram, inputs).result()); break;
+      case Module::Kind::truth: modules_.push_back({1, 0}); break;
+      case Module::Kind::component: modules_.push_back(components[module.detail]); break;
+      case Module::Kind::all: modules_.push_back(in_series(inputs)); break;
+      case Module::Kind::at_least: modules_.push_back(vote(module.detail, inputs, budget)); break;
+      case Module::Kind::diagram: modules_.push_back(DiagramFormula(module.diagram, inputs).result()); break;
     }
   }
-  return follow(modules, decomposition.root);
+}
+
+std::vector<Survival> StructureFormula::inputs_of(const Module& module) const {
+  std::vector<Survival> inputs;
+  inputs.reserve(module.inputs.size());
+  for (const Edge input : module.inputs) inputs.push_back(follow(modules_, input));
+  return inputs;
+}
+
+std::vector<Influence> StructureFormula::influences_on(const Module& module) const {
+  const std::vector<Survival> inputs = inputs_of(module);
+  if (inputs.empty()) return {};
+  if (module.kind == Module::Kind::all) return influences_in_series(inputs);
+  if (module.kind == Module::Kind::at_least) return influences_in_vote(module.detail, inputs, budget_);
+  return DiagramFormula(module.diagram, inputs).influences();
+}
+
+std::vector<Influence> StructureFormula::influences() const {
+  const Influence none{result(), result(), 0};
+  std::vector<Influence> of_components(components_, none);
+  std::vector<Influence> of_modules(modules_.size(), none);
+  const auto set = [&](Edge edge, const Influence& influence) {
+    of_modules[node_of(edge)] = is_complement(edge) ? of_opposite(influence) : influence;
+  };
+  set(decomposition_.root, {{1, 0}, {0, 1}, 1});
+  for (std::size_t index = modules_.size() - 1; index > 0; --index) {
+    const Module& module = decomposition_.modules[index];
+    if (module.kind == Module::Kind::component) of_components[module.detail] = of_modules[index];
+    const std::vector<Influence> inner = influences_on(module);
+    for (std::size_t i = 0; i < inner.size(); ++i)
+      set(module.inputs[i], chained(inner[i], of_modules[index]));
+  }
+  return of_components;
 }
 
 }  // namespace rel::kernel

@@ -1,15 +1,29 @@
 // The chances that a structure works and has failed, as formulas in those of its components.
 #pragma once
 
-#include <vector>
-
+#include "compiler/kernel/diagram_formula.h"
 #include "compiler/logic/decomposition.h"
-#include "compiler/model/survival.h"
 
 namespace rel::kernel {
 
-// `components` is in the order of Structures::components.
-model::Survival structure_formula(const logic::Decomposition& decomposition,
-                                  const std::vector<model::Survival>& components, const Budget& budget);
+class StructureFormula {
+ public:
+  // `components` is in the order of Structures::components.
+  StructureFormula(const logic::Decomposition& decomposition, const std::vector<model::Survival>& components,
+                   const Budget& budget);
+
+  [[nodiscard]] model::Survival result() const { return follow(modules_, decomposition_.root); }
+  // Of each component on the whole structure.
+  [[nodiscard]] std::vector<Influence> influences() const;
+
+ private:
+  [[nodiscard]] std::vector<model::Survival> inputs_of(const logic::Module& module) const;
+  [[nodiscard]] std::vector<Influence> influences_on(const logic::Module& module) const;
+
+  const logic::Decomposition& decomposition_;
+  std::size_t components_;
+  const Budget& budget_;
+  std::vector<model::Survival> modules_;
+};
 
 }  // namespace rel::kernel

@@ -11,6 +11,8 @@ namespace {
 
 namespace math = boost::math;
 using Quiet = math::policies::policy<math::policies::overflow_error<math::policies::ignore_error>>;
+// Random draws can do without the extra digits of long double.
+using Plain = math::policies::normalise<Quiet, math::policies::promote_double<false>>::type;
 using Wide = long double;
 
 // Kernels cannot unwind, so Boost's refusals become NaN, which the caller reports.
@@ -83,6 +85,18 @@ double gamma_shape_slope(double shape, double x) {
   if (x == 0 || x > 1e300 || is_far_below(shape, x)) return 0;
   return or_nan(
       [=] { return x < shape + 1 ? shape_slope_by_series(shape, x) : shape_slope_by_fraction(shape, x); });
+}
+
+double gamma_quantile(double shape, double p, double q) {
+  if (std::isnan(shape + p + q)) return not_a_number;
+  return or_nan(
+      [=] { return p <= q ? math::gamma_p_inv(shape, p, Plain()) : math::gamma_q_inv(shape, q, Plain()); });
+}
+
+double normal_quantile(double p, double q) {
+  if (std::isnan(p + q)) return not_a_number;
+  return or_nan(
+      [=] { return std::copysign(std::sqrt(2.0) * math::erfc_inv(2 * std::min(p, q), Plain()), p - q); });
 }
 
 double binomial_tail(double k, double n, double p, double q) {

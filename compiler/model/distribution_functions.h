@@ -1,4 +1,4 @@
-// The gamma and binomial distributions, with full relative precision in both tails.
+// The gamma, normal and binomial distributions, with full relative precision in both tails.
 // Arguments outside the domain give NaN. See special.h for their meaning.
 #pragma once
 
@@ -9,6 +9,8 @@ double gamma_below(double shape, double x);
 double gamma_above(double shape, double x);
 double gamma_density(double shape, double x);
 double gamma_shape_slope(double shape, double x);
+double gamma_quantile(double shape, double p, double q);
+double normal_quantile(double p, double q);
 double binomial_tail(double k, double n, double p, double q);
 double binomial_mass(double k, double n, double p, double q);
 

@@ -85,10 +85,10 @@ NodeId Graph::fail(Site site, NodeId value) {
   return make(Op::fail, {value}, static_cast<std::uint32_t>(sites_.size() - 1));
 }
 
-NodeId Graph::routine(Routine routine, std::span<const NodeId> operands) {
+NodeId Graph::routine(Routine routine, std::span<const NodeId> operands, std::uint8_t traits) {
   auto known = std::ranges::find(routines_, routine);
   if (known == routines_.end()) known = routines_.insert(known, routine);
-  return make(Op::routine, operands, static_cast<std::uint32_t>(known - routines_.begin()));
+  return make(Op::routine, operands, static_cast<std::uint32_t>(known - routines_.begin()), traits);
 }
 
 NodeId Graph::result(NodeId routine, std::size_t position) {
@@ -210,6 +210,11 @@ std::optional<double> Graph::constant_value(NodeId id) const {
 
 bool Graph::depends_on(NodeId id, NodeId variable) const {
   return std::ranges::binary_search(free_variables(id), variable);
+}
+
+NodeId value_behind(const Graph& graph, NodeId id) {
+  while (graph[id].op == Op::tag || graph[id].op == Op::derived) id = graph.operand(id, 0);
+  return id;
 }
 
 NodeId substitute(Graph& graph, NodeId formula, NodeId variable, NodeId value) {

@@ -27,11 +27,14 @@ enum Trait : std::uint8_t {
   is_abstract = 1U << 1U,  // needs lowering
   uses_quadrature = 1U << 2U,
   uses_root_finding = 1U << 3U,
+  uses_sampling = 1U << 4U,
 };
 
 // How a result names the approximations in it.
-constexpr auto method_names = std::to_array<std::pair<Trait, std::string_view>>(
-    {{uses_quadrature, "quadrature"}, {uses_root_finding, "root finding"}});
+constexpr auto method_names =
+    std::to_array<std::pair<Trait, std::string_view>>({{uses_quadrature, "quadrature"},
+                                                       {uses_root_finding, "root finding"},
+                                                       {uses_sampling, "Latin hypercube sampling"}});
 constexpr std::uint8_t method_traits = 0xFFU & ~(has_tag | is_abstract);
 
 struct Node {
@@ -47,12 +50,16 @@ struct Node {
 using Site = std::function<syntax::Diagnostic(double value)>;
 using Table = std::shared_ptr<const std::vector<double>>;
 
-enum class Method : std::uint8_t { sum, product, minimum, maximum, mean_life, quantile };
+// Those up to `statistics` go through the whole numbers below their first argument.
+enum class Method : std::uint8_t { sum, product, minimum, maximum, statistics, mean_life, quantile, solve };
 
 // A routine's operands are a variable, `bodies` formulas in that variable, and its arguments.
 struct Routine {
   Method method;
   std::uint32_t bodies;
+
+  // One for each body, and an error estimate for the first; or else mean, sd, p05, p50, p95 and stderr.
+  [[nodiscard]] std::uint32_t results() const { return method == Method::statistics ? 6 : bodies + 1; }
   auto operator<=>(const Routine&) const = default;
 };
 
@@ -65,7 +72,7 @@ class Graph {
   NodeId new_tag(NodeId operand);
   NodeId gather(std::vector<double> table, NodeId position, std::uint8_t traits = 0);
   NodeId fail(Site site, NodeId value);
-  NodeId routine(Routine routine, std::span<const NodeId> operands);
+  NodeId routine(Routine routine, std::span<const NodeId> operands, std::uint8_t traits = 0);
   NodeId result(NodeId routine, std::size_t position);
   NodeId make(Op op, std::span<const NodeId> operands, std::uint32_t detail = 0, std::uint8_t traits = 0);
   NodeId make(Op op, std::initializer_list<NodeId> operands, std::uint32_t detail = 0,
@@ -117,6 +124,9 @@ class Graph {
 };
 
 constexpr bool binds_variable(Op op) { return op == Op::routine || op == Op::function; }
+
+// A node without the marks for differentiation around it.
+NodeId value_behind(const Graph& graph, NodeId id);
 
 // `formula` with `variable` replaced by `value`. Bound variables are renamed where they would capture it.
 NodeId substitute(Graph& graph, NodeId formula, NodeId variable, NodeId value);

@@ -39,6 +39,14 @@ Survival weibull(const LawView& law, Term t) {
   return from_cumulative_hazard(ratio_power(at_least(t - law[2], 0), law[1], law[0]));
 }
 
+Survival reversed_weibull(const LawView& law, Term t) {
+  return opposite(from_cumulative_hazard(ratio_power(at_least(law[2] - t, 0), law[1], law[0])));
+}
+
+Survival gamma(const LawView& law, Term t) {
+  return {call(Special::gamma_above, {law[0], t / law[1]}), call(Special::gamma_below, {law[0], t / law[1]})};
+}
+
 Survival competing(const LawView& law, Term t) {
   std::vector<Survival> causes;
   causes.reserve(law.operands.size());
@@ -71,68 +79,83 @@ void weibull_landmarks(const LawView& law, Landmarks& marks) {
 const LawParameter shape{"shape", Role::number, Domain::positive};
 const LawParameter scale{"scale", Role::length, Domain::positive};
 
-std::vector<LawFamily> define_families() {
-  using L = const LawView&;
+using L = const LawView&;
+using Chances = const Survival&;
+
+Term normal_score(Chances chances) { return call(Special::normal_quantile, {chances.failed, chances.works}); }
+Term root(Term x, Term degree) { return ratio_power(x, 1, 1 / degree); }
+
+std::vector<LawFamily> simple_families() {
   return {
       {"exponential",
        {{"rate", Role::rate, Domain::not_negative}},
        "A constant failure rate.",
        [](L law, Term t) { return from_cumulative_hazard(times(law[0], t)); },
        nullptr,
-       true},
+       true,
+       [](L law, Chances p) { return cumulative_hazard(p) / law[0]; }},
       {"exponential",
        {{"mean", Role::length, Domain::positive, {}, true}},
        "The same, by its mean life.",
        [](L law, Term t) { return from_cumulative_hazard(1 / law[0] * t); },
        nullptr,
-       true},
+       true,
+       [](L law, Chances p) { return cumulative_hazard(p) * law[0]; }},
       {"weibull",
        {shape, scale, {"location", Role::point, Domain::finite, 0.0}},
        "R = exp(-((t - location) / scale)^shape): early failures below shape 1, wear-out above.",
        weibull,
-       weibull_landmarks},
+       weibull_landmarks,
+       false,
+       [](L law, Chances p) { return fused(law[1], root(cumulative_hazard(p), law[0]), law[2]); }},
       {"lognormal",
        {{"median", Role::length, Domain::positive}, {"sigma", Role::number, Domain::positive}},
        "The logarithm of the life is normal, with standard deviation sigma.",
        [](L law, Term t) { return standard_normal(logarithm(t / law[0]) / law[1]); },
        nullptr,
-       true},
+       true,
+       [](L law, Chances p) { return law[0] * exponential(law[1] * normal_score(p)); }},
       {"normal",
        {{"mean", Role::point, Domain::finite}, {"sd", Role::length, Domain::positive}},
        "The normal law, not truncated at zero.",
        [](L law, Term t) { return standard_normal((t - law[0]) / law[1]); },
-       [](L, Landmarks& marks) { marks.reaches_below_zero = true; }},
+       [](L, Landmarks& marks) { marks.reaches_below_zero = true; },
+       false,
+       [](L law, Chances p) { return fused(law[1], normal_score(p), law[0]); }},
       {"gamma",
        {shape, scale},
        "The gamma law, with mean shape * scale.",
-       [](L law, Term t) {
-         return Survival{call(Special::gamma_above, {law[0], t / law[1]}),
-                         call(Special::gamma_below, {law[0], t / law[1]})};
-       },
+       gamma,
        shape_landmarks,
-       true},
+       true,
+       [](L law, Chances p) {
+         return law[1] * call(Special::gamma_quantile, {law[0], p.failed, p.works});
+       }},
       {"loglogistic",
        {shape, scale},
        "R = 1 / (1 + (t / scale)^shape), a heavy tail.",
        loglogistic,
        shape_landmarks,
-       true},
+       true,
+       [](L law, Chances p) { return law[1] * root(p.failed / p.works, law[0]); }},
       {"uniform",
        {{"min", Role::point, Domain::finite}, {"max", Role::point, Domain::finite, {}, false, true}},
        "Every life between min and max is equally likely.",
        uniform,
        [](L law, Landmarks& marks) {
          marks = {{law[0], law[1]}, may_be_below(law[0], 0)};
-       }},
+       },
+       false,
+       [](L law, Chances p) { return fused(p.failed, law[1] - law[0], law[0]); }},
       {"reversed_weibull",
        {shape, scale, {"max", Role::point, Domain::finite}},
        "F = exp(-((max - t) / scale)^shape) up to max: the law of a bounded largest value.",
-       [](L law, Term t) {
-         return opposite(from_cumulative_hazard(ratio_power(at_least(law[2] - t, 0), law[1], law[0])));
-       },
+       reversed_weibull,
        [](L law, Landmarks& marks) {
          marks = {{law[2]}, true, may_be_below(law[0], 1)};
-       }},
+       },
+       false,
+       [](L law, Chances p) { return law[2] - law[1] * root(cumulative_hazard(opposite(p)), law[0]); }},
       {"fixed",
        {{"R", Role::probability, Domain::probability, {}, true}},
        "Works with chance R, at any time.",
@@ -145,6 +168,11 @@ std::vector<LawFamily> define_families() {
        [](L law, Term) {
          return Survival{law[1], law[0]};
        }},
+  };
+}
+
+std::vector<LawFamily> compound_families() {
+  return {
       {"competing", {{"laws", Role::laws}}, "Fails by the first of several independent causes.", competing},
       {"mixture",
        {{"list", Role::laws}, {"weights", Role::weights, Domain::probability}},
@@ -200,8 +228,17 @@ class Survey {
 }  // namespace
 
 std::span<const LawFamily> law_families() {
-  static const std::vector<LawFamily> families = define_families();
+  static const std::vector<LawFamily> families = [] {
+    std::vector<LawFamily> all = simple_families();
+    std::ranges::copy(compound_families(), std::back_inserter(all));
+    return all;
+  }();
   return families;
+}
+
+std::uint32_t family_index(std::string_view name) {
+  return static_cast<std::uint32_t>(std::ranges::find(law_families(), name, &LawFamily::name) -
+                                    law_families().begin());
 }
 
 Landmarks landmarks_of(Graph& graph, NodeId law) { return Survey(graph).of(law); }

@@ -64,9 +64,12 @@ struct LawFamily {
   // Adds to, or changes, the landmarks of the laws among its operands. May be null.
   void (*landmarks)(const LawView& law, Landmarks& marks) = nullptr;
   bool needs_positive_time = false;  // `survival` holds for t >= 0 only
+  // The point at which it has these chances. Null if that takes a search.
+  Term (*inverse)(const LawView& law, const Survival& chances) = nullptr;
 };
 
 std::span<const LawFamily> law_families();
+std::uint32_t family_index(std::string_view name);
 inline const LawFamily& family_of(const Graph& graph, NodeId law) {
   return law_families()[graph[law].detail];
 }
@@ -88,6 +91,10 @@ enum class Measure : std::uint8_t {
   mean_life_error,
   quantile,        // p, 1 - p
   quantile_error,  // p, 1 - p
+  draw,            // the same quantile, in closed form where there is one
+  // t. Four results for each component of a `life`: its F; the whole's F if it has failed, and if it
+  // works; and their difference.
+  influences,
 };
 
 }  // namespace rel::model

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "compiler/model/distribution_functions.h"
+#include "compiler/model/random.h"
 
 namespace rel::model {
 namespace {
@@ -21,6 +22,12 @@ Term gamma_below_partial(Terms x, Term /*value*/, std::size_t which) {
 Term gamma_density_partial(Terms x, Term value, std::size_t which) {
   return times(value,
                which == 0 ? logarithm(x[1]) - call(Special::digamma, {x[0]}) : times(x[0] - 1, 1 / x[1]) - 1);
+}
+
+Term gamma_quantile_partial(Terms x, Term value, std::size_t which) {
+  if (which == 2) return 0;
+  return (which == 0 ? -call(Special::gamma_shape_slope, {x[0], value}) : 1) /
+         call(Special::gamma_density, {x[0], value});
 }
 
 // The binomial functions count as functions of p alone; their last argument only keeps its digits.
@@ -82,6 +89,10 @@ constexpr auto definitions = std::to_array<SpecialDefinition>({
      [](Terms x, Term y, std::size_t which) { return -gamma_below_partial(x, y, which); }},
     {"gamma_density", 2, false, binary<gamma_density>, gamma_density_partial},
     {"gamma_shape_slope", 2, false, binary<gamma_shape_slope>, nullptr},
+    {"gamma_quantile", 3, false, [](const double* x) noexcept { return gamma_quantile(x[0], x[1], x[2]); },
+     gamma_quantile_partial},
+    {"normal_quantile", 2, false, binary<normal_quantile>, nullptr},
+    {"hypercube_point", 4, false, quaternary<hypercube_point>, nullptr},
     {"binomial_tail", 4, false, quaternary<binomial_tail>, binomial_tail_partial},
     {"binomial_mass", 4, false, quaternary<binomial_mass>, binomial_mass_partial},
 });

@@ -29,6 +29,9 @@ enum class Special : std::uint8_t {
   gamma_above,        // Q = 1 - P
   gamma_density,      // dP/dx
   gamma_shape_slope,  // dP/dshape
+  gamma_quantile,     // (shape, p, 1 - p)
+  normal_quantile,    // (p, 1 - p)
+  hypercube_point,    // see random.h
   binomial_tail,      // (k, n, p, 1 - p): the chance of k or more successes in n trials
   binomial_mass,      // of exactly k
 };

@@ -10,12 +10,16 @@ namespace rel::model {
 // A node of a graph, or a plain number that joins the graph of whatever it is combined with.
 class Term {
  public:
-  Term(Graph& graph, NodeId id) : graph_(&graph), id_(id) {}
-  Term(double value = 0) : value_(value) {}  // NOLINT(google-explicit-constructor): lets formulas say 1 - x
+  // A constant becomes a plain number, so that arithmetic on constants leaves nothing in the graph.
+  Term(Graph& graph, NodeId id) : graph_(&graph), id_(id) {
+    if (const std::optional<double> value = graph.constant_value(id)) *this = *value;
+  }
+  // NOLINTNEXTLINE(google-explicit-constructor): lets formulas say 1 - x
+  Term(double value = 0) : value_(value) {}
 
   [[nodiscard]] NodeId in(Graph& graph) const { return graph_ != nullptr ? id_ : graph.constant(value_); }
   [[nodiscard]] std::optional<double> constant() const {
-    return graph_ != nullptr ? graph_->constant_value(id_) : value_;
+    return graph_ != nullptr ? std::nullopt : std::optional(value_);
   }
   [[nodiscard]] bool is(double value) const { return constant() == value; }
   [[nodiscard]] bool is_tagged() const { return graph_ != nullptr && graph_->has(id_, has_tag); }

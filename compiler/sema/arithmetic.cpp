@@ -91,7 +91,7 @@ Number power(Context& context, const Operand& left, const Operand& right) {
   refuse_scaling(base, left.span);
   DimensionId dimension = DimensionId::none;
   if (base.dimension != DimensionId::none) {
-    const double times = force(context, exponent, right.span, "the exponent of a quantity with a unit");
+    const double times = force_shape(context, exponent, right.span, "the exponent of a quantity with a unit");
     if (!(std::abs(times) <= 1000))
       fail(right.span, "the exponent of a quantity with a unit must be between -1000 and 1000");
     dimension = context.dimensions.combine(dimension, base.dimension, times);
@@ -127,12 +127,7 @@ Number compare(Context& context, Operator op, const Operand& left, const Operand
   common_kind(context, symbol(op), left, right);
   const Term x = context.term(a);
   const Term y = context.term(b);
-  Term holds = compare_terms(op, x, y);
-  // Two chances that both round to 1 still differ in their complements.
-  if ((a.complement || x.is(1)) && (b.complement || y.is(1))) {
-    holds = if_less(magnitude(1 - x), 1e-6,
-                    compare_terms(op, complement_of(context, b), complement_of(context, a)), holds);
-  }
+  const Term holds = compare_terms(op, precise_difference(context, a, b), 0);
   return context.truth(provided(x, provided(y, holds)));
 }
 
@@ -164,6 +159,14 @@ Number quantity(Context& context, long double value, const Unit& unit, Span wher
     number.complement = context.graph.constant(*rest);
   if (value == 0 && unit.factor == 1) number.reading = Reading::zero;
   return number;
+}
+
+Term precise_difference(Context& context, const Number& a, const Number& b) {
+  const Term x = context.term(a);
+  const Term y = context.term(b);
+  const Term plain = if_equal(magnitude(x), model::infinity, if_equal(x, y, 0, x - y), x - y);
+  if ((!a.complement && !x.is(1)) || (!b.complement && !y.is(1))) return plain;
+  return if_less(magnitude(1 - x), 1e-3, complement_of(context, b) - complement_of(context, a), plain);
 }
 
 Number defined(Context& context, Number number, Span where) {

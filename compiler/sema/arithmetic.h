@@ -15,6 +15,9 @@ Value negate(Context& context, const Operand& operand);
 // The dimension and reading for a value that may be either of two numbers; `who` needs them to be alike.
 Number common_kind(Context& context, std::string_view who, const Operand& a, const Operand& b);
 
+// a - b. Two chances that both round to 1 still differ in their complements, and equal infinities by 0.
+Term precise_difference(Context& context, const Number& a, const Number& b);
+
 // A number that is an error at `where` if it is NaN.
 Number defined(Context& context, Number number, Span where);
 

@@ -33,7 +33,9 @@ std::string Invocation::subject(std::size_t position) const {
 std::span<const Builtin> builtins() {
   static const std::vector<Builtin> table = [] {
     std::vector<Builtin> all;
-    for (const auto add : {add_mathematics, add_list_functions, add_gates, add_laws, add_measures}) add(all);
+    for (const auto add : {add_mathematics, add_list_functions, add_gates, add_laws, add_measures,
+                           add_sensitivity, add_importance, add_solve, add_uncertainty})
+      add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;
   }();

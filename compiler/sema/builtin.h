@@ -13,6 +13,7 @@ struct Parameter {
     each = 1U << 1U,        // a list here means a call for each element
     rest = 1U << 2U,        // takes all remaining arguments
     needs_name = 1U << 3U,  // cannot be given by position
+    lazy = 1U << 4U,        // is not evaluated before the call; only its span and text are there
   };
   std::string_view name;
   unsigned flags = 0;
@@ -26,6 +27,7 @@ struct Invocation {
   const Builtin& function;
   Span span;
   std::vector<std::optional<Operand>> arguments;
+  std::vector<std::optional<Written>> written = {};  // for the lazy ones
 
   [[nodiscard]] std::string_view name() const;
   [[nodiscard]] bool has(std::size_t position) const {
@@ -54,5 +56,9 @@ void add_list_functions(std::vector<Builtin>& table);
 void add_gates(std::vector<Builtin>& table);
 void add_laws(std::vector<Builtin>& table);
 void add_measures(std::vector<Builtin>& table);
+void add_sensitivity(std::vector<Builtin>& table);
+void add_importance(std::vector<Builtin>& table);
+void add_solve(std::vector<Builtin>& table);
+void add_uncertainty(std::vector<Builtin>& table);
 
 }  // namespace rel::sema

@@ -32,7 +32,7 @@ std::string format_call(std::string_view name, std::span<const Parameter> parame
 }
 
 [[noreturn]] void fail_call(const Signature& signature, Span where, std::string message,
-                            std::string hint = {}) {
+                            const std::string& hint = {}) {
   std::string usage = signature.overloads.empty() ? format_call(signature.name, signature.parameters) : "";
   for (const Builtin& overload : signature.overloads)
     usage += (usage.empty() ? "" : " or ") + format_call(overload.name, overload.parameters);
@@ -109,15 +109,12 @@ Scope bind_arguments(Context& context, std::string_view name, const std::vector<
         {parameter.name.text, parameter.value != nullptr ? unsigned{Parameter::optional} : 0U});
   const std::vector<const Argument*> matched = match({name, parameters}, arguments, where);
   for (std::size_t i = 0; i < written.size(); ++i) {
-    if (matched[i] != nullptr) {
-      scope =
-          with_local(context, scope, written[i].name.text, matched[i]->operand.value, matched[i]->recompute);
-    } else {
-      const auto fallback = [&context, expr = written[i].value, scope] {
-        return evaluate(context, *expr, scope);
-      };
-      scope = with_local(context, scope, written[i].name.text, fallback(), fallback);
-    }
+    const std::optional<Written> origin =
+        matched[i] != nullptr ? matched[i]->written : Written{written[i].value, scope};
+    std::function<Value()> recompute;
+    if (origin) recompute = [&context, from = *origin] { return evaluate(context, *from.expr, from.scope); };
+    scope = with_local(context, scope, written[i].name.text,
+                       matched[i] != nullptr ? matched[i]->operand.value : recompute(), recompute, origin);
   }
   return scope;
 }
@@ -162,12 +159,18 @@ Value call_builtin(Context& context, std::string_view name, const std::vector<Ar
   std::vector<Operand> mapped;
   for (const Argument* argument : match({function.name, function.parameters, overloads}, arguments, where)) {
     const std::size_t position = invocation.arguments.size();
-    invocation.arguments.push_back(argument != nullptr ? std::optional(argument->operand) : std::nullopt);
-    if (argument == nullptr || position >= function.parameters.size() ||
-        !function.parameters[position].is(Parameter::each))
-      continue;
+    const Parameter& parameter = function.parameters[std::min(position, function.parameters.size() - 1)];
+    std::optional<Operand>& operand = invocation.arguments.emplace_back();
+    invocation.written.push_back(argument != nullptr ? argument->written : std::nullopt);
+    if (argument == nullptr) continue;
+    if (parameter.is(Parameter::lazy) && !argument->written)
+      fail(where, fmt::format("{} must be called directly", name));
+    operand = argument->is_evaluated || parameter.is(Parameter::lazy)
+                  ? argument->operand
+                  : evaluate_operand(context, *argument->written->expr, argument->written->scope);
+    if (!parameter.is(Parameter::each)) continue;
     positions.push_back(position);
-    mapped.push_back(argument->operand);
+    mapped.push_back(*operand);
   }
   return broadcast(context, mapped, [&](const std::vector<Operand>& elements) {
     for (std::size_t i = 0; i < positions.size(); ++i) invocation.arguments[positions[i]] = elements[i];
@@ -202,13 +205,11 @@ Value evaluate_call(Context& context, const syntax::Call& call, Span where, cons
       call.callee->span};
   std::vector<Argument> arguments;
   arguments.reserve(call.arguments.size());
-  for (const syntax::Named& written : call.arguments) {
-    Argument& argument =
-        arguments.emplace_back(Argument{evaluate_operand(context, *written.value, scope), written.name});
-    if (!function.value.is<BuiltinFunction>())
-      argument.recompute = [&context, expr = written.value, scope] {
-        return evaluate(context, *expr, scope);
-      };
+  // A built-in function evaluates its arguments once it knows which are lazy.
+  const bool now = !function.value.is<BuiltinFunction>();
+  for (const auto& [given, expr] : call.arguments) {
+    arguments.push_back(
+        {{now ? evaluate(context, *expr, scope) : Value(), expr->span}, given, Written{expr, scope}, now});
   }
   return call_function(context, function, arguments, where);
 }

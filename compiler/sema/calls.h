@@ -8,7 +8,8 @@ namespace rel::sema {
 struct Argument {
   Operand operand;
   syntax::Name name = {};  // empty if it is given by position
-  std::function<Value()> recompute = nullptr;
+  std::optional<Written> written = std::nullopt;
+  bool is_evaluated = true;
 };
 
 Value evaluate_call(Context& context, const syntax::Call& call, Span where, const Scope& scope);

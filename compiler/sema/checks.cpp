@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "compiler/sema/units.h"
@@ -57,7 +58,8 @@ auto ask_oracle(Context& context, const model::Nodes& nodes, bool are_columns, S
     if (are_columns) std::erase(open, context.graph.position());
     if (open.empty()) continue;
     throw NeedsValue(std::move(open), {syntax::Severity::error, where,
-                                       fmt::format("{} cannot depend on a value that varies here", purpose)});
+                                       fmt::format("{} cannot depend on a value that varies here", purpose),
+                                       "only a sweep or `with` can change what shapes a model"});
   }
   try {
     return compute();
@@ -195,6 +197,26 @@ double force(Context& context, const Number& number, Span where, std::string_vie
                     [&] { return context.oracle.values({number.node})[0]; });
 }
 
+std::vector<double> force_all(Context& context, const model::Nodes& numbers, Span where,
+                              std::string_view purpose) {
+  return ask_oracle(context, numbers, false, where, purpose, [&] { return context.oracle.values(numbers); });
+}
+
+double force_shape(Context& context, const Number& number, Span where, std::string_view purpose) {
+  std::unordered_set<NodeId> seen;
+  for (model::Nodes pending{number.node}; !pending.empty();) {
+    const NodeId id = pending.back();
+    pending.pop_back();
+    if (!context.graph.has(id, model::has_tag) || !seen.insert(id).second) continue;
+    std::ranges::copy(context.graph.operands(id), std::back_inserter(pending));
+    for (const World* world = context.world; world != nullptr && context.graph[id].op == model::Op::tag;
+         world = world->outer) {
+      if (world->variation.on_shaping) world->variation.on_shaping(id, purpose);
+    }
+  }
+  return force(context, number, where, purpose);
+}
+
 std::vector<std::vector<double>> force_columns(Context& context, const model::Nodes& elements,
                                                std::size_t size, Span where, std::string_view purpose) {
   return ask_oracle(context, elements, true, where, purpose,
@@ -202,8 +224,8 @@ std::vector<std::vector<double>> force_columns(Context& context, const model::No
 }
 
 std::int64_t force_whole(Context& context, const Operand& operand, std::string_view purpose) {
-  const double value =
-      force(context, expect_quantity(context, purpose, operand, DimensionId::none), operand.span, purpose);
+  const double value = force_shape(context, expect_quantity(context, purpose, operand, DimensionId::none),
+                                   operand.span, purpose);
   // 0.1 * 30 misses 3 by a rounding error, and still means 3.
   const double whole = std::round(value);
   if (!(std::abs(value - whole) <= 1e-15 * std::abs(whole))) {

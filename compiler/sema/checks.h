@@ -47,6 +47,10 @@ Term complement_of(Context& context, const Number& number);
 
 // The value of a number that decides `purpose`, computed now. Throws NeedsValue if it is still open.
 double force(Context& context, const Number& number, Span where, std::string_view purpose);
+std::vector<double> force_all(Context& context, const model::Nodes& numbers, Span where,
+                              std::string_view purpose);
+// For a number that cannot change by a little, so that nothing has a derivative by it.
+double force_shape(Context& context, const Number& number, Span where, std::string_view purpose);
 std::vector<std::vector<double>> force_columns(Context& context, const model::Nodes& elements,
                                                std::size_t size, Span where, std::string_view purpose);
 // A whole number that shapes the model.

@@ -11,6 +11,7 @@
 #include "compiler/sema/lists.h"
 #include "compiler/sema/names.h"
 #include "compiler/support/limits.h"
+#include "compiler/support/stack.h"
 
 namespace rel::sema {
 namespace {
@@ -162,23 +163,33 @@ Value declare_components(Context& context, Declared declared) {
                             : Block{context.structures.component(identity_of(context, declared, index))});
   }
   context.world->laws[declared] = std::move(laws);
-  return members.size() == 0 ? blocks[0]
-                             : List{std::make_shared<const std::vector<Value>>(std::move(blocks))};
+  return members.size() == 0 ? blocks[0] : list_of(std::move(blocks));
 }
 
-Law law_of(Context& context, ComponentId component) {
-  for (World* world = context.world; world != nullptr; world = world->outer) {
-    if (const auto found = world->replaced_laws.find(component); found != world->replaced_laws.end()) {
-      found->second->was_read = true;
-      return *found->second->value.as<Law>();
-    }
-  }
+namespace {
+
+Law declared_law(Context& context, ComponentId component) {
   const Component item = context.components[index_of(component)];
   if (!context.world->laws.contains(item.declared))
     value_of(context, item.declared, item.declared.statement->name.span);
   const std::vector<Law>& laws = context.world->laws.at(item.declared);
   return laws.at(laws.size() == 1 ? 0 : item.index - 1);
 }
+
+// The law as seen from `world`: its replacement there, or else that of the world around it, varied.
+Law law_in(Context& context, ComponentId component, const World* world) {
+  if (world == nullptr) return declared_law(context, component);
+  if (const auto found = world->replaced_laws.find(component); found != world->replaced_laws.end()) {
+    found->second->was_read = true;
+    return *found->second->value.as<Law>();
+  }
+  const Law law = with_stack([&] { return law_in(context, component, world->outer); });
+  return world->variation.law ? world->variation.law(component, law) : law;
+}
+
+}  // namespace
+
+Law law_of(Context& context, ComponentId component) { return law_in(context, component, context.world); }
 
 std::string component_name(const Context& context, ComponentId component) {
   const Component& item = context.components[index_of(component)];

@@ -51,12 +51,6 @@ struct Frame {
   const Frame* owner = nullptr;                // of an instance: where it is declared
 };
 
-struct Declared {
-  Frame* frame;
-  const Statement* statement;
-  bool operator==(const Declared&) const = default;
-};
-
 struct DeclaredHash {
   std::size_t operator()(const Declared& key) const {
     return hash_mix(std::hash<const void*>()(key.frame), std::hash<const void*>()(key.statement));
@@ -77,10 +71,20 @@ struct Override {
   bool was_read = false;
 };
 
+// Changes whatever a world reads. Each part may be empty.
+struct Variation {
+  // `plain` gives the value that the param has outside this world.
+  std::function<Value(Declared, const std::function<Value()>& plain)> param = nullptr;
+  std::function<Law(model::ComponentId, const Law&)> law = nullptr;
+  // Hears of each tag in a number that shapes the structure. A world that differentiates has it.
+  std::function<void(NodeId tag, std::string_view purpose)> on_shaping = nullptr;
+};
+
 // One setting of params and laws, with the values that declarations take under it. `with` makes a new one.
 struct World {
   World* outer = nullptr;
   std::size_t id = 0;
+  Variation variation;
   std::deque<Override> overrides;
   std::unordered_map<const Statement*, Override*> params;
   std::unordered_map<model::ComponentId, Override*> replaced_laws;

@@ -83,9 +83,9 @@ const Unit& Display::unit_for(double value) const {
   return (above == choices.begin() ? above : above - 1)->unit;
 }
 
-std::string Display::format(double value) const {
+std::string Display::format(double value, int digits) const {
   const Unit& unit = unit_for(value);
-  return format_number(unit.from_internal_neatly(value)) + (unit.name.empty() ? "" : " " + unit.name);
+  return format_number(unit.from_internal_neatly(value), digits) + (unit.name.empty() ? "" : " " + unit.name);
 }
 
 std::string format_number(double value, int digits) {

@@ -62,7 +62,7 @@ struct Display {
   std::vector<Choice> choices;  // ascending; the first also serves below its range
 
   [[nodiscard]] const Unit& unit_for(double value) const;
-  [[nodiscard]] std::string format(double value) const;
+  [[nodiscard]] std::string format(double value, int digits = 7) const;
 };
 
 // With up to `digits` significant digits, and exponents as a model writes them: 1.5e-7.

@@ -104,6 +104,7 @@ Value member_of(Context& context, Frame* frame, const Operand& object, const syn
   if (const Local* argument = find_local(scope_of(context, frame), name.text))
     return value_of(context, *argument);
   std::vector<std::string_view> known;
+  known.reserve(frame->names->in_order.size());
   for (const Statement* statement : frame->names->in_order) known.push_back(statement->name.text);
   fail(name.span, fmt::format("{} has no member {}", excerpt(object.span), name.text),
        syntax::suggest(name.text, known));
@@ -117,6 +118,7 @@ Value field_of(Context& context, const Operand& object, const syntax::Name& name
   if (value.is<List>())
     return broadcast(context, {object},
                      [&](const std::vector<Operand>& one) { return field_of(context, one[0], name); });
+  if (value.is<Table>() && value.as<Table>()->unsorted) std::rethrow_exception(value.as<Table>()->unsorted);
   const Fields& fields = value.is<Table>()
                              ? *value.as<Table>()->columns
                              : *expect<Record>(context, fmt::format(".{}", name.text),

@@ -73,10 +73,17 @@ std::size_t find_row(const Table& table, const Operand& key) {
   fail(key.span, fmt::format("no row starts with \"{}\"", wanted), syntax::suggest(wanted, known));
 }
 
+Value row_of(Context& context, const Table& table, std::size_t position) {
+  Fields row{table.columns->names, {}};
+  for (const Value& column : table.columns->values)
+    row.values.push_back(element_of(context, column, position));
+  return make_record(std::move(row));
+}
+
 Value pick(Context& context, const Operand& list, const Operand& index) {
   const std::size_t size = size_of(context, "indexing", list);
   if (list.value.is<Table>() && index.value.is<Text>())
-    return element_of(context, list.value, find_row(*list.value.as<Table>(), index));
+    return row_of(context, *list.value.as<Table>(), find_row(*list.value.as<Table>(), index));
   const std::string range = fmt::format("{} has {} element{}, numbered from 1, so there is no element",
                                         excerpt(list.span), size, size == 1 ? "" : "s");
   const Number number = expect_quantity(context, "an index", index, DimensionId::none);
@@ -122,6 +129,10 @@ void check_list_size(double size, Span where) {
                                              limits::list_elements, format_number(size)));
 }
 
+Value list_of(std::vector<Value> elements) {
+  return List{std::make_shared<const std::vector<Value>>(std::move(elements))};
+}
+
 Value make_list(Context& context, std::vector<Operand> elements) {
   for (const Operand& element : elements) {
     if (are_same_kind(elements[0].value, element.value)) continue;
@@ -136,7 +147,7 @@ Value make_list(Context& context, std::vector<Operand> elements) {
   std::vector<Value> values;
   values.reserve(elements.size());
   for (Operand& element : elements) values.push_back(std::move(element.value));
-  return List{std::make_shared<const std::vector<Value>>(std::move(values))};
+  return list_of(std::move(values));
 }
 
 Value make_list(Context& context, std::vector<Value> elements, Span where) {
@@ -225,10 +236,8 @@ Value element_of(Context& context, const Value& list, std::size_t position) {
     return element_at(context, *series, static_cast<double>(position));
   const auto* table = list.as<Table>();
   if (table == nullptr) return list.as<List>()->elements->at(position);
-  Fields row{table->columns->names, {}};
-  for (const Value& column : table->columns->values)
-    row.values.push_back(element_of(context, column, position));
-  return make_record(std::move(row));
+  if (table->unsorted) std::rethrow_exception(table->unsorted);
+  return row_of(context, *table, position);
 }
 
 void check_room_for_elements(const Context& context, std::size_t size) {

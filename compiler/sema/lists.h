@@ -5,6 +5,8 @@
 
 namespace rel::sema {
 
+// Of elements that are known to be of one kind.
+Value list_of(std::vector<Value> elements);
 // Checks that the elements are of one kind. Records with the same fields make a table.
 Value make_list(Context& context, std::vector<Operand> elements);
 Value make_list(Context& context, std::vector<Value> elements, Span where);

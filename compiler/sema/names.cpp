@@ -10,7 +10,9 @@
 #include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
+#include "compiler/sema/spread.h"
 #include "compiler/sema/units.h"
+#include "compiler/support/stack.h"
 
 namespace rel::sema {
 namespace {
@@ -48,20 +50,30 @@ class InProgress {
   Context& context_;
 };
 
-Value param_value(Context& context, Declared param) {
-  for (World* world = context.world; world != nullptr; world = world->outer) {
-    if (const auto found = world->params.find(param.statement); found != world->params.end()) {
-      found->second->was_read = true;
-      return found->second->value;
-    }
+// The value as seen from `world`: its override there, or else that of the world around it, varied.
+Value param_value(Context& context, Declared param, const World* world) {
+  if (world == nullptr) return nominal_value(context, param);
+  if (const auto found = world->params.find(param.statement); found != world->params.end()) {
+    found->second->was_read = true;
+    return found->second->value;
   }
-  return nominal_value(context, param);
+  const auto plain = [&] { return with_stack([&] { return param_value(context, param, world->outer); }); };
+  return world->variation.param ? world->variation.param(param, plain) : plain();
+}
+
+// An override that nothing varies needs no evaluation, and so can be no part of a cycle.
+bool is_plainly_overridden(const Context& context, Declared param) {
+  for (const World* world = context.world; world != nullptr && !world->variation.param;
+       world = world->outer) {
+    if (world->params.contains(param.statement)) return true;
+  }
+  return false;
 }
 
 Value evaluate_declaration(Context& context, Declared declared) {
   const Statement& statement = *declared.statement;
   switch (statement.kind) {
-    case Kind::param: return param_value(context, declared);
+    case Kind::param: return param_value(context, declared, context.world);
     case Kind::component: return declare_components(context, declared);
     case Kind::assembly: return Assembly{&statement, declared.frame};
     case Kind::import_module: return Module{context.modules.find(statement.name.text)->second};
@@ -107,9 +119,10 @@ bool is_logic(const Expr& expr) {
 }  // namespace
 
 Scope with_local(const Context& context, const Scope& scope, std::string_view name, Value value,
-                 std::function<Value()> recompute) {
-  return {scope.frame, std::make_shared<const Local>(Local{name, std::move(value), context.world->id,
-                                                           std::move(recompute), scope.locals})};
+                 std::function<Value()> recompute, std::optional<Written> written) {
+  return {scope.frame,
+          std::make_shared<const Local>(Local{name, std::move(value), context.world->id, std::move(recompute),
+                                              scope.locals, std::move(written)})};
 }
 
 const Local* find_local(const Scope& scope, std::string_view name) {
@@ -145,6 +158,8 @@ Value value_of(Context& context, const Local& local) {
 
 Value value_of(Context& context, Declared declared, Span use) {
   World& world = *context.world;
+  if (declared.statement->kind == Kind::param && is_plainly_overridden(context, declared))
+    return param_value(context, declared, &world);
   if (const auto found = world.values.find(declared); found != world.values.end()) {
     if (const std::optional<Value>& known = found->second) return *known;
     throw Poisoned();
@@ -179,8 +194,6 @@ Value value_of(Context& context, Declared declared, Span use) {
 
 Value nominal_value(Context& context, Declared param) {
   const Statement& statement = *param.statement;
-  if (statement.spread != nullptr)
-    fail(statement.spread->span, "uncertain params are not available in this version");
   Operand operand = evaluate_operand(context, *statement.value, scope_of(context, param.frame));
   if (!is_result(operand.value) && !operand.value.is<Law>()) {
     fail_needs(context, "a param", "a number, list, text or law", operand, "name it with let, block or fn");
@@ -189,6 +202,14 @@ Value nominal_value(Context& context, Declared param) {
       number != nullptr && number->reading == Reading::zero)
     number->reading = Reading::plain;
   return operand.value;
+}
+
+const Override* find_override(const Context& context, Declared param) {
+  for (const World* world = context.world; world != nullptr; world = world->outer) {
+    if (const auto found = world->params.find(param.statement); found != world->params.end())
+      return found->second;
+  }
+  return nullptr;
 }
 
 Value look_up(Context& context, const syntax::Name& name, const Scope& scope) {
@@ -251,6 +272,10 @@ void check_declarations(Context& context, Frame* frame) {
     attempt(context, statement->span, [&] {
       if (statement->kind == Kind::unit) {
         find_unit(context, frame, statement->name);
+      } else if (statement->spread != nullptr && !context.broken.contains(statement)) {
+        const Setting<World*> as_written(context.world, &context.nominal);
+        evaluate_spread(context, {frame, statement},
+                        value_of(context, {frame, statement}, statement->name.span));
       } else if (!context.world->params.contains(statement)) {  // this is no use of an override
         value_of(context, {frame, statement}, statement->name.span);
       }

@@ -6,7 +6,7 @@
 namespace rel::sema {
 
 Scope with_local(const Context& context, const Scope& scope, std::string_view name, Value value,
-                 std::function<Value()> recompute = {});
+                 std::function<Value()> recompute = {}, std::optional<Written> written = {});
 
 const Local* find_local(const Scope& scope, std::string_view name);
 std::optional<Declared> find_declared(Frame* frame, std::string_view name);
@@ -18,6 +18,8 @@ Value value_of(Context& context, const Local& local);
 Value value_of(Context& context, Declared declared, Span use);
 // What a param's own declaration gives, whether or not it is overridden.
 Value nominal_value(Context& context, Declared param);
+
+const Override* find_override(const Context& context, Declared param);
 
 Value look_up(Context& context, const syntax::Name& name, const Scope& scope);
 // Passes over whatever is not a function, so that a component may be called R.

@@ -44,6 +44,52 @@ Subject expect_subject(Context& context, std::string_view who, const Operand& op
   return subject;
 }
 
+NodeId measure(Context& context, model::Measure kind, const Law& law, std::initializer_list<Term> arguments,
+               std::uint8_t traits) {
+  model::Nodes operands{law.node};
+  for (const Term argument : arguments) operands.push_back(argument.in(context.graph));
+  return context.graph.make(model::Op::measure, operands, index_of(kind), traits);
+}
+
+DimensionId axis_of(const Law& law) { return law.axis.value_or(DimensionId::time); }
+
+Number point_on(const Invocation& call, const Law& law, std::size_t position, bool is_span) {
+  Context& context = call.context;
+  if (!call.has(position)) {
+    if (!law.axis) return context.number(0, DimensionId::time);
+    fail(call.span,
+         fmt::format("{} needs {}, since {} changes with it", call.name(),
+                     context.dimensions.describe(*law.axis), excerpt(call[0].span)),
+         fmt::format("write {}({}, {})", call.name(), excerpt(call[0].span),
+                     law.axis == DimensionId::time ? "10 yr" : "x"));
+  }
+  const Operand& argument = call[position];
+  const auto* given = argument.value.as<Number>();
+  if (law.axis == DimensionId::none && given != nullptr && given->dimension != DimensionId::none) {
+    fail_needs(context, call.name(), "a plain number", argument,
+               fmt::format("the laws of {} have no unit; give them one, as in exponential(1e-4/h)",
+                           excerpt(call[0].span)));
+  }
+  const Number point =
+      expect_quantity(context, call.name(), argument,
+                      !law.axis && given != nullptr ? given->dimension : axis_of(law), !is_span);
+  const Term t = context.term(point);
+  if (t.constant() >= 0 || (!is_span && landmarks_of(context.graph, law.node).reaches_below_zero))
+    return point;
+  return guard(
+      context, point, [&](Term good, Term bad) { return if_less_equal(0, t, good, bad); }, argument.span,
+      fmt::format("a life starts at 0, so {} cannot take the negative {} {{}}", call.name(),
+                  point.dimension == DimensionId::time ? "time" : "value"));
+}
+
+void warn_not_coherent(const Invocation& call, std::string_view meaning) {
+  call.context.diagnostics.warn(
+      call.span,
+      fmt::format("{} is not coherent, so {} at that time, whatever happened before", excerpt(call[0].span),
+                  meaning),
+      "with ! or xor, a failure can make it work again");
+}
+
 Law expect_coherent(Context& context, std::string_view who, const Operand& operand) {
   const Subject subject = expect_subject(context, who, operand);
   if (!subject.is_coherent) {

@@ -1,7 +1,8 @@
 // What a measure is asked about, as one law.
 #pragma once
 
-#include "compiler/sema/context.h"
+#include "compiler/model/law.h"
+#include "compiler/sema/builtin.h"
 
 namespace rel::sema {
 
@@ -15,5 +16,17 @@ Subject expect_subject(Context& context, std::string_view who, const Operand& op
 
 // For the measures that speak of the time to the first failure.
 Law expect_coherent(Context& context, std::string_view who, const Operand& operand);
+
+// For a measure whose subject is its first argument.
+void warn_not_coherent(const Invocation& call, std::string_view meaning);
+
+// A fixed law has no axis of its own, and takes a time.
+DimensionId axis_of(const Law& law);
+
+// Argument `position` as a point on the law's axis, or as a span along it.
+Number point_on(const Invocation& call, const Law& law, std::size_t position, bool is_span = false);
+
+NodeId measure(Context& context, model::Measure kind, const Law& law, std::initializer_list<Term> arguments,
+               std::uint8_t traits = 0);
 
 }  // namespace rel::sema

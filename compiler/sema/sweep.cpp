@@ -103,6 +103,7 @@ class Sweeper {
           rows_};
     check_room_for_elements(context_, rows_);
     std::vector<Value> cells;
+    cells.reserve(rows_);
     for (std::size_t row = 0; row < rows_; ++row) cells.push_back(label(axis, row / axis.stride % axis.size));
     return make_list(context_, std::move(cells), axis.list.span);
   }

@@ -67,6 +67,7 @@ struct Record {
 struct Table {
   std::shared_ptr<const Fields> columns;
   std::size_t rows = 0;
+  std::exception_ptr unsorted = nullptr;  // thrown by any use of the rows' order, while that is open
 };
 
 // Its components' laws are looked up when it is measured, so that it follows `with`.
@@ -129,6 +130,18 @@ struct Operand {
   Span span;
 };
 
+struct Declared {
+  Frame* frame;
+  const syntax::Statement* statement;
+  bool operator==(const Declared&) const = default;
+};
+
+// An argument as it was written, for evaluating it again, or in another world.
+struct Written {
+  const syntax::Expr* expr;
+  Scope scope;
+};
+
 // An argument or loop variable.
 struct Local {
   std::string_view name;
@@ -136,6 +149,7 @@ struct Local {
   std::size_t world;                 // in which `value` was found
   std::function<Value()> recompute;  // finds it again in the current world; may be empty
   std::shared_ptr<const Local> outer;
+  std::optional<Written> written = std::nullopt;
   mutable bool was_read = false;
 };
 

@@ -66,6 +66,13 @@ std::optional<Declared> find_param(Context& context, const syntax::Expr& target,
   return owner.is<Module>() ? find_param(field->name, {owner.as<Module>()->frame}) : std::nullopt;
 }
 
+std::optional<Declared> param_behind(Context& context, const Written& written) {
+  const auto* name = written.expr->as<syntax::Name>();
+  const Local* local = name != nullptr ? find_local(written.scope, name->text) : nullptr;
+  if (local == nullptr) return find_param(context, *written.expr, written.scope);
+  return local->written ? param_behind(context, *local->written) : std::nullopt;
+}
+
 World new_world(Context& context) {
   World world;
   world.outer = context.world;

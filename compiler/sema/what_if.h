@@ -9,6 +9,9 @@ namespace rel::sema {
 std::optional<Declared> find_param(Context& context, const syntax::Expr& target, const Scope& scope);
 std::optional<Declared> find_param(const syntax::Name& name, const Scope& scope);
 
+// The same, also through the arguments of functions.
+std::optional<Declared> param_behind(Context& context, const Written& written);
+
 // A world inside the current one.
 World new_world(Context& context);
 

@@ -1,5 +1,10 @@
 #include "runtime/analysis/solvers.h"
 
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/jit/pieces.h"
+
 namespace rel {
 
 const double* analysis::BodyCurves::evaluate(std::span<const double> points) {
@@ -15,10 +20,42 @@ void analysis::BodyCurves::explain(double point, std::size_t curve) {
   body_.explain({&input, captures_, nullptr, 0, 1}, 0, curve);
 }
 
+void analysis::for_each_piece(const jit::Kernel& body, const double* captures, std::size_t count,
+                              const std::function<void(std::size_t, std::span<const double>)>& take) {
+  const auto evaluate = [&](std::size_t first, std::size_t end, jit::Workspace& workspace) {
+    std::vector<double> values((end - first) * body.outputs());
+    std::vector<double*> rows;
+    for (std::size_t row = 0; row < body.outputs(); ++row)
+      rows.push_back(values.data() + row * (end - first));
+    const bool is_sound = run_at_positions(body, captures, first, end - first, rows.data(), workspace);
+    return std::pair(is_sound, std::move(values));
+  };
+  const auto spoiled = run_in_pieces(body, {0, count, count},
+                                     [&](std::size_t first, std::size_t end, jit::Workspace& workspace) {
+                                       const auto [is_sound, values] = evaluate(first, end, workspace);
+                                       if (is_sound) take(first, values);
+                                       return is_sound;
+                                     });
+  if (!spoiled) return;
+  jit::Workspace workspace;
+  for (std::size_t position = *spoiled;; ++position) {
+    const auto [is_sound, values] = evaluate(position, position + 1, workspace);
+    if (is_sound) continue;
+    BodyCurves curves(body);
+    curves.capture(captures);
+    curves.explain(
+        static_cast<double>(position),
+        static_cast<std::size_t>(std::ranges::find_if(values, [](double x) { return std::isnan(x); }) -
+                                 values.begin()));
+  }
+}
+
 std::unique_ptr<jit::Solver> jit::make_solver(model::Method method, const Kernel& body) {
   switch (method) {
     case model::Method::mean_life: return analysis::make_mean_life(body);
     case model::Method::quantile: return analysis::make_quantile(body);
+    case model::Method::statistics: return analysis::make_uncertainty(body);
+    case model::Method::solve: return analysis::make_solve(body);
     default: return analysis::make_reduction(method, body);
   }
 }

@@ -24,11 +24,20 @@ class BodyCurves final : public numerics::Curves {
   std::vector<double*> rows_;
 };
 
+// Evaluates the bodies at the whole numbers below `count`, and hands each piece to `take`, on any thread,
+// as one row of values for each body. Throws the error at the first point that has one.
+void for_each_piece(const jit::Kernel& body, const double* captures, std::size_t count,
+                    const std::function<void(std::size_t first, std::span<const double>)>& take);
+
 // Arguments: the number of elements.
 std::unique_ptr<jit::Solver> make_reduction(model::Method method, const jit::Kernel& body);
 // The first body is R. Arguments: a witness of the laws' arguments, then the kinks.
 std::unique_ptr<jit::Solver> make_mean_life(const jit::Kernel& body);
 // The body is F - p. Arguments: the smaller of p and 1 - p, and the lowest point of the axis.
 std::unique_ptr<jit::Solver> make_quantile(const jit::Kernel& body);
+// Arguments: the number of samples.
+std::unique_ptr<jit::Solver> make_uncertainty(const jit::Kernel& body);
+// The body is zero at the answer. Arguments: two points at which it does not have the same sign.
+std::unique_ptr<jit::Solver> make_solve(const jit::Kernel& body);
 
 }  // namespace rel::analysis

@@ -7,7 +7,6 @@
 
 #include "runtime/session/session.h"
 
-// NOLINTBEGIN(readability-identifier-naming): the names of the C API
 struct rel_error {
   int status = REL_ERROR;
   std::string message;
@@ -31,7 +30,6 @@ struct rel_model {
 struct rel_function {
   rel::session::CompiledFunction compiled;
 };
-// NOLINTEND(readability-identifier-naming)
 
 namespace rel::api {
 

@@ -38,6 +38,7 @@ class Engine {
   const Tuning tuning;
   Timings timings;
   std::function<void(double fraction)> progress;  // may be empty; called from one thread at a time
+  std::atomic<bool> is_reporting{false};
 
  private:
   std::mutex mutex_;

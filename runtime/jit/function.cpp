@@ -7,10 +7,6 @@
 namespace rel::jit {
 namespace {
 
-// Some tens of microseconds: enough to be worth handing to another thread.
-constexpr double work_in_piece = 2e6;
-constexpr std::size_t most_points_in_piece = 16384;
-
 std::vector<double*> addresses_of(std::vector<double>& values) {
   std::vector<double*> addresses(values.size());
   std::iota(addresses.begin(), addresses.end(), values.data());
@@ -36,40 +32,6 @@ void Constants::explain(std::size_t index) const {
   }
 }
 
-std::size_t Function::points_in_piece() const {
-  const auto points = static_cast<std::size_t>(work_in_piece / kernel_.cost());
-  // Whole blocks of vectors, unless one point is a long job in itself.
-  return points < 2 ? 1 : std::min((points + 31) / 32 * 32, most_points_in_piece);
-}
-
-std::optional<std::size_t> Function::run_in_pieces(const Rows& rows, const Piece& piece) const {
-  const std::size_t points = rows.count;
-  const std::size_t size = points_in_piece();
-  const std::size_t pieces = (points + size - 1) / size;
-  Engine& engine = *kernel_.context().engine;
-  std::atomic<std::size_t> first_spoiled = pieces;
-  std::atomic<std::size_t> finished = 0;
-  std::mutex reporting;
-  kernel_.context().workers->share(pieces, [&](std::size_t from, std::size_t to) {
-    Workspace workspace;
-    for (std::size_t index = from; index < to && index < first_spoiled; ++index) {
-      engine.budget.check_interrupt();
-      if (!piece(index * size, std::min(points, (index + 1) * size), workspace)) {
-        for (std::size_t known = first_spoiled;
-             index < known && !first_spoiled.compare_exchange_weak(known, index);) {
-        }
-      }
-      if (!engine.progress) continue;
-      ++finished;
-      if (const std::unique_lock lock(reporting, std::try_to_lock); lock) {
-        engine.progress(static_cast<double>(rows.first + std::min(points, finished * size)) /
-                        static_cast<double>(rows.total));
-      }
-    }
-  });
-  return first_spoiled < pieces ? std::optional(first_spoiled * size) : std::nullopt;
-}
-
 void Function::explain(double* const* outputs, std::size_t from,
                        const std::function<std::vector<double>(std::size_t)>& inputs_at) const {
   const auto is_spoiled = [&](const double* column) { return std::isnan(column[from]); };
@@ -93,8 +55,8 @@ void Function::evaluate(const double* const* inputs, double* const* outputs, std
     return kernel_.run({inputs, uniforms_.values().data(), outputs, first, end}, workspace);
   };
   std::optional<std::size_t> spoiled;
-  if (static_cast<double>(points) * kernel_.cost() > work_in_piece) {
-    spoiled = run_in_pieces({0, points, points}, std::ref(piece));
+  if (is_worth_sharing(kernel_, points)) {
+    spoiled = run_in_pieces(kernel_, {0, points, points}, std::ref(piece));
   } else if (Workspace workspace; !piece(0, points, workspace)) {
     spoiled = 0;
   }
@@ -106,16 +68,14 @@ void Function::evaluate(const double* const* inputs, double* const* outputs, std
   });
 }
 
-void Function::tabulate(const Rows& rows, double* const* outputs) const {
-  const std::optional<std::size_t> spoiled =
-      run_in_pieces(rows, [&](std::size_t from, std::size_t to, Workspace& workspace) {
-        std::vector<double> positions(to - from);
-        std::iota(positions.begin(), positions.end(), static_cast<double>(rows.first + from));
+void Function::tabulate(const Rows& rows, double* const* outputs, bool keep_nan) const {
+  const auto spoiled =
+      run_in_pieces(kernel_, rows, [&](std::size_t from, std::size_t to, Workspace& workspace) {
         std::vector<double*> columns(outputs, outputs + kernel_.outputs());
         for (double*& column : columns) column += from;
-        const double* input = positions.data();
-        return kernel_.run({&input, uniforms_.values().data(), columns.data(), 0, to - from}, workspace) ||
-               rows.keep_nan;
+        return run_at_positions(kernel_, uniforms_.values().data(), rows.first + from, to - from,
+                                columns.data(), workspace) ||
+               keep_nan;
       });
   if (spoiled)
     explain(outputs, *spoiled,

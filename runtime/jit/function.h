@@ -1,9 +1,7 @@
 // A kernel with its uniforms: evaluates columns of points on all threads, and reports errors.
 #pragma once
 
-#include <optional>
-
-#include "runtime/jit/kernel.h"
+#include "runtime/jit/pieces.h"
 
 namespace rel::jit {
 
@@ -36,21 +34,10 @@ class Function {
   void anticipate(double points) const { kernel_.anticipate(points); }
   // Throws PointFailure for the first point that has an error.
   void evaluate(const double* const* inputs, double* const* outputs, std::size_t points) const;
-  // For a function of one input: its values at `count` whole numbers from `first` on, a part of `total`.
-  struct Rows {
-    std::size_t first;
-    std::size_t count;
-    std::size_t total;
-    bool keep_nan = false;  // where there is an error
-  };
-  void tabulate(const Rows& rows, double* const* outputs) const;
+  // For a function of one input: its values at whole numbers. With `keep_nan`, an error leaves NaN.
+  void tabulate(const Rows& rows, double* const* outputs, bool keep_nan = false) const;
 
  private:
-  using Piece = std::function<bool(std::size_t first, std::size_t end, Workspace&)>;
-
-  [[nodiscard]] std::size_t points_in_piece() const;
-  // Returns the start of the first piece that has a NaN.
-  [[nodiscard]] std::optional<std::size_t> run_in_pieces(const Rows& rows, const Piece& piece) const;
   [[noreturn]] void explain(double* const* outputs, std::size_t from,
                             const std::function<std::vector<double>(std::size_t)>& inputs_at) const;
 

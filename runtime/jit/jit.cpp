@@ -55,7 +55,7 @@ MachineCode Jit::compile(const kernel::Program& program, const codegen::Options&
   if (!session_) session_ = std::make_shared<Session>();
 
   struct Loaded {
-    Loaded(std::shared_ptr<Session> owner) : session(std::move(owner)) {}
+    explicit Loaded(std::shared_ptr<Session> owner) : session(std::move(owner)) {}
     Loaded(const Loaded&) = delete;
     Loaded& operator=(const Loaded&) = delete;
     ~Loaded() {

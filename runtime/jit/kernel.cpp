@@ -117,17 +117,17 @@ void Kernel::solve(std::uint32_t call, Workspace& workspace,
   operands.clear();
   for (const std::uint32_t argument : site.arguments) operands.push_back(value_of(argument));
   for (const std::uint32_t capture : site.captures) operands.push_back(value_of(capture));
-  operands.resize(operands.size() + site.results(), model::not_a_number);
+  operands.resize(operands.size() + site.routine.results(), model::not_a_number);
   const auto arguments = std::span(operands).first(site.arguments.size());
   if (std::ranges::any_of(arguments, is_nan)) return;
   workspace.solvers[call]->solve(arguments, operands.data() + arguments.size(),
-                                 std::span(operands).last(site.results()));
+                                 std::span(operands).last(site.routine.results()));
 }
 
 // A failure may lie in a branch that is not taken, so it waits as NaN until an output needs explaining.
 void Kernel::run_routine(const kernel::Step& step, std::size_t stride, std::size_t points, double* slots,
                          Workspace& workspace) const {
-  const std::size_t count = program_.calls[step.detail].results();
+  const std::size_t count = program_.calls[step.detail].routine.results();
   for (std::size_t point = 0; point < points; ++point) {
     context_.engine->budget.check_interrupt();
     const auto value_of = [&](std::uint32_t value) {

@@ -64,6 +64,7 @@ class Kernel {
 
   [[nodiscard]] std::size_t inputs() const { return program_.inputs; }
   [[nodiscard]] std::size_t outputs() const { return program_.outputs.size(); }
+  [[nodiscard]] bool has_routines() const { return !bodies_.empty(); }
   // Of one point, in units of code size.
   [[nodiscard]] double cost() const { return cost_; }
   [[nodiscard]] const Context& context() const { return context_; }

@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "compiler/syntax/diagnostic.h"
+#include "runtime/numerics/extrapolation.h"
 #include "runtime/numerics/life_integral.h"
 
 namespace rel::numerics {
@@ -61,6 +62,7 @@ struct Panel {
   double from;
   double to;
   std::vector<Estimate> estimates;
+  bool is_final = false;  // as far as derivatives go
 
   [[nodiscard]] bool is_wide() const { return to > 2 * from; }
   [[nodiscard]] double at(double u) const {
@@ -91,6 +93,8 @@ class Integration {
       results_.back() = 0;
       return;
     }
+    kinks_.assign(kinks.begin(), kinks.end());
+    std::ranges::sort(kinks_);
     lay_panels(kinks);
     refine(2000 + 40 * panels_.size());
   }
@@ -163,11 +167,11 @@ class Integration {
   }
 
   // Estimates the panels that have no estimate yet, several in each batch.
-  void estimate_panels() {
+  void estimate_panels(std::vector<Panel>& panels) {
     static const Rule rule;
     constexpr std::size_t panels_in_batch = 16;
     std::vector<Panel*> fresh;
-    for (Panel& panel : panels_) {
+    for (Panel& panel : panels) {
       if (panel.estimates.empty()) fresh.push_back(&panel);
     }
     for (std::size_t first = 0; first < fresh.size(); first += panels_in_batch) {
@@ -216,10 +220,37 @@ class Integration {
     return estimate;
   }
 
+  // At a kink, a derivative may have a pole that the doubles beside it are too coarse to resolve. Then the
+  // last panel is what remains of the series of the panels that lead up to it, each half as wide as the last.
+  void extrapolate_to_kink(Panel& panel) {
+    constexpr int steps = 14;
+    const double width = panel.to - panel.from;
+    if (curves_.count() == 1 || panel.is_final || width > 0x1p-22 * panel.to) return;
+    const bool starts_there = std::ranges::binary_search(kinks_, panel.from);
+    if (!starts_there && !std::ranges::binary_search(kinks_, panel.to)) return;
+    std::vector<Panel> approach;
+    for (int step = steps; step > 0; --step) {
+      const double far = std::ldexp(width, step);
+      approach.push_back(starts_there ? Panel{panel.from + far / 2, panel.from + far, {}}
+                                      : Panel{panel.to - far, panel.to - far / 2, {}});
+    }
+    estimate_panels(approach);
+    for (std::size_t curve = 1; curve < curves_.count(); ++curve) {
+      std::vector<double> sums{0};
+      for (const Panel& part : approach) sums.push_back(sums.back() + part.estimates[curve].value);
+      const Limit limit = extrapolate(sums);
+      const double rest = limit.value - sums.back();
+      if (!(limit.error < panel.estimates[curve].error)) continue;
+      panel.estimates[curve] = {rest, std::abs(rest), limit.error};
+      panel.is_final = true;
+    }
+  }
+
   void refine(std::size_t most_panels) {
     std::vector<Estimate> totals;
     for (std::size_t count = 0; count != panels_.size();) {
-      estimate_panels();
+      estimate_panels(panels_);
+      for (Panel& panel : panels_) extrapolate_to_kink(panel);
       totals = beyond_;
       for (const Panel& panel : panels_) {
         for (std::size_t curve = 0; curve < totals.size(); ++curve) totals[curve] += panel.estimates[curve];
@@ -245,7 +276,7 @@ class Integration {
 
   [[nodiscard]] bool needs_splitting(const Panel& panel, const std::vector<Estimate>& totals,
                                      std::size_t count) const {
-    for (std::size_t curve = 0; curve < totals.size(); ++curve) {
+    for (std::size_t curve = 0; curve < (panel.is_final ? 1 : totals.size()); ++curve) {
       const double allowed = 0.1 * target_error * totals[curve].magnitude + smallest_trusted * scale_;
       if (totals[curve].error > allowed &&
           panel.estimates[curve].error > allowed / static_cast<double>(count))
@@ -256,6 +287,7 @@ class Integration {
 
   Curves& curves_;
   std::span<double> results_;
+  std::vector<double> kinks_;
   std::vector<double> times_;
   std::vector<double> ladder_;
   double scale_ = 0;              // a lower bound of the integral

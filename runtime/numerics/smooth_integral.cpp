@@ -150,7 +150,8 @@ bool SmoothIntegral::integrate(Curves& curves, std::span<double> results) {
   for (std::size_t first = set.start, count = first_coarse_batch; last == 0; first += count, count = 8) {
     if (first + count > coarse_nodes) return false;
     const double* values = add_level(curves, scale, 0, first, first + count);
-    for (std::size_t i = count; i-- > 0 && coarse.nodes[first + i] > 1;) {
+    for (std::size_t i = count; i-- > 0;) {
+      if (coarse.nodes[first + i] <= 1) break;
       if (!(values[i] * (coarse.weights[first + i] + coarse.nodes[first + i]) <= negligible * sums_[0]))
         break;
       last = first + i;

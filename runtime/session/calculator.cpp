@@ -64,7 +64,7 @@ jit::Function Calculator::function(const Nodes& outputs, const Nodes& inputs) {
 }
 
 std::vector<std::vector<double>> Calculator::rows(const jit::Function& function, std::size_t outputs,
-                                                  const jit::Function::Rows& range) {
+                                                  const jit::Rows& range, bool keep_nan) {
   const Stopwatch watch(kernels_.engine->timings, Stage::run);
   const Budget& budget = kernels_.engine->budget;
   if (outputs * range.count > budget.memory_bytes / sizeof(double))
@@ -76,13 +76,13 @@ std::vector<std::vector<double>> Calculator::rows(const jit::Function& function,
     column.resize(range.count);
     starts.push_back(column.data());
   }
-  function.tabulate(range, starts.data());
+  function.tabulate(range, starts.data(), keep_nan);
   return values;
 }
 
 std::vector<std::vector<double>> Calculator::columns(const Nodes& elements, std::size_t size, bool keep_nan) {
   if (size == 0) return std::vector<std::vector<double>>(elements.size());
-  return rows(function(elements, {context_->graph.position()}), elements.size(), {0, size, size, keep_nan});
+  return rows(function(elements, {context_->graph.position()}), elements.size(), {0, size, size}, keep_nan);
 }
 
 bool Calculator::is_coherent(model::StructureId structure) {

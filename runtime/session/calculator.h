@@ -25,7 +25,7 @@ class Calculator final : public sema::Oracle {
   jit::Function function(const model::Nodes& outputs, const model::Nodes& inputs);
   // Some rows of a function of Graph::position that has `outputs` columns and `total` rows.
   std::vector<std::vector<double>> rows(const jit::Function& function, std::size_t outputs,
-                                        const jit::Function::Rows& range);
+                                        const jit::Rows& range, bool keep_nan = false);
 
  private:
   model::Nodes lower(model::Nodes formulas);

@@ -63,6 +63,12 @@ RandomStructure random_structure(Random& random, std::size_t components, int dep
   return made;
 }
 
+std::vector<double> random_rates(Random& random, std::size_t count, double low, double high) {
+  std::vector<double> rates(count);
+  for (double& rate : rates) rate = random.log_between(low, high);
+  return rates;
+}
+
 std::string exponential_components(const std::vector<double>& rates) {
   std::string text;
   for (std::size_t i = 0; i < rates.size(); ++i)

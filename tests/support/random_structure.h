@@ -37,6 +37,7 @@ struct RandomStructure {
 
 RandomStructure random_structure(Random& random, std::size_t components, int depth, bool with_negation);
 
+std::vector<double> random_rates(Random& random, std::size_t count, double low, double high);
 // Declares c1, c2, ... with exponential laws, at these rates per hour.
 std::string exponential_components(const std::vector<double>& rates);
 std::vector<RandomStructure::Chances> exponential_chances(const std::vector<double>& rates, long double t);

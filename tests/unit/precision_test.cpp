@@ -1,16 +1,12 @@
 // The inline functions and the laws, against Boost's arithmetic at 50 digits.
 #include <fmt/core.h>
 
-#include <boost/multiprecision/cpp_dec_float.hpp>
-
+#include "tests/support/precise.h"
 #include "tests/support/probe.h"
 #include "tests/support/random_structure.h"
 
 namespace rel::test {
 namespace {
-
-using Precise =
-    boost::multiprecision::number<boost::multiprecision::cpp_dec_float<50>, boost::multiprecision::et_off>;
 
 struct Sample {
   std::string expression;  // in x

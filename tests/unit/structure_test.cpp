@@ -9,12 +9,6 @@ namespace {
 
 using Chances = RandomStructure::Chances;
 
-std::vector<double> random_rates(Random& random, std::size_t count, double low, double high) {
-  std::vector<double> rates(count);
-  for (double& rate : rates) rate = random.log_between(low, high);
-  return rates;
-}
-
 // The mean time that the failure process spends in working states, summed without subtraction.
 long double mean_life_by_states(const RandomStructure& structure, const std::vector<double>& rates) {
   std::vector<long double> remaining(structure.works.size(), 0);

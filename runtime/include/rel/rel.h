@@ -7,7 +7,7 @@
 #ifndef REL_REL_H
 #define REL_REL_H
 
-/* NOLINTBEGIN(modernize-*, performance-enum-size, readability-identifier-naming): this is C. */
+/* NOLINTBEGIN(modernize-*): this is C. */
 #include <stddef.h>
 
 #ifdef __cplusplus
@@ -114,6 +114,6 @@ int rel_model_emit(rel_model* model, const char* const* expressions, size_t coun
 #ifdef __cplusplus
 }
 #endif
-/* NOLINTEND(modernize-*, performance-enum-size, readability-identifier-naming) */
+/* NOLINTEND(modernize-*) */
 
 #endif

@@ -16,7 +16,7 @@
 
 namespace rel {
 
-enum class Status : int {  // NOLINT(performance-enum-size): the C API's type
+enum class Status : int {
   ok = REL_OK,
   assert_failed = REL_ASSERT_FAILED,
   error = REL_ERROR,

@@ -1,0 +1,59 @@
+// The importance measures of each component of a block.
+#include <fmt/core.h>
+
+#include "compiler/sema/builtin.h"
+#include "compiler/sema/checks.h"
+#include "compiler/sema/components.h"
+#include "compiler/sema/lists.h"
+#include "compiler/sema/ranking.h"
+#include "compiler/sema/subject.h"
+
+namespace rel::sema {
+namespace {
+
+using model::Measure;
+
+Value importance(const Invocation& call) {
+  Context& context = call.context;
+  const Block block = expect<Block>(context, "importance", "a block or component", call[0]);
+  const Subject subject = expect_subject(context, "importance", call[0]);
+  if (!subject.is_coherent) warn_not_coherent(call, "importance compares the chances that it is failed");
+  const Term t = context.term(point_on(call, subject.law, 1));
+  const Number failed{measure(context, Measure::unreliability, subject.law, {t})};
+  const auto accept = [&](Term good, Term bad) { return if_less(0, context.term(failed), good, bad); };
+  const Term total = context.term(guard(
+      context, failed, accept, call.span,
+      fmt::format("{} cannot have failed by then, so there is no risk to share out", excerpt(call[0].span)),
+      "the measures divide by F, which is 0"));
+  const NodeId influences = measure(context, Measure::influences, subject.law, {t});
+
+  Fields columns{{"component", "birnbaum", "criticality", "diagnosis", "raw", "rrw"}, {}};
+  std::vector<std::vector<Value>> cells(columns.names.size());
+  std::size_t next = 0;
+  const auto take = [&] { return context.term(context.graph.result(influences, next++)); };
+  for (const model::ComponentId component : context.structures.components(block.structure)) {
+    const Term q = take();
+    const Term if_failed = take();
+    const Term if_works = take();
+    const Term birnbaum = take();
+    cells[0].emplace_back(Text{component_name(context, component)});
+    std::size_t column = 1;
+    for (const Term value : {birnbaum, birnbaum / total * q, at_most(if_failed / total * q, 1),
+                             if_failed / total, total / if_works}) {
+      cells[column++].emplace_back(context.number(value));
+    }
+  }
+  for (std::vector<Value>& column : cells) columns.values.push_back(list_of(std::move(column)));
+  return ranked_table(context, std::move(columns), 2, call.span);
+}
+
+}  // namespace
+
+void add_importance(std::vector<Builtin>& table) {
+  table.push_back({"importance",
+                   {{"s"}, {"t", Parameter::optional}},
+                   "A table of five importance measures for each component, the most critical first.",
+                   importance});
+}
+
+}  // namespace rel::sema
