@@ -1,5 +1,6 @@
 #include "compiler/kernel/lower.h"
 
+#include <cmath>
 #include <set>
 
 #include "compiler/kernel/differentiate.h"
@@ -16,6 +17,7 @@ using model::Nodes;
 using model::Op;
 using model::Survival;
 using model::Term;
+using model::underflowing;
 
 // The measures of one law.
 class Lowering::Subject {
@@ -30,16 +32,28 @@ class Lowering::Subject {
   Term reliability(Term t) { return checked(probability(at(t).works)); }
   Term unreliability(Term t) { return checked(probability(at(t).failed)); }
 
-  Term reliability_at_age(Term t, Term age, Term refusal) {
+  // R(age + t) / R(age), and its complement.
+  Survival at_age(Term t, Term age, Term refusal) {
     const Survival before = at(age);
     const Survival after = at(age + t);
-    if (!before.cumulative_hazard || !after.cumulative_hazard) {
-      return checked(
-          if_less(before.works, smallest_divisor, refusal, probability(after.works / before.works)));
+    Survival chances;
+    Term unless_lost;
+    if (knows_far_tail(before)) {
+      const Term used_up = cumulative_hazard(before);
+      const auto hazard = [](const Survival& item) { return cumulative_hazard(item); };
+      chances =
+          model::from_cumulative_hazard(rise(hazard, age, t, cumulative_hazard(after) - used_up, used_up));
+      unless_lost = if_less(largest_subtrahend, used_up, refusal, witness());
+    } else {
+      const Term lost = if_less(before.works, 0.5, before.works - after.works, after.failed - before.failed);
+      const auto failed = [](const Survival& item) { return item.failed; };
+      chances = {after.works / before.works,
+                 rise(failed, age, t, lost, at_most(before.works, before.failed)) / before.works};
+      unless_lost =
+          if_less(after.works, underflowing, if_less(before.works, 1e-20, refusal, witness()), witness());
     }
-    const Term gained = at_least(*after.cumulative_hazard - *before.cumulative_hazard, 0);
-    return checked(if_less(largest_subtrahend, *before.cumulative_hazard, refusal,
-                           model::from_cumulative_hazard(gained).works));
+    return {provided(unless_lost, probability(chances.works)),
+            provided(unless_lost, probability(chances.failed))};
   }
 
   Term density(Term t, Term at_pole) {
@@ -55,8 +69,11 @@ class Lowering::Subject {
       return checked(if_equal(*chances.cumulative_hazard, infinity, when_dead,
                               rate_of(*chances.cumulative_hazard, moving, at_pole)));
     }
-    return checked(if_less(chances.works, smallest_divisor, when_dead,
-                           rate_of(chances.failed, moving, at_pole) / chances.works));
+    const Term far = chances.far_hazard ? if_less(*chances.far_hazard, infinity,
+                                                  by_time(*chances.far_hazard, moving), when_dead)
+                                        : when_dead;
+    return checked(
+        if_less(chances.works, underflowing, far, rate_of(chances.failed, moving, at_pole) / chances.works));
   }
 
   NodeId mean_life() {
@@ -100,8 +117,6 @@ class Lowering::Subject {
   }
 
  private:
-  // Below this, a chance has lost digits to underflow.
-  static constexpr double smallest_divisor = 1e-300;
   // Above this, the difference of two cumulative hazards has lost more than 1e-11.
   static constexpr double largest_subtrahend = 1e5;
 
@@ -117,17 +132,53 @@ class Lowering::Subject {
   }
   [[nodiscard]] Term checked(Term value) const { return provided(witness(), value); }
 
+  Term by_time(Term x, Term t) { return differentiate(graph_, x.in(graph_), {t.in(graph_)})[0]; }
+
+  // How much `curve` rises from `start` over `span`. If the plain `difference` is far below the `size` of its
+  // terms, a Gauss rule on the slope gives back the digits, provided that the two agree in those that are
+  // left.
+  Term rise(const std::function<Term(const Survival&)>& curve, Term start, Term span, Term difference,
+            Term size) {
+    const double offset = std::sqrt(0.15);
+    Term integral = 0;
+    for (const auto& [node, weight] :
+         {std::pair(0.5 - offset, 5 / 18.0), std::pair(0.5, 8 / 18.0), std::pair(0.5 + offset, 5 / 18.0)}) {
+      const Term moving = tagged(fused(span, node, start));
+      integral = fused(weight * span, by_time(curve(at(moving)), moving), integral);
+    }
+    const Term plain = at_least(difference, 0);
+    return if_less(plain, 1e-2 * size, if_less(magnitude(integral - plain), 1e-14 * size, integral, plain),
+                   plain);
+  }
+
+  // A written hazard that depends on a variable could not be sampled beforehand, so it is checked at each
+  // point.
+  Term written_hazard(NodeId function, Term t) {
+    const auto at = [&](Term point) {
+      return Term(graph_, lowering_.lower(substitute(graph_, graph_.operand(function, 1),
+                                                     graph_.operand(function, 0), point.in(graph_))));
+    };
+    const Term hazard = at(t);
+    if (graph_.is_closed(function)) return hazard;
+    const auto site = [](double) {
+      return syntax::Diagnostic(
+          syntax::Severity::error, {},
+          "a cumulative hazard must never decrease, but for some of these values it does");
+    };
+    return if_less(at(t * (1 + 1e-6)), hazard * (1 - 1e-12) - 1e-15,
+                   {graph_, graph_.fail(site, t.in(graph_))}, hazard);
+  }
+
   // Where one part's density is infinite and another's chance is 0, the product has a limit that
   // differentiation cannot see.
   Term rate_of(Term total, Term t, Term at_pole) {
-    const auto by_time = [&](Term x) { return differentiate(graph_, x.in(graph_), {t.in(graph_)})[0]; };
-    const Term rate = provided(t + 0 * at_most(total, 1), by_time(total));
+    const Term rate = provided(t + 0 * at_most(total, 1), by_time(total, t));
     if (!landmarks_.has_pole) return rate;
     std::vector<Term> failures;
     for (const auto& [key, part] : done_) {
       if (graph_[key.first].op == Op::law) failures.push_back(part.failed);
     }
-    return if_equal(by_time(sum_of(std::move(failures))), infinity, if_less(rate, infinity, at_pole, rate),
+    return if_equal(by_time(sum_of(std::move(failures)), t), infinity, if_less(rate, infinity, at_pole, rate),
                     rate);
   }
 
@@ -153,10 +204,7 @@ class Lowering::Subject {
   }
 
   model::LawView view_of(NodeId law) {
-    const auto apply = [this](NodeId function, Term t) {
-      return Term(graph_, lowering_.lower(substitute(graph_, graph_.operand(function, 1),
-                                                     graph_.operand(function, 0), t.in(graph_))));
-    };
+    const auto apply = [this](NodeId function, Term t) { return written_hazard(function, t); };
     model::LawView view{graph_, graph_.copy_operands(law),
                         [this](NodeId part, Term t) { return survival(part, t); }, apply};
     for (NodeId& operand : view.operands) {
@@ -239,8 +287,9 @@ std::vector<Term> Lowering::measure(NodeId id) {
   switch (make_id<Measure>(graph_[id].detail)) {
     case Measure::reliability: return {at_time(subject.reliability(x[0]))};
     case Measure::unreliability: return {at_time(subject.unreliability(x[0]))};
-    case Measure::reliability_at_age:
-      return {provided(x[0] + x[1], subject.reliability_at_age(x[0], x[1], x[2]))};
+    case Measure::reliability_at_age: return {provided(x[0] + x[1], subject.at_age(x[0], x[1], x[2]).works)};
+    case Measure::unreliability_at_age:
+      return {provided(x[0] + x[1], subject.at_age(x[0], x[1], x[2]).failed)};
     case Measure::density: return {subject.density(x[0], x[1])};
     case Measure::hazard: return {at_time(subject.hazard(x[0], x[1], x[2]))};
     case Measure::mean_life: return {result(subject.mean_life(), 0)};

@@ -58,6 +58,10 @@ bool is_far_below(double shape, double x) { return shape > 1000 && x < shape * 1
 
 }  // namespace
 
+double log_gamma(double x) {
+  return or_nan([=] { return math::lgamma(x, Quiet()); });
+}
+
 double digamma(double x) {
   return or_nan([=] { return math::digamma(x, Quiet()); });
 }

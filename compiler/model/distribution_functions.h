@@ -4,6 +4,7 @@
 
 namespace rel::model {
 
+double log_gamma(double x);
 double digamma(double x);
 double gamma_below(double shape, double x);
 double gamma_above(double shape, double x);

@@ -12,21 +12,30 @@ namespace rel::model {
 namespace {
 
 Survival standard_normal(Term z) {
+  constexpr double height = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
   const Term small = 0.5 * call(Special::erfc, {magnitude(z) * (1 / std::numbers::sqrt2)});
   Survival chances{if_less(z, 0, 1 - small, small), if_less(z, 0, small, 1 - small)};
+  // Mills' ratio by its asymptotic series; z is above 37 here.
+  const Term w = 1 / (z * z);
+  chances.far_hazard =
+      0.5 * z * z + logarithm(z / (height * fused(w, fused(w, fused(w, fused(w, 105, -15), 3), -1), 1)));
   if (!z.is_tagged()) return chances;
-  const Term density = std::numbers::inv_sqrtpi / std::numbers::sqrt2 * exponential(-0.5 * z * z);
-  return {derived(chances.works, slope(-density, z)), derived(chances.failed, slope(density, z))};
+  const Term density = height * exponential(-0.5 * z * z);
+  return {derived(chances.works, slope(-density, z)),
+          derived(chances.failed, slope(density, z)),
+          {},
+          chances.far_hazard};
 }
 
 Survival loglogistic(const LawView& law, Term t) {
   const Term odds = ratio_power(t, law[1], law[0]);
   const Term works = 1 / (1 + odds);
   const Term failed = if_less(odds, infinity, odds * works, 1);
-  if (!odds.is_tagged()) return {works, failed};
+  const Term log_odds = law[0] * (logarithm(t) - logarithm(law[1]));
+  if (!odds.is_tagged()) return {works, failed, {}, log_odds};
   // In the far tail the derivative by the odds underflows long before that by their logarithm.
-  const Term tangent = if_less(1, odds, slope(-(works * failed), law[0] * logarithm(t / law[1])), works);
-  return {derived(works, tangent), derived(failed, slope(-1, tangent))};
+  const Term tangent = if_less(1, odds, slope(-(works * failed), log_odds), works);
+  return {derived(works, tangent), derived(failed, slope(-1, tangent)), {}, log_odds};
 }
 
 Survival uniform(const LawView& law, Term t) {
@@ -44,7 +53,14 @@ Survival reversed_weibull(const LawView& law, Term t) {
 }
 
 Survival gamma(const LawView& law, Term t) {
-  return {call(Special::gamma_above, {law[0], t / law[1]}), call(Special::gamma_below, {law[0], t / law[1]})};
+  const Term x = t / law[1];
+  // Legendre's continued fraction, which is short this far out.
+  Term fraction = x;
+  for (int level = 12; level > 0; --level)
+    fraction = x + (2 * level - 1 - law[0]) + level * (law[0] - level) / fraction;
+  const Term far = if_less(
+      x, infinity, x - law[0] * logarithm(x) + call(Special::log_gamma, {law[0]}) + logarithm(fraction), x);
+  return {call(Special::gamma_above, {law[0], x}), call(Special::gamma_below, {law[0], x}), {}, far};
 }
 
 Survival competing(const LawView& law, Term t) {
@@ -58,12 +74,34 @@ Survival mixture(const LawView& law, Term t) {
   const std::size_t count = law.operands.size() / 2;
   std::vector<Term> works;
   std::vector<Term> failed;
+  std::vector<Term> hazards;
   for (std::size_t i = 0; i < count; ++i) {
     const Survival part = law.part(i, t);
     works.push_back(law[count + i] * part.works);
     failed.push_back(law[count + i] * part.failed);
+    if (knows_far_tail(part)) hazards.push_back(cumulative_hazard(part) - logarithm(law[count + i]));
   }
-  return {sum_of(std::move(works)), sum_of(std::move(failed))};
+  Survival chances{sum_of(std::move(works)), sum_of(std::move(failed))};
+  if (hazards.size() < count) return chances;
+  chances.far_hazard = fold_pairwise(hazards, [](Term a, Term b) {
+    const Term least = at_most(a, b);
+    return if_less(least, infinity, least - Term::make(Op::log1p, {exponential(-magnitude(a - b))}), least);
+  });
+  return chances;
+}
+
+// For n < 1, R^n can still count where R has underflowed.
+Survival weakest_link(const LawView& law, Term t) {
+  const Survival link = law.part(0, t);
+  const Term hazard = law[1] * cumulative_hazard(link);
+  if (knows_far_tail(link) || law[1].constant() >= 0.1) return from_cumulative_hazard(hazard);
+  const auto site = [](double) {
+    return syntax::Diagnostic(syntax::Severity::limit, {},
+                              "weakest_link with n below 0.1 needs its law's R beyond the smallest number");
+  };
+  const Term lost(law.graph, law.graph.fail(site, law.operands[1]));
+  return from_cumulative_hazard(
+      if_less(link.works, underflowing, if_less(law[1], 0.1, lost, hazard), hazard));
 }
 
 bool may_be_below(Term x, double limit) { return x.constant().value_or(-infinity) < limit; }
@@ -188,7 +226,7 @@ std::vector<LawFamily> compound_families() {
       {"weakest_link",
        {{"law", Role::law}, {"n", Role::number, Domain::positive}},
        "The first failure among n independent items; n need not be whole.",
-       [](L law, Term t) { return from_cumulative_hazard(law[1] * cumulative_hazard(law.part(0, t))); }},
+       weakest_link},
       {"from_cumulative_hazard",
        {{"hazard", Role::function}},
        "R = exp(-H(t)), for a function H that never decreases.",

@@ -82,11 +82,12 @@ Landmarks landmarks_of(Graph& graph, NodeId law);
 // What a `measure` node asks of the law that is its first operand. The others are listed here;
 // `refusal` is a `fail` node for the case that the measure cannot be computed.
 enum class Measure : std::uint8_t {
-  reliability,         // t
-  unreliability,       // t
-  reliability_at_age,  // t, age, refusal
-  density,             // t, refusal
-  hazard,              // t, refusal, refusal
+  reliability,           // t
+  unreliability,         // t
+  reliability_at_age,    // t, age, refusal
+  unreliability_at_age,  // t, age, refusal
+  density,               // t, refusal
+  hazard,                // t, refusal, refusal
   mean_life,
   mean_life_error,
   quantile,        // p, 1 - p

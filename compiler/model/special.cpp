@@ -83,6 +83,8 @@ constexpr auto definitions = std::to_array<SpecialDefinition>({
     {"erfc", 1, true, unary<std::erfc>, by_argument<[](Term x, Term) { return -gaussian(x); }>},
     {"tgamma", 1, true, unary<std::tgamma>,
      by_argument<[](Term x, Term y) { return y * call(Special::digamma, {x}); }>},
+    {"log_gamma", 1, false, unary<log_gamma>,
+     by_argument<[](Term x, Term) { return call(Special::digamma, {x}); }>},
     {"digamma", 1, false, unary<digamma>, nullptr},
     {"gamma_below", 2, false, binary<gamma_below>, gamma_below_partial},
     {"gamma_above", 2, false, binary<gamma_above>,

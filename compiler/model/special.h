@@ -24,6 +24,7 @@ enum class Special : std::uint8_t {
   erf,
   erfc,
   gamma,
+  log_gamma,
   digamma,
   gamma_below,        // (shape, x): the regularised incomplete gamma function P
   gamma_above,        // Q = 1 - P

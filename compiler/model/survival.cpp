@@ -24,7 +24,8 @@ Survival from_cumulative_hazard(Term hazard) {
 
 Term cumulative_hazard(const Survival& item) {
   if (item.cumulative_hazard) return *item.cumulative_hazard;
-  return -if_less(item.failed, 0.5, Term::make(Op::log1p, {-item.failed}), logarithm(item.works));
+  const Term near = -if_less(item.failed, 0.5, Term::make(Op::log1p, {-item.failed}), logarithm(item.works));
+  return item.far_hazard ? if_less(item.works, underflowing, *item.far_hazard, near) : near;
 }
 
 Survival rebalanced(const Survival& item) {

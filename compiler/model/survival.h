@@ -12,10 +12,16 @@ struct Survival {
   Term works;
   Term failed;
   std::optional<Term> cumulative_hazard = std::nullopt;  // where it is known in closed form
+  std::optional<Term> far_hazard =
+      std::nullopt;  // the same, but only good where `works` is below `underflowing`
 };
+
+// Below this, a chance starts to lose digits.
+constexpr double underflowing = 1e-300;
 
 Survival from_cumulative_hazard(Term hazard);
 Term cumulative_hazard(const Survival& item);
+inline bool knows_far_tail(const Survival& item) { return item.cumulative_hazard || item.far_hazard; }
 inline Survival opposite(const Survival& item) { return {item.failed, item.works}; }
 
 // Takes the larger chance from the smaller, so that the rounding errors of a long chain do not add up.

@@ -91,6 +91,8 @@ Number power(Context& context, const Operand& left, const Operand& right) {
   refuse_scaling(base, left.span);
   DimensionId dimension = DimensionId::none;
   if (base.dimension != DimensionId::none) {
+    if (context.is_guessing_axis && !context.term(exponent).constant())
+      fail_needs(context, "a varying exponent", "a plain number as its base", left);
     const double times = force_shape(context, exponent, right.span, "the exponent of a quantity with a unit");
     if (!(std::abs(times) <= 1000))
       fail(right.span, "the exponent of a quantity with a unit must be between -1000 and 1000");

@@ -150,6 +150,7 @@ struct Context {
   std::vector<Declared> in_progress;
   std::unordered_set<Declared, DeclaredHash> in_progress_set;
   std::size_t call_depth = 0;
+  bool is_guessing_axis = false;  // so a dimension must not yet be allowed to depend on a param
   // Hears of each comparison, so that a failed assert can show its sides.
   std::function<void(const Operand&, const Operand&)> on_comparison;
   // Hears of each block or law that is measured, for `--emit`.

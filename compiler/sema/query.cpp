@@ -135,11 +135,14 @@ OpenFormula open_formula(Context& context, const std::string& expression,
   formula.span = statements.back()->span;
   if (statements.size() != 1 || statements[0]->kind != Kind::query)
     fail(formula.span, "a function is compiled from one expression");
-  const Value value = evaluate_in(context, world.params.empty() ? *context.world : world, formula.span,
+  const bool hides_a_name = std::ranges::any_of(
+      names, [&](std::string_view name) { return find_declared(context.model, name).has_value(); });
+  const Value value = evaluate_in(context, hides_a_name ? world : *context.world, formula.span,
                                   [&] { return evaluate(context, *statements[0]->value, scope); });
   const Number result = expect<Number>(context, "a compiled function", "a number", {value, formula.span});
   check_all_read(context, world, excerpt(formula.span));
   for (const syntax::Name& name : new_variables) {
+    warn_if_half_replaced(context, world, name, scope);
     if (!find_local(scope, name.text)->was_read) fail_unread(context, name.span, excerpt(formula.span));
   }
   const Unit unit = reported_unit(context, result);

@@ -110,7 +110,10 @@ class Resolver {
   }
 
   void check_node(const Expr& /*expr*/, const syntax::Sweep& sweep) {
-    for (const Named& axis : sweep.axes) check(axis.value);
+    for (std::size_t i = 0; i < sweep.axes.size(); ++i) {
+      const Setting<std::span<const Named>> before(earlier_axes_, std::span(sweep.axes).first(i));
+      check(sweep.axes[i].value);
+    }
     bind(sweep.axes, false);
     for (const Named& column : sweep.columns) check(column.value);
   }
@@ -126,6 +129,11 @@ class Resolver {
   }
 
   void check_name(const Name& name, bool is_called) {
+    if (!is_called &&
+        std::ranges::any_of(earlier_axes_, [&](const Named& axis) { return axis.name.text == name.text; })) {
+      context_.diagnostics.warn(name.span, fmt::format("this list does not follow the swept {}", name.text),
+                                "a sweep takes all combinations of lists that are made before it starts");
+    }
     if (std::ranges::find(locals_, name.text) != locals_.end()) return;
     bool is_incomplete = false;
     for (const Frame* frame = frame_; frame != nullptr; frame = frame->outer) {
@@ -167,6 +175,7 @@ class Resolver {
   Context& context_;
   Frame* frame_;
   std::vector<std::string_view> locals_;
+  std::span<const Named> earlier_axes_;
   bool is_sound_ = true;
 };
 

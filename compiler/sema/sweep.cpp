@@ -127,15 +127,19 @@ class Sweeper {
                            });
       }
     }
+    const bool needs_world = std::ranges::any_of(axes_, [&](const Axis& axis) {
+      return find_declared(scope_.frame, axis.syntax->name.text).has_value();
+    });
     Row cells;
     for (const syntax::Named& column : sweep_.columns) {
-      World& used = world.params.empty() ? *context_.world : world;
+      World& used = needs_world ? world : *context_.world;
       cells.push_back(
           evaluate_in(context_, used, where_, [&] { return evaluate(context_, *column.value, inner); }));
       if (!is_result(cells.back()))
         fail_needs(context_, "a sweep", "a result for each column", {cells.back(), column.value->span});
     }
     for (Axis& axis : axes_) {
+      warn_if_half_replaced(context_, world, axis.syntax->name, scope_);
       axis.was_read |= axis.param ? world.params.at(axis.param->statement)->was_read
                                   : find_local(inner, axis.syntax->name.text)->was_read;
     }

@@ -78,7 +78,8 @@ struct Block {
 
 struct Law {
   NodeId node{};
-  std::optional<DimensionId> axis;  // none if it is fixed
+  std::optional<DimensionId> axis;   // none if it is fixed
+  Reading reading = Reading::plain;  // of a point on the axis
 };
 
 // Where names are looked up: in the locals, then in the frame and the frames around it.

@@ -119,6 +119,19 @@ Value evaluate_in(Context& context, World& world, Span where, const std::functio
   }
 }
 
+void warn_if_half_replaced(Context& context, const World& world, const syntax::Name& variable,
+                           const Scope& scope) {
+  const std::optional<Declared> hidden = find_declared(scope.frame, variable.text);
+  if (!hidden || hidden->statement->kind != Kind::let || hidden->frame == context.library ||
+      !world.values.contains(*hidden))
+    return;
+  context.diagnostics.warn(
+      variable.span,
+      fmt::format("{0} is a new variable here; the declarations that use the let {0} keep its old value",
+                  variable.text),
+      fmt::format("to vary it everywhere, declare it with param {} = ...", variable.text));
+}
+
 void fail_unread(const Context& context, Span target, std::string_view reader) {
   const std::string name = excerpt(target);
   std::vector<std::string_view> params;

@@ -24,6 +24,11 @@ void add_replacement(Context& context, World& world, const syntax::Replacement& 
 // Runs `work` in `world`. An error that the overrides cause elsewhere is reported at `where`.
 Value evaluate_in(Context& context, World& world, Span where, const std::function<Value()>& work);
 
+// A new variable does not replace a `let` of its name in other declarations. Warns if `world` has read that
+// too.
+void warn_if_half_replaced(Context& context, const World& world, const syntax::Name& variable,
+                           const Scope& scope);
+
 [[noreturn]] void fail_unread(const Context& context, Span target, std::string_view reader);
 void check_all_read(const Context& context, const World& world, std::string_view reader);
 

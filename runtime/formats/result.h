@@ -26,6 +26,7 @@ struct Datum {
   std::optional<double> error;      // an estimate, for a single number
   sema::Unit unit;
   sema::Display display;  // for people
+  int digits = 7;         // for people
   std::string text;
   std::vector<Datum> items;
   std::vector<std::string> names;

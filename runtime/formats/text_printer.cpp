@@ -49,8 +49,9 @@ std::optional<double> distance_from_one(const Datum& datum, std::size_t i) {
 std::string number_text(const Datum& datum, std::size_t i, const sema::Unit& unit) {
   const double value = datum.numbers[i];
   if (datum.is_truth) return value != 0 ? "true" : "false";
-  if (const std::optional<double> rest = distance_from_one(datum, i)) {
-    return *rest < 1e-10 ? "1 - " + format_number(*rest)
+  if (const std::optional<double> rest = distance_from_one(datum, i);
+      rest && (datum.digits <= 7 || *rest < 1e-10)) {
+    return *rest < 1e-10 ? "1 - " + format_number(*rest, datum.digits)
                          : format_number(value, 4 - static_cast<int>(std::log10(*rest)));
   }
   const double shown =
@@ -60,7 +61,9 @@ std::string number_text(const Datum& datum, std::size_t i, const sema::Unit& uni
   const bool is_nearly_whole =
       unit.dimension == sema::DimensionId::none && shown < whole && shown > whole * (1 - 1e-4);
   return format_number(
-      shown, is_nearly_whole ? std::min(16, 4 - static_cast<int>(std::log10(1 - shown / whole))) : 7);
+      shown,
+      std::max(datum.digits,
+               is_nearly_whole ? std::min(16, 4 - static_cast<int>(std::log10(1 - shown / whole))) : 0));
 }
 
 std::string with_unit(const std::string& text, const sema::Unit& unit) {

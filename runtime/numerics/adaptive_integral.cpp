@@ -77,6 +77,13 @@ struct Panel {
       {}, fmt::format("the integral of R did not converge to {:g}: {}", promised_error, reason));
 }
 
+void check_falling(double earlier, double later) {
+  if (later > earlier * (1 + 1e-9) + smallest_trusted) {
+    syntax::fail({}, "the reliability rises with time, so there is no mean life",
+                 "a cumulative hazard must never decrease");
+  }
+}
+
 class Integration {
  public:
   Integration(Curves& curves, std::span<double> results)
@@ -107,6 +114,7 @@ class Integration {
     // Past the first zero, a written hazard may overflow without harm.
     for (std::size_t i = 0; i < times_.size() && (i == 0 || ladder_.back() > 0); ++i) {
       if (std::isnan(values[i])) curves_.explain(times_[i], 0);
+      if (i > 0) check_falling(values[i - 1], values[i]);
       ladder_.push_back(values[i]);
       scale_ = std::max(scale_, values[i] * times_[i]);
     }
@@ -121,15 +129,18 @@ class Integration {
   bool estimate_tail() {
     std::size_t last = ladder_.size() - 1;
     while (last > 0 && ladder_[last] < smallest_trusted) --last;
-    const bool fades = last + 1 < ladder_.size() && ladder_[last] > 1e-250;
-    if (fades || ladder_[last] * times_[last] < negligible * scale_) return true;
     const std::size_t span = std::min<std::size_t>(8, last / 2);
     const auto exponent = [&](std::size_t to) {
       return std::log(ladder_[to - span] / ladder_[to]) / std::log(times_[to] / times_[to - span]);
     };
     const double power = exponent(last);
     const double drift = power - exponent(last - span);
-    if (power <= 1 + 1e-14 && drift < 1e-12) return false;
+    // A power law that breaks off far out has met an overflow in its formula, not its end.
+    const bool goes_on = last + 1 == ladder_.size() || ladder_[last] < 1e-250 ||
+                         (times_[last] > 1e20 && power > 1e-6 && std::abs(drift) < 1e-9);
+    if (goes_on && power <= 1 + 1e-14 && drift < 1e-12 && (drift > -1e-6 || last + 1 == ladder_.size()))
+      return false;
+    if (!goes_on || ladder_[last] * times_[last] < negligible * scale_) return true;
     if (!(power > 1)) give_up("its tail reaches beyond the range of numbers");
     const double tail = ladder_[last] * times_[last] / (power - 1);
     beyond_[0] = {tail, tail, tail * (std::abs(drift) + 1e-16) / (power - 1)};
@@ -204,10 +215,7 @@ class Integration {
     double right = -values[rule_size + 1] * stretches[rule_size + 1];
     for (std::size_t i = 0; i < rule_size; ++i) {
       if (std::isnan(values[i + 1])) curves_.explain(points[i + 1], curve);
-      if (curve == 0 && values[i + 1] > values[i] * (1 + 1e-9) + smallest_trusted) {
-        syntax::fail({}, "the reliability rises with time, so there is no mean life",
-                     "a cumulative hazard must never decrease");
-      }
+      if (curve == 0) check_falling(values[i], values[i + 1]);
       const double height = values[i + 1] * stretches[i + 1];
       estimate += {rule.kronrod[i] * height, rule.kronrod[i] * std::abs(height), 0};
       gauss += rule.gauss[i] * height;
@@ -223,26 +231,31 @@ class Integration {
   // At a kink, a derivative may have a pole that the doubles beside it are too coarse to resolve. Then the
   // last panel is what remains of the series of the panels that lead up to it, each half as wide as the last.
   void extrapolate_to_kink(Panel& panel) {
-    constexpr int steps = 14;
+    constexpr int outside = 14;
+    constexpr int inside = 10;
     const double width = panel.to - panel.from;
     if (curves_.count() == 1 || panel.is_final || width > 0x1p-22 * panel.to) return;
     const bool starts_there = std::ranges::binary_search(kinks_, panel.from);
     if (!starts_there && !std::ranges::binary_search(kinks_, panel.to)) return;
     std::vector<Panel> approach;
-    for (int step = steps; step > 0; --step) {
+    for (int step = outside; step > -inside && std::ldexp(width, step) > 0x1p-44 * panel.to; --step) {
       const double far = std::ldexp(width, step);
       approach.push_back(starts_there ? Panel{panel.from + far / 2, panel.from + far, {}}
                                       : Panel{panel.to - far, panel.to - far / 2, {}});
     }
     estimate_panels(approach);
+    panel.is_final = true;
     for (std::size_t curve = 1; curve < curves_.count(); ++curve) {
       std::vector<double> sums{0};
-      for (const Panel& part : approach) sums.push_back(sums.back() + part.estimates[curve].value);
-      const Limit limit = extrapolate(sums);
-      const double rest = limit.value - sums.back();
-      if (!(limit.error < panel.estimates[curve].error)) continue;
-      panel.estimates[curve] = {rest, std::abs(rest), limit.error};
-      panel.is_final = true;
+      for (const Panel& part : approach) {
+        sums.push_back(sums.back() + part.estimates[curve].value);
+        if (sums.size() <= outside) continue;
+        // Closer in, the series is more regular but its terms are less precise; the best compromise wins.
+        const Limit limit = extrapolate(sums);
+        const double rest = limit.value - sums[outside];
+        if (limit.error < panel.estimates[curve].error)
+          panel.estimates[curve] = {rest, std::abs(rest), limit.error};
+      }
     }
   }
 

@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 
 #include "runtime/numerics/life_integral.h"
@@ -53,7 +55,8 @@ const RuleSet& rules(std::size_t steepness) {
 
 // The rungs of a ladder with two to each doubling.
 double rung_time(int rung) {
-  return std::ldexp(rung % 2 == 0 ? 1 : std::numbers::sqrt2, (rung - (rung & 1)) / 2);
+  return (rung % 2 == 0 ? 1 : std::numbers::sqrt2) *
+         std::bit_cast<double>(static_cast<std::uint64_t>(1023 + (rung >> 1)) << 52U);
 }
 
 // Four running sums keep the additions from waiting for each other.
@@ -93,11 +96,12 @@ bool SmoothIntegral::find_scale(Curves& curves, Scale& scale) {
       spacing /= 4;
     } else {
       last_rung_ = rung(above - 1);
-      // The Weibull shape that would fit these two rungs.
-      const double shape =
-          2 * std::log2(std::log(values[above] / at_zero) / std::log(values[above - 1] / at_zero));
-      if (!(shape > 0.2 && shape < 50)) return false;
-      scale = {points[above], static_cast<std::size_t>(std::max(0, std::ilogb(shape * 2)))};
+      // From rung to rung, a Weibull hazard of shape 2^n grows by sqrt(2)^(2^n). Shapes from 0.2 to 50 will
+      // do.
+      const double growth = std::log(values[above] / at_zero) / std::log(values[above - 1] / at_zero);
+      if (!(growth > 1.07 && growth < 3e7)) return false;
+      scale = {points[above], 0};
+      for (double bound = std::numbers::sqrt2; growth >= bound; bound *= bound) ++scale.steepness;
       return true;
     }
   }
@@ -112,9 +116,9 @@ const double* SmoothIntegral::add_level(Curves& curves, const Scale& scale, std:
   const std::size_t count = (end - first) << shift;
   const double* nodes = rule.nodes.data() + (first << shift);
   const double* weights = rule.weights.data() + (first << shift);
-  points_.resize(count);
+  if (points_.size() < count) points_.resize(count);
   for (std::size_t i = 0; i < count; ++i) points_[i] = scale.time * nodes[i];
-  const double* values = curves.evaluate(points_);
+  const double* values = curves.evaluate(std::span(points_).first(count));
   for (std::size_t curve = 0; curve < sums_.size(); ++curve) {
     const double* row = values + curve * count;
     const double sum = sum_over(count, [&](std::size_t i) { return weights[i] * row[i]; });
@@ -128,10 +132,12 @@ const double* SmoothIntegral::add_level(Curves& curves, const Scale& scale, std:
 // R does not rise, so its value on one rung bounds the integral up to the next.
 bool SmoothIntegral::tail_is_negligible(Curves& curves, double start, double at_start, double total) {
   if (at_start == 0) return true;
-  std::array points{2.0, 8.0, 64.0, 0x1p12, 0x1p24, 0x1p60, 0x1p200, 0.0};
-  for (double& point : points) point = point == 0 ? horizon : point * start;
+  std::array points{2.0, 8.0, 64.0, 0x1p12, 0x1p24, 0x1p40, 0x1p60, 0x1p100};
+  for (double& point : points) point *= start;
   const double* values = curves.evaluate(points);
-  double bound = at_start * start + values[points.size() - 1] * horizon;
+  // Only a power law is left this far out, and however small it is, it may diverge.
+  if (values[points.size() - 1] != 0) return false;
+  double bound = at_start * start;
   for (std::size_t i = 0; i + 1 < points.size(); ++i) bound += values[i] * points[i + 1];
   return bound <= 0.01 * target_error * total;
 }

@@ -5,6 +5,7 @@
 #include "compiler/sema/lists.h"
 #include "compiler/sema/units.h"
 #include "compiler/support/stack.h"
+#include "runtime/formats/printer.h"
 
 namespace rel::session {
 namespace {
@@ -189,6 +190,13 @@ void add_sides(sema::Context& context, Calculator& calculator, const sema::Query
       continue;
     }
     result.sides.emplace_back(one_line(side.span), std::move(datum));
+  }
+  // Two sides that differ must not look alike.
+  for (std::size_t i = 0; i + 1 < result.sides.size(); i += 2) {
+    Datum& left = result.sides[i].second;
+    Datum& right = result.sides[i + 1].second;
+    while (left.numbers != right.numbers && left.digits < 17 && to_text(left) == to_text(right))
+      right.digits = ++left.digits;
   }
 }
 

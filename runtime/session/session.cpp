@@ -28,8 +28,7 @@ syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Res
   std::string sides;
   for (const auto& [text, side] : result.sides) {
     const std::string value = to_text(side);
-    sides += (sides.empty() ? ": " : ", ") +
-             (text == value ? "the limit is " + value : fmt::format("{} is {}", text, value));
+    if (text != value) sides += fmt::format("{}{} is {}", sides.empty() ? ": " : ", ", text, value);
   }
   return {syntax::Severity::unmet, query.span, "this requirement is not met" + sides};
 }

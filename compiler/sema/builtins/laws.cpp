@@ -31,7 +31,8 @@ class LawBuilder {
         operands_.push_back(context_.graph.constant(parameters[position].fallback.value_or(0)));
       }
     }
-    return {context_.graph.make(model::Op::law, operands_, static_cast<std::uint32_t>(family_)), axis_};
+    return {context_.graph.make(model::Op::law, operands_, static_cast<std::uint32_t>(family_)), axis_,
+            reading_};
   }
 
  private:
@@ -64,6 +65,7 @@ class LawBuilder {
       if (axis_) axis_ = context_.dimensions.combine(*axis_, found.dimension, -1);
       return expect_quantity(context_, who, argument, found.dimension);
     }
+    if (found.reading == Reading::celsius) reading_ = found.reading;
     if (!axis_ && !is_zero) axis_ = found.dimension;
     return expect_quantity(context_, who, argument, axis_.value_or(DimensionId::none), role == Role::point);
   }
@@ -95,6 +97,7 @@ class LawBuilder {
            "is a unit missing?"});
     }
     if (law.axis) axis_ = law.axis;
+    if (law.reading == Reading::celsius) reading_ = law.reading;
     operands_.push_back(law.node);
   }
 
@@ -133,7 +136,9 @@ class LawBuilder {
     std::vector<DimensionId> candidates = context_.dimensions.bases();
     candidates.insert(candidates.begin() + 1, DimensionId::none);
     std::optional<syntax::Diagnostic> first_problem;
-    for (const DimensionId axis : candidates) {
+    for (std::size_t trial = 0; trial < 2 * candidates.size(); ++trial) {
+      const DimensionId axis = candidates[trial % candidates.size()];
+      const Setting<bool> guessing(context_.is_guessing_axis, trial < candidates.size());
       try {
         const Value hazard =
             call_function(context_, function, {{{Number{variable, axis}, function.span}}}, function.span);
@@ -194,6 +199,7 @@ class LawBuilder {
   std::size_t family_;
   model::Nodes operands_;
   std::optional<DimensionId> axis_;
+  Reading reading_ = Reading::plain;
 };
 
 Parameter parameter_of(const LawParameter& parameter, bool is_last) {

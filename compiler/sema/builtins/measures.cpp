@@ -11,32 +11,35 @@ namespace {
 using model::Measure;
 using syntax::Severity;
 
-Value chance(const Invocation& call, bool of_working) {
-  Context& context = call.context;
-  const Subject subject = expect_subject(context, call.name(), call[0]);
-  if (!subject.is_coherent)
-    warn_not_coherent(
-        call, of_working ? "R is the chance that it is working" : "F is the chance that it is failed");
-  const Term t = context.term(point_on(call, subject.law, 1));
-  Number result{
-      measure(context, of_working ? Measure::reliability : Measure::unreliability, subject.law, {t})};
-  result.complement =
-      measure(context, of_working ? Measure::unreliability : Measure::reliability, subject.law, {t});
+Number either_side(Context& context, bool of_working, const Law& law, std::array<Measure, 2> sides,
+                   std::initializer_list<Term> arguments) {
+  Number result{measure(context, sides[of_working ? 0 : 1], law, arguments)};
+  result.complement = measure(context, sides[of_working ? 1 : 0], law, arguments);
   return result;
 }
 
-Value reliability(const Invocation& call) {
-  if (!call.has(2)) return chance(call, true);
+Value chance_at_age(const Invocation& call, bool of_working) {
   Context& context = call.context;
-  const Law law = expect_coherent(context, "R with an age", call[0]);
+  const Law law = expect_coherent(context, "an age", call[0]);
   const Number t = point_on(call, law, 1, true);
   const Number age = point_on(call, law, 2);
   const Term too_old =
       refusal(context, age, call[2].span,
               fmt::format("{} has no chance to speak of to reach the age {{}}", excerpt(call[0].span)),
               "the chance is zero, or too small to divide by", Severity::limit);
-  return Number{
-      measure(context, Measure::reliability_at_age, law, {context.term(t), context.term(age), too_old})};
+  return either_side(context, of_working, law, {Measure::reliability_at_age, Measure::unreliability_at_age},
+                     {context.term(t), context.term(age), too_old});
+}
+
+Value chance(const Invocation& call, bool of_working) {
+  if (call.has(2)) return chance_at_age(call, of_working);
+  Context& context = call.context;
+  const Subject subject = expect_subject(context, call.name(), call[0]);
+  if (!subject.is_coherent)
+    warn_not_coherent(
+        call, of_working ? "R is the chance that it is working" : "F is the chance that it is failed");
+  return either_side(context, of_working, subject.law, {Measure::reliability, Measure::unreliability},
+                     {context.term(point_on(call, subject.law, 1))});
 }
 
 Value rate(const Invocation& call, Measure kind) {
@@ -76,7 +79,8 @@ Value mean_life(const Invocation& call) {
   Context& context = call.context;
   const Law law = expect_coherent(context, "mttf", call[0]);
   warn_of_negative_lives(call, law);
-  Number result{measure(context, Measure::mean_life, law, {}, model::uses_quadrature), axis_of(law)};
+  Number result{measure(context, Measure::mean_life, law, {}, model::uses_quadrature), axis_of(law),
+                law.reading};
   result.error = measure(context, Measure::mean_life_error, law, {});
   return result;
 }
@@ -92,7 +96,8 @@ Value quantile(const Invocation& call) {
             "the probability of quantile must be above 0 and below 1, but it is {}",
             "the B10 life is quantile(s, 10 %)");
   const std::initializer_list<Term> arguments{context.term(p), complement_of(context, p)};
-  Number result{measure(context, Measure::quantile, law, arguments, model::uses_root_finding), axis_of(law)};
+  Number result{measure(context, Measure::quantile, law, arguments, model::uses_root_finding), axis_of(law),
+                law.reading};
   result.error = measure(context, Measure::quantile_error, law, arguments);
   return result;
 }
@@ -103,15 +108,16 @@ void add_measures(std::vector<Builtin>& table) {
   using Call = const Invocation&;
   const Parameter s{"s", Parameter::each};
   const Parameter t{"t", Parameter::each | Parameter::optional};
+  const Parameter age{"age", Parameter::each | Parameter::optional};
   table.insert(
       table.end(),
       {
           {"R",
-           {s, t, {"age", Parameter::each | Parameter::optional}},
+           {s, t, age},
            "The chance of no failure up to t; with an age, for t more, given that it has lasted so far.",
-           reliability},
+           [](Call call) { return chance(call, true); }},
           {"F",
-           {s, t},
+           {s, t, age},
            "The chance of failure by t, at full relative precision.",
            [](Call call) { return chance(call, false); }},
           {"pdf",
