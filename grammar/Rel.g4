@@ -7,7 +7,8 @@ wholeSetting   : replacement EOF ;  // of `--set`
 
 statement
   : paramDeclaration | letDeclaration | fnDeclaration | componentDeclaration | blockDeclaration
-  | assemblyDeclaration | importDeclaration | unitDeclaration | requirement | assertion | expression
+  | assemblyDeclaration | missionDeclaration | importDeclaration | unitDeclaration
+  | phase | requirement | assertion | expression
   ;
 
 paramDeclaration     : PARAM name EQUALS value=expression (TILDE law=expression)? ;
@@ -15,12 +16,15 @@ letDeclaration       : LET name EQUALS expression ;
 fnDeclaration        : FN name parameters EQUALS expression ;
 componentDeclaration : COMPONENT item (COMMA item)* COLON expression (COMMA attribute)* ;
 blockDeclaration     : (BLOCK | SYSTEM) name EQUALS expression ;
-assemblyDeclaration  : ASSEMBLY name parameters? LBRACE statement? (separator statement?)* RBRACE ;
+assemblyDeclaration  : ASSEMBLY name parameters? body ;
+missionDeclaration   : MISSION name REPEATS? body ;
+phase                : PHASE name COLON expression (COMMA replacement)* ;
 importDeclaration    : IMPORT (STRING | name) ;
 unitDeclaration      : UNIT unitName (COMMA unitName)* (EQUALS expression (COMMA attribute)*)? ;
 requirement          : REQUIRES EQUALS expression ;
 assertion            : ASSERT expression ;
 
+body       : LBRACE statement? (separator statement?)* RBRACE ;
 separator  : NEWLINE | SEMICOLON ;
 item       : name (LBRACKET (variable=name IN)? expression RBRACKET)? ;
 attribute  : word EQUALS expression ;
@@ -54,7 +58,7 @@ unitFactor : unitName (CARET MINUS? NUMBER)? ;
 unitName   : name | UNIT_SIGN ;
 
 // A new keyword joins `name`, so that it breaks no model. The reserved words in `word` are final.
-name : NAME | QUOTED_NAME | UNIT | REQUIRES ;
+name : NAME | QUOTED_NAME | UNIT | REQUIRES | MISSION | REPEATS | PHASE ;
 word
   : name | PARAM | LET | FN | COMPONENT | BLOCK | SYSTEM | FAULT | ASSEMBLY | IMPORT | ASSERT | SWEEP | OVER
   | AS | WITH | IF | THEN | ELSE | FOR | IN | TRUE | FALSE
@@ -84,6 +88,9 @@ FALSE : 'false' ;
 
 UNIT : 'unit' ;
 REQUIRES : 'requires' ;
+MISSION : 'mission' ;
+REPEATS : 'repeats' ;
+PHASE : 'phase' ;
 
 OR : '|' | '\u222A' ;
 AND : '&' | '\u2229' ;

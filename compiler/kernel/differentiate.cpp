@@ -189,7 +189,7 @@ class Pass {
     const auto bodies = static_cast<std::uint32_t>(operands.size() - 1);
     operands.insert(operands.end(), old.begin() + 1 + routine.bodies, old.end());
     const NodeId totals = graph_.routine(
-        {routine.method == Method::mean_life ? Method::mean_life : Method::sum, bodies}, operands);
+        {routine.method > Method::statistics ? routine.method : Method::sum, bodies}, operands);
     std::vector<Term> slopes;
     for (std::size_t position = 1; position < bodies; ++position) {
       const Term total(graph_, graph_.result(totals, position));

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "compiler/kernel/differentiate.h"
+#include "compiler/kernel/mission_formula.h"
 #include "compiler/kernel/structure_formula.h"
 #include "compiler/support/stack.h"
 
@@ -76,43 +77,47 @@ class Lowering::Subject {
         if_less(chances.works, underflowing, far, rate_of(chances.failed, moving, at_pole) / chances.works));
   }
 
-  NodeId mean_life() {
+  // The value, and an estimate of its error.
+  std::vector<Term> mean_life() {
+    if (graph_[law_].op == Op::mission) {
+      const Term first = mission().time_in_cycle(std::nullopt);
+      const Term later = mission().time_in_cycle(Term(graph_, variable_));
+      const NodeId rest =
+          graph_.routine({Method::series, 1}, Nodes{variable_, later.in(graph_), witness().in(graph_)});
+      return {first + result(rest, 0), fused(1e-11, first, result(rest, 1))};
+    }
     may_be_negative_ = false;
     const Term works = at({graph_, variable_}).works;
     Nodes operands{variable_, works.in(graph_), witness().in(graph_)};
     for (const Term kink : landmarks_.kinks) operands.push_back(lowering_.lower(kink.in(graph_)));
-    return graph_.routine({Method::mean_life, 1}, operands);
+    const NodeId integral = graph_.routine({Method::mean_life, 1}, operands);
+    return {result(integral, 0), result(integral, 1)};
   }
 
   // The root of F - p, taken on the side that is small.
-  NodeId quantile(Term p, Term complement) {
+  std::vector<Term> quantile(Term p, Term complement) {
     const Term t(graph_, variable_);
     const Survival chances = at(graph_.has(law_, model::has_tag) || p.is_tagged() ? tagged(t) : t);
     const Term excess = if_less_equal(p, 0.5, chances.failed - p, complement - chances.works);
-    const Term lowest = landmarks_.reaches_below_zero ? -infinity : 0.0;
-    return graph_.routine(
+    const Term lowest = landmarks_.reaches_below_zero && graph_[law_].op != Op::mission ? -infinity : 0.0;
+    const NodeId root = graph_.routine(
         {Method::quantile, 1},
         Nodes{variable_, excess.in(graph_), checked(at_most(p, complement)).in(graph_), lowest.in(graph_)});
+    return {result(root, 0), result(root, 1)};
   }
 
   Term draw(Term p, Term complement) {
     if (graph_[law_].op != Op::law || family_of(graph_, law_).inverse == nullptr)
-      return {graph_, graph_.result(quantile(p, complement), 0)};
+      return quantile(p, complement)[0];
     const Term value = family_of(graph_, law_).inverse(view_of(law_), {complement, p});
     return checked(value);
   }
 
   std::vector<Term> influences(Term t) {
-    const std::vector<Survival> components = components_of(law_, t);
-    const std::vector<Influence> found = formula_of(law_, t).influences();
+    std::vector<Term> results =
+        graph_[law_].op == Op::mission ? mission().influences(t) : influences_on_structure(t);
     const Term soundness = provided(t, witness());
-    std::vector<Term> results;
-    for (std::size_t i = 0; i < found.size(); ++i) {
-      for (const Term value :
-           {components[i].failed, found[i].if_failed.failed, found[i].if_works.failed, found[i].birnbaum}) {
-        results.push_back(provided(soundness, value));
-      }
-    }
+    for (Term& value : results) value = provided(soundness, value);
     return results;
   }
 
@@ -121,6 +126,7 @@ class Lowering::Subject {
   static constexpr double largest_subtrahend = 1e5;
 
   static Term probability(Term x) { return derived(at_most(x, 1), x); }
+  Term result(NodeId routine, std::size_t position) { return {graph_, graph_.result(routine, position)}; }
   Term tagged(Term t) { return {graph_, graph_.new_tag(t.in(graph_))}; }
 
   // NaN if an argument of any law is, which is how an argument outside its domain arrives.
@@ -182,7 +188,7 @@ class Lowering::Subject {
                     rate);
   }
 
-  Survival at(Term t) { return survival(law_, t); }
+  Survival at(Term t) { return graph_[law_].op == Op::mission ? mission().survival(t) : survival(law_, t); }
 
   Survival survival(NodeId law, Term t) {
     const std::pair key(law, t.in(graph_));
@@ -199,8 +205,30 @@ class Lowering::Subject {
   }
 
   StructureFormula formula_of(NodeId life, Term t) {
-    return {lowering_.decomposition(make_id<model::StructureId>(graph_[life].detail)), components_of(life, t),
-            graph_.budget()};
+    return {lowering_.catalogue_.decomposition(make_id<model::StructureId>(graph_[life].detail)),
+            components_of(life, t), graph_.budget()};
+  }
+
+  std::vector<Term> influences_on_structure(Term t) {
+    const std::vector<Survival> components = components_of(law_, t);
+    const std::vector<Influence> found = formula_of(law_, t).influences();
+    std::vector<Term> results;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      results.insert(results.end(), {components[i].failed, found[i].if_failed.failed,
+                                     found[i].if_works.failed, found[i].birnbaum});
+    }
+    return results;
+  }
+
+  MissionFormula& mission() {
+    return mission_ ? *mission_ : mission_.emplace(algebra_, lowering_.catalogue_, law_);
+  }
+
+  Term argument(NodeId number) {
+    const NodeId lowered = lowering_.lower(number);
+    if (!graph_.constant_value(value_behind(graph_, lowered)))
+      open_arguments_.insert(value_behind(graph_, lowered));
+    return {graph_, lowered};
   }
 
   model::LawView view_of(NodeId law) {
@@ -208,10 +236,8 @@ class Lowering::Subject {
     model::LawView view{graph_, graph_.copy_operands(law),
                         [this](NodeId part, Term t) { return survival(part, t); }, apply};
     for (NodeId& operand : view.operands) {
-      if (is_law(graph_, operand) || graph_[operand].op == Op::function) continue;
-      operand = lowering_.lower(operand);
-      if (!graph_.constant_value(value_behind(graph_, operand)))
-        open_arguments_.insert(value_behind(graph_, operand));
+      if (!is_law(graph_, operand) && graph_[operand].op != Op::function)
+        operand = argument(operand).in(graph_);
     }
     return view;
   }
@@ -229,19 +255,17 @@ class Lowering::Subject {
   bool may_be_negative_ = landmarks_.reaches_below_zero;
   std::map<std::pair<NodeId, NodeId>, Survival> done_;
   std::set<NodeId> open_arguments_;
+  LawAlgebra algebra_{
+      graph_, [this](NodeId number) { return argument(number); },
+      [this](NodeId law, Term t) { return survival(law, t); },
+      [this](NodeId law, const Survival& chances) {
+        return Subject(lowering_, law, graph_.new_variable()).draw(chances.failed, chances.works);
+      }};
+  std::optional<MissionFormula> mission_;
 };
 
 Lowering::Lowering(model::Graph& graph, const model::Structures& structures)
-    : graph_(graph), structures_(structures), time_(graph.new_variable()) {}
-
-const logic::Decomposition& Lowering::decomposition(model::StructureId structure) {
-  auto found = decompositions_.find(structure);
-  if (found == decompositions_.end()) {
-    found =
-        decompositions_.emplace(structure, logic::decompose(structures_, structure, graph_.budget())).first;
-  }
-  return found->second;
-}
+    : graph_(graph), catalogue_(structures, graph.budget()), time_(graph.new_variable()) {}
 
 NodeId Lowering::lower(NodeId formula) {
   if (!graph_.has(formula, model::is_abstract)) return formula;
@@ -281,9 +305,6 @@ std::vector<Term> Lowering::measure(NodeId id) {
   Subject subject(*this, operands[0], graph_.depends_on(id, time_) ? graph_.new_variable() : time_);
   // A time that is NaN must spoil the answer even if no law looks at it.
   const auto at_time = [&](Term value) { return provided(x[0], value); };
-  const auto result = [&](NodeId routine, std::size_t position) {
-    return Term(graph_, graph_.result(routine, position));
-  };
   switch (make_id<Measure>(graph_[id].detail)) {
     case Measure::reliability: return {at_time(subject.reliability(x[0]))};
     case Measure::unreliability: return {at_time(subject.unreliability(x[0]))};
@@ -292,10 +313,8 @@ std::vector<Term> Lowering::measure(NodeId id) {
       return {provided(x[0] + x[1], subject.at_age(x[0], x[1], x[2]).failed)};
     case Measure::density: return {subject.density(x[0], x[1])};
     case Measure::hazard: return {at_time(subject.hazard(x[0], x[1], x[2]))};
-    case Measure::mean_life: return {result(subject.mean_life(), 0)};
-    case Measure::mean_life_error: return {result(subject.mean_life(), 1)};
-    case Measure::quantile: return {result(subject.quantile(x[0], x[1]), 0)};
-    case Measure::quantile_error: return {result(subject.quantile(x[0], x[1]), 1)};
+    case Measure::mean_life: return subject.mean_life();
+    case Measure::quantile: return subject.quantile(x[0], x[1]);
     case Measure::draw: return {subject.draw(x[0], x[1])};
     default: return subject.influences(x[0]);
   }

@@ -4,7 +4,7 @@
 #include <map>
 #include <unordered_map>
 
-#include "compiler/logic/decomposition.h"
+#include "compiler/logic/catalogue.h"
 #include "compiler/model/law.h"
 
 namespace rel::kernel {
@@ -15,7 +15,7 @@ class Lowering {
 
   // `formula` is a number, not a law. Whatever has been lowered once is remembered.
   model::NodeId lower(model::NodeId formula);
-  const logic::Decomposition& decomposition(model::StructureId structure);
+  logic::Catalogue& catalogue() { return catalogue_; }
 
  private:
   class Subject;
@@ -25,11 +25,10 @@ class Lowering {
   std::vector<model::Term> gradient(model::NodeId id);
 
   model::Graph& graph_;
-  const model::Structures& structures_;
+  logic::Catalogue catalogue_;
   model::NodeId time_;
   std::unordered_map<model::NodeId, model::NodeId> lowered_;
   std::map<model::NodeId, std::vector<model::Term>> results_;
-  std::map<model::StructureId, logic::Decomposition> decompositions_;
 };
 
 }  // namespace rel::kernel

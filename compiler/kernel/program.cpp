@@ -15,6 +15,7 @@ using model::Nodes;
 using model::Op;
 
 constexpr double points_of_a_search = 150;
+constexpr double points_of_a_rule = 24;
 
 class Extractor {
  public:
@@ -82,6 +83,7 @@ class Extractor {
     const auto arguments = operands.subspan(1 + routine.bodies);
     Extraction body = extract(graph_, {operands.begin() + 1, arguments.begin()}, {operands[0]});
     Call call{routine, std::move(body.program), {}, {}, points_of_a_search};
+    if (routine.method == model::Method::unit_integral) call.expected_points = points_of_a_rule;
     if (routine.method <= model::Method::statistics)
       call.expected_points = graph_.constant_value(arguments[0]).value_or(1);
     for (const NodeId argument : arguments) call.arguments.push_back(value_of(argument));
@@ -107,8 +109,8 @@ std::string list_values(std::span<const std::uint32_t> values) {
 }
 
 void print(const Program& program, const std::string& indent, std::string& out) {
-  constexpr std::array methods{"sum",        "product",   "minimum",  "maximum",
-                               "statistics", "mean_life", "quantile", "solve"};
+  constexpr std::array methods{"sum",       "product",       "minimum", "maximum",  "statistics",
+                               "mean_life", "unit_integral", "series",  "quantile", "solve"};
   for (std::size_t index = 0; index < program.instructions.size(); ++index) {
     const Instruction& instruction = program.instructions[index];
     out += fmt::format("{}%{} = ", indent, index);

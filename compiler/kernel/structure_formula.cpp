@@ -49,6 +49,12 @@ std::vector<Influence> influences_in_vote(std::size_t needed, const std::vector<
       members.size(), {binomial(needed - 1, others, member), binomial(needed, others, member), critical});
 }
 
+Influence of_opposite(const Influence& influence) {
+  return {influence.if_failed, influence.if_works, -influence.birnbaum};
+}
+
+}  // namespace
+
 // A member matters as far as all those before it and after it work.
 std::vector<Influence> influences_in_series(const std::vector<Survival>& members) {
   const auto join = [](const Survival& a, const Survival& b) {
@@ -66,11 +72,6 @@ std::vector<Influence> influences_in_series(const std::vector<Survival>& members
   return found;
 }
 
-Influence of_opposite(const Influence& influence) {
-  return {influence.if_failed, influence.if_works, -influence.birnbaum};
-}
-
-// From an input's influence on a module, and the module's on the whole.
 Influence chained(const Influence& inner, const Influence& outer) {
   const auto given = [&](const Survival& module) {
     return Survival{weigh(module, outer.if_works.works, outer.if_failed.works),
@@ -78,8 +79,6 @@ Influence chained(const Influence& inner, const Influence& outer) {
   };
   return {given(inner.if_works), given(inner.if_failed), inner.birnbaum * outer.birnbaum};
 }
-
-}  // namespace
 
 StructureFormula::StructureFormula(const logic::Decomposition& decomposition,
                                    const std::vector<Survival>& components, const Budget& budget)

@@ -6,6 +6,10 @@
 
 namespace rel::kernel {
 
+std::vector<Influence> influences_in_series(const std::vector<model::Survival>& members);
+// From an input's influence on a module, and the module's on the whole.
+Influence chained(const Influence& inner, const Influence& outer);
+
 class StructureFormula {
  public:
   // `components` is in the order of Structures::components.

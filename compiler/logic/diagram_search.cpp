@@ -1,6 +1,7 @@
 #include "compiler/logic/diagram_search.h"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "compiler/support/index.h"
@@ -41,6 +42,16 @@ Order depth_first_order(const Circuit& circuit, Priority priority) {
     pending.insert(pending.end(), inputs.begin(), inputs.end());
   }
   return order;
+}
+
+// A family goes where its first member is.
+void gather_families(const Circuit& circuit, const std::vector<std::uint32_t>& families, Order& order) {
+  std::map<std::uint32_t, std::size_t> ranks;
+  const auto family_of = [&](std::uint32_t leaf) { return families[circuit.nodes[leaf].detail]; };
+  for (const std::uint32_t leaf : order) ranks.try_emplace(family_of(leaf), ranks.size());
+  std::ranges::sort(order, {}, [&](std::uint32_t leaf) {
+    return std::pair(ranks[family_of(leaf)], circuit.nodes[leaf].detail);
+  });
 }
 
 // Row j of the table is "at least j of the inputs from here on"; only the rows that can still matter are
@@ -91,11 +102,13 @@ OrderedDiagram build(const Circuit& circuit, const Order& order, BddBuilder buil
 
 }  // namespace
 
-OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget) {
+OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget,
+                             const std::vector<std::uint32_t>& families) {
   std::vector<Order> orders;
   for (const Priority priority :
        {Priority::as_written, Priority::large_first, Priority::small_first, Priority::last_first}) {
     Order order = depth_first_order(circuit, priority);
+    if (!families.empty()) gather_families(circuit, families, order);
     if (std::ranges::find(orders, order) == orders.end()) orders.push_back(std::move(order));
   }
   const std::size_t most_nodes = budget.memory_bytes / BddBuilder::bytes_per_node;

@@ -12,8 +12,10 @@ struct OrderedDiagram {
   std::vector<std::uint32_t> leaves;  // for each level, the `detail` of its leaf
 };
 
-// Throws LimitReached if no order fits in the budget.
-OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget);
+// Throws LimitReached if no order fits in the budget. With a family for each leaf, the leaves of one family
+// stay together, in their own order.
+OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget,
+                             const std::vector<std::uint32_t>& families = {});
 
 // True where at least `needed` of the variables 0 to `count` - 1 are.
 Diagram voting_diagram(std::size_t needed, std::size_t count, const Budget& budget);

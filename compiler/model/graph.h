@@ -51,7 +51,18 @@ using Site = std::function<syntax::Diagnostic(double value)>;
 using Table = std::shared_ptr<const std::vector<double>>;
 
 // Those up to `statistics` go through the whole numbers below their first argument.
-enum class Method : std::uint8_t { sum, product, minimum, maximum, statistics, mean_life, quantile, solve };
+enum class Method : std::uint8_t {
+  sum,
+  product,
+  minimum,
+  maximum,
+  statistics,
+  mean_life,
+  unit_integral,
+  series,
+  quantile,
+  solve
+};
 
 // A routine's operands are a variable, `bodies` formulas in that variable, and its arguments.
 struct Routine {

@@ -74,7 +74,7 @@ inline const LawFamily& family_of(const Graph& graph, NodeId law) {
   return law_families()[graph[law].detail];
 }
 inline bool is_law(const Graph& graph, NodeId id) {
-  return graph[id].op == Op::law || graph[id].op == Op::life;
+  return graph[id].op >= Op::law && graph[id].op <= Op::mission;
 }
 
 Landmarks landmarks_of(Graph& graph, NodeId law);
@@ -88,13 +88,11 @@ enum class Measure : std::uint8_t {
   unreliability_at_age,  // t, age, refusal
   density,               // t, refusal
   hazard,                // t, refusal, refusal
-  mean_life,
-  mean_life_error,
-  quantile,        // p, 1 - p
-  quantile_error,  // p, 1 - p
-  draw,            // the same quantile, in closed form where there is one
-  // t. Four results for each component of a `life`: its F; the whole's F if it has failed, and if it
-  // works; and their difference.
+  mean_life,             // two results: the value, and an estimate of its error
+  quantile,              // p, 1 - p. The same two results
+  draw,                  // the same quantile, in closed form where there is one
+  // t. Four results for each component of a `life` or `mission`: its F; the whole's F if it has failed, and
+  // if it works; and their difference.
   influences,
 };
 

@@ -53,6 +53,12 @@ StructureId Structures::exclusive(StructureId a, StructureId b) {
   return make(Gate::exclusive, 0, {a, b});
 }
 
+std::uint32_t Structures::add_mission(MissionPlan plan) {
+  auto known = std::ranges::find(missions_, plan);
+  if (known == missions_.end()) known = missions_.insert(known, std::move(plan));
+  return static_cast<std::uint32_t>(known - missions_.begin());
+}
+
 std::vector<ComponentId> Structures::components(StructureId root) const {
   std::vector<ComponentId> found;
   std::unordered_set<StructureId> seen;

@@ -23,6 +23,14 @@ struct Structure {
   std::uint32_t count;
 };
 
+// The logic of a mission.
+struct MissionPlan {
+  std::vector<StructureId> requirements;  // one for each phase
+  std::vector<ComponentId> components;    // of any of them
+  bool repeats = false;
+  bool operator==(const MissionPlan&) const = default;
+};
+
 class Structures {
  public:
   using Members = std::vector<StructureId>;
@@ -35,6 +43,9 @@ class Structures {
   StructureId at_least(std::size_t needed, const Members& members);
   StructureId negation(StructureId member);
   StructureId exclusive(StructureId a, StructureId b);
+
+  std::uint32_t add_mission(MissionPlan plan);
+  [[nodiscard]] const MissionPlan& mission(std::uint32_t index) const { return missions_[index]; }
 
   [[nodiscard]] Structure operator[](StructureId id) const { return structures_[index_of(id)]; }
   // Valid until the next structure is made.
@@ -50,6 +61,7 @@ class Structures {
   std::vector<Structure> structures_;
   Members members_;
   InternTable shared_;
+  std::vector<MissionPlan> missions_;
 };
 
 }  // namespace rel::model

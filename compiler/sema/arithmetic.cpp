@@ -133,7 +133,8 @@ Number compare(Context& context, Operator op, const Operand& left, const Operand
   return context.truth(provided(x, provided(y, holds)));
 }
 
-// 1 - value for a decimal fraction, from its digits: 0.999999999999 has lost four of them as a double.
+}  // namespace
+
 std::optional<double> decimal_complement(long double value) {
   if (!(value > 0.5L && value < 1)) return {};
   long double scale = 1;
@@ -144,8 +145,6 @@ std::optional<double> decimal_complement(long double value) {
   }
   return static_cast<double>(1 - value);
 }
-
-}  // namespace
 
 Number quantity(Context& context, long double value, const Unit& unit, Span where) {
   Number number = context.number(unit.to_internal(value) + 0.0, unit.dimension);

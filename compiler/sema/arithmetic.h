@@ -9,6 +9,10 @@ namespace rel::sema {
 // A literal in its whole unit.
 Number quantity(Context& context, long double value, const Unit& unit, Span where);
 
+// 1 - value for a decimal fraction above 0.5, from its digits: 0.999999999999 has lost four of them as a
+// double.
+std::optional<double> decimal_complement(long double value);
+
 Value apply_operator(Context& context, syntax::Operator op, const Operand& a, const Operand& b);
 Value negate(Context& context, const Operand& operand);
 

@@ -58,6 +58,8 @@ void add_laws(std::vector<Builtin>& table);
 void add_measures(std::vector<Builtin>& table);
 void add_sensitivity(std::vector<Builtin>& table);
 void add_importance(std::vector<Builtin>& table);
+void add_phases(std::vector<Builtin>& table);
+void add_read(std::vector<Builtin>& table);
 void add_solve(std::vector<Builtin>& table);
 void add_uncertainty(std::vector<Builtin>& table);
 

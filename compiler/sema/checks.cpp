@@ -20,7 +20,7 @@ std::string usual_hint(const Context& context, std::string_view wanted, const Op
   }
   if (found.value.is<Block>() && wanted == "a law")
     return fmt::format("life({}) is the law of an independent copy of it", text);
-  if (found.value.is<Block, Law>() && wanted.find("block") == std::string_view::npos) {
+  if (found.value.is<Block, Law, Mission>() && wanted.find("block") == std::string_view::npos) {
     return fmt::format("a measure gives a number: R({0}, t) or mttf({0})", text);
   }
   if (const auto* assembly = found.value.as<Assembly>()) {
@@ -88,6 +88,7 @@ std::string describe(const Context& context, const Value& value) {
                                                                                       : "a block";
           },
           [](const Law&) { return "a law"; },
+          [](const Mission&) { return "a mission"; },
           [](const Assembly&) { return "an assembly"; },
           [](const Module&) { return "a module"; },
           [](const auto&) { return "a function"; },

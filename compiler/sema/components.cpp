@@ -170,9 +170,11 @@ namespace {
 
 Law declared_law(Context& context, ComponentId component) {
   const Component item = context.components[index_of(component)];
-  if (!context.world->laws.contains(item.declared))
-    value_of(context, item.declared, item.declared.statement->name.span);
+  const Value members = value_of(context, item.declared, item.declared.statement->name.span);
   const std::vector<Law>& laws = context.world->laws.at(item.declared);
+  if (members.is<List>() && item.index > members.as<List>()->elements->size()) {
+    fail({}, fmt::format("{} does not exist under these overrides", component_name(context, component)));
+  }
   return laws.at(laws.size() == 1 ? 0 : item.index - 1);
 }
 

@@ -139,6 +139,7 @@ struct Context {
   std::unordered_map<const Statement*, std::optional<Unit>> units;  // none while one is being defined
   std::map<std::tuple<std::string, DimensionId, long double>, Unit> shown_units;
 
+  std::map<std::string, Value> tables;  // that have been read, by path
   std::vector<Component> components;
   DeclaredMap<std::vector<model::ComponentId>> component_ids;
   std::map<std::tuple<const Frame*, const Statement*, std::size_t, const Statement*>, Frame*> instances;

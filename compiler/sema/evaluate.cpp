@@ -110,6 +110,13 @@ Value member_of(Context& context, Frame* frame, const Operand& object, const syn
        syntax::suggest(name.text, known));
 }
 
+Value members_named(Context& context, const Operand& module, const Operand& names) {
+  return broadcast(context, {names}, [&](const std::vector<Operand>& one) {
+    return member_of(context, module.value.as<Module>()->frame, module,
+                     {expect<Text>(context, "a module", "the name of a member", one[0]).value, names.span});
+  });
+}
+
 Value field_of(Context& context, const Operand& object, const syntax::Name& name) {
   const Value& value = object.value;
   if (const auto* module = value.as<Module>()) return member_of(context, module->frame, object, name);
@@ -153,7 +160,9 @@ Value evaluate_node(Context& context, const Expr& expr, const Scope& scope) {
           [&](const syntax::Field& node) { return field_of(context, operand(node.object), node.name); },
           [&](const syntax::Index& node) {
             const Operand list = operand(node.object);
-            return index_into(context, list, operand(node.index));
+            const Operand index = operand(node.index);
+            return list.value.is<Module>() ? members_named(context, list, index)
+                                           : index_into(context, list, index);
           },
           [&](const syntax::List& node) {
             std::vector<Operand> elements;

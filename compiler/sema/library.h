@@ -11,7 +11,9 @@ struct LibraryModule {
   std::string_view text;
 
   // Those that every model sees without importing them.
-  [[nodiscard]] bool is_implicit() const { return name == "units" || name == "prelude"; }
+  [[nodiscard]] bool is_implicit() const {
+    return name == "units" || name == "prelude" || name == "acceleration";
+  }
 };
 
 std::span<const LibraryModule> library_modules();

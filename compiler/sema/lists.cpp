@@ -18,7 +18,8 @@ constexpr std::size_t shortest_batch = 5;
 constexpr std::size_t bytes_per_element = 256;
 
 Value make_table_of_rows(Context& context, const std::vector<Operand>& rows) {
-  Fields columns{rows[0].value.as<Record>()->fields->names, {}};
+  Fields columns{
+      rows[0].value.as<Record>()->fields->names, {}, rows[0].value.as<Record>()->fields->ignores_case};
   for (const Operand& row : rows) {
     if (row.value.as<Record>()->fields->names != columns.names)
       fail(row.span, "the rows of a table need the same columns");
@@ -37,7 +38,7 @@ bool are_same_kind(const Value& a, const Value& b) {
   const auto is_logical = [](const Value& value) {
     return value.is<Block>() || (value.is<Number>() && value.as<Number>()->reading == Reading::truth);
   };
-  const auto is_subject = [](const Value& value) { return value.is<Block, Law>(); };
+  const auto is_subject = [](const Value& value) { return value.is<Block, Law, Mission>(); };
   return a.index() == b.index() || (a.is_list() && b.is_list()) || (a.is_function() && b.is_function()) ||
          (is_logical(a) && is_logical(b)) || (is_subject(a) && is_subject(b));
 }
@@ -74,7 +75,7 @@ std::size_t find_row(const Table& table, const Operand& key) {
 }
 
 Value row_of(Context& context, const Table& table, std::size_t position) {
-  Fields row{table.columns->names, {}};
+  Fields row{table.columns->names, {}, table.columns->ignores_case};
   for (const Value& column : table.columns->values)
     row.values.push_back(element_of(context, column, position));
   return make_record(std::move(row));

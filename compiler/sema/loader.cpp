@@ -130,8 +130,10 @@ class Collector {
 
  private:
   void add(const Statement& statement) {
+    if (statement.kind == Kind::phase)
+      fail(statement.span, "a phase belongs inside a mission", "write mission NAME { phase ... }");
     if (statement.kind == Kind::requirement) {
-      fail(statement.span, "`requires` belongs inside an assembly",
+      fail(statement.span, "`requires` belongs inside an assembly or mission",
            "to state a required function here, write system NAME = ...");
     }
     if (statement.kind == Kind::import_file) {

@@ -10,6 +10,7 @@
 #include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
+#include "compiler/sema/missions.h"
 #include "compiler/sema/spread.h"
 #include "compiler/sema/units.h"
 #include "compiler/support/stack.h"
@@ -75,6 +76,7 @@ Value evaluate_declaration(Context& context, Declared declared) {
   switch (statement.kind) {
     case Kind::param: return param_value(context, declared, context.world);
     case Kind::component: return declare_components(context, declared);
+    case Kind::mission: return declare_mission(context, declared);
     case Kind::assembly: return Assembly{&statement, declared.frame};
     case Kind::import_module: return Module{context.modules.find(statement.name.text)->second};
     case Kind::function:

@@ -56,6 +56,13 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
     queries.push_back({fmt::format("{}({}{}{})", measure, where.text(), argument ? ", " : "", written), where,
                        call_builtin(context, measure, arguments, where)});
   };
+  const auto* mission = block.value.as<Mission>();
+  if (mission != nullptr && !mission->repeats) {
+    ask("R");
+    ask("F");
+    ask("phases");
+    return;
+  }
   if (!subject.law.axis) {
     ask("R");
     ask("F");
@@ -183,7 +190,7 @@ std::vector<const Statement*> parse_queries(Context& context, const std::string&
 std::vector<Query> summarise(Context& context) {
   std::vector<Query> queries;
   for (const Statement* statement : context.model->names->in_order) {
-    if (statement->kind == Kind::system)
+    if (statement->kind == Kind::system || statement->kind == Kind::mission)
       attempt(context, statement->span, [&] { summarise_system(context, *statement, queries); });
   }
   return queries;

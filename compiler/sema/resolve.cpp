@@ -36,6 +36,13 @@ class Resolver {
     check(statement.value);
     check(statement.spread);
     for (const Named& attribute : statement.attributes) check(attribute.value);
+    for (const auto& [target, value] : statement.conditions) {
+      if (target->span.text() != "requires") check(target);
+      check(value);
+    }
+    for (const Statement& member : statement.members) {
+      if (statement.kind == Kind::mission) check(member);
+    }
     bind(statement.parameters);
     if (statement.kind == Kind::assembly && context_.assemblies.contains(&statement)) {
       Frame inner{context_.assemblies.at(&statement), frame_, {}};
@@ -159,6 +166,8 @@ class Resolver {
     if (is_called) {
       for (const Builtin& builtin : builtins()) known.push_back(builtin.name);
     }
+    if (!name.starts_with('_'))
+      std::erase_if(known, [](std::string_view other) { return other.starts_with('_'); });
     if (std::string close = syntax::suggest(name, known); !close.empty()) return close;
     if (is_called) return fmt::format("define it with fn {}(x) = ...", name);
     if (is_unit(frame_, name))

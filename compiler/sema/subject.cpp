@@ -11,8 +11,9 @@ namespace {
 
 Subject find_subject(Context& context, std::string_view who, const Operand& operand) {
   if (const auto* law = operand.value.as<Law>()) return {*law};
+  if (const auto* mission = operand.value.as<Mission>()) return {mission->law};
   const model::StructureId structure =
-      expect<Block>(context, who, "a block, component or law", operand).structure;
+      expect<Block>(context, who, "a block, component, law or mission", operand).structure;
   model::Nodes laws;
   std::optional<DimensionId> axis;
   model::ComponentId example{};
@@ -36,6 +37,23 @@ Subject find_subject(Context& context, std::string_view who, const Operand& oper
           !context.structures[structure].has_negation || context.oracle.is_coherent(structure)};
 }
 
+// With an age, the time counts from there.
+Number within(const Invocation& call, const Mission& mission, const Number& point, std::size_t position) {
+  Context& context = call.context;
+  Number reach = point;
+  if (position == 2)
+    reach.node = (context.term(point) + context.term(point_on(call, mission.law, 1, true))).in(context.graph);
+  const Term end = mission.repeats ? std::numeric_limits<double>::max()
+                                   : context.term(mission.ends.back()) * (1 + 0x1p-47);
+  const auto accept = [&](Term good, Term bad) { return if_less_equal(context.term(reach), end, good, bad); };
+  const Term checked = context.term(
+      guard(context, reach, accept, call[position].span,
+            fmt::format("{} is over before {{}}", excerpt(call[0].span)),
+            "leave the time out to ask about its end; a mission that goes on is declared with `repeats`"));
+  return map_nodes(point,
+                   [&](NodeId node) { return provided(checked, context.term(node)).in(context.graph); });
+}
+
 }  // namespace
 
 Subject expect_subject(Context& context, std::string_view who, const Operand& operand) {
@@ -55,7 +73,9 @@ DimensionId axis_of(const Law& law) { return law.axis.value_or(DimensionId::time
 
 Number point_on(const Invocation& call, const Law& law, std::size_t position, bool is_span) {
   Context& context = call.context;
+  const auto* mission = call[0].value.as<Mission>();
   if (!call.has(position)) {
+    if (mission != nullptr && !mission->repeats) return mission->ends.back();
     if (!law.axis) return context.number(0, DimensionId::time);
     fail(call.span,
          fmt::format("{} needs {}, since {} changes with it", call.name(),
@@ -70,11 +90,12 @@ Number point_on(const Invocation& call, const Law& law, std::size_t position, bo
                fmt::format("the laws of {} have no unit; give them one, as in exponential(1e-4/h)",
                            excerpt(call[0].span)));
   }
-  const Number point =
-      expect_quantity(context, call.name(), argument,
-                      !law.axis && given != nullptr ? given->dimension : axis_of(law), !is_span);
+  Number point = expect_quantity(context, call.name(), argument,
+                                 !law.axis && given != nullptr ? given->dimension : axis_of(law), !is_span);
   const Term t = context.term(point);
-  if (t.constant() >= 0 || (!is_span && landmarks_of(context.graph, law.node).reaches_below_zero))
+  if (mission != nullptr) point = within(call, *mission, point, position);
+  if (t.constant() >= 0 ||
+      (!is_span && mission == nullptr && landmarks_of(context.graph, law.node).reaches_below_zero))
     return point;
   return guard(
       context, point, [&](Term good, Term bad) { return if_less_equal(0, t, good, bad); }, argument.span,

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "compiler/support/stack.h"
+#include "compiler/syntax/parse.h"
 
 namespace rel::sema {
 namespace {
@@ -166,6 +167,20 @@ const Unit& shown_unit(Context& context, const Frame* frame, const syntax::As& a
     unit = combine(context, unit, raise_unit(context, frame, as.unit[i]), 1, as.unit_span);
   unit.name = one_line(as.unit_span);
   return context.shown_units.try_emplace({unit.name, unit.dimension, unit.factor}, unit).first->second;
+}
+
+Unit parse_unit(Context& context, const Frame* frame, const std::string& text) {
+  syntax::Diagnostics problems;
+  const auto file = syntax::parse(
+      std::make_shared<syntax::Source>("", (text.starts_with('/') ? "1 as 1" : "1 as ") + text), problems);
+  const auto* as = file->statements.size() == 1 && file->statements[0].value != nullptr
+                       ? file->statements[0].value->as<syntax::As>()
+                       : nullptr;
+  if (as == nullptr || as->value->as<Literal>() == nullptr ||
+      as->unit_span.end != file->source->text().find_last_not_of(' ') + 1 || problems.has_errors()) {
+    fail({}, fmt::format("{} is not a unit", text), "units look like h, FIT/km or 1/h");
+  }
+  return shown_unit(context, frame, *as);
 }
 
 std::optional<syntax::UnitFactor> unit_continuation(const Chain& chain, std::size_t position) {

@@ -14,6 +14,9 @@ Unit raise_unit(Context& context, const Frame* frame, const syntax::UnitFactor& 
 // The unit after `as`. It lives as long as the context.
 const Unit& shown_unit(Context& context, const Frame* frame, const syntax::As& as);
 
+// A unit that is written outside the model, as in a CSV header.
+Unit parse_unit(Context& context, const Frame* frame, const std::string& text);
+
 // In `114 FIT/km`, the `/km` of link `position`: a name, perhaps with an exponent, that touches a
 // slash after a literal. Whether it names a unit is not checked.
 std::optional<syntax::UnitFactor> unit_continuation(const syntax::Chain& chain, std::size_t position);

@@ -19,8 +19,17 @@ Number map_nodes(Number number, const std::function<NodeId(NodeId)>& change) {
   return number;
 }
 
+std::string folded(std::string_view name) {
+  std::string lower(name);
+  for (char& letter : lower)
+    letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  return lower;
+}
+
 const Value* find_field(const Fields& fields, std::string_view name) {
-  const auto found = std::ranges::find(fields.names, name);
+  const auto found = std::ranges::find_if(fields.names, [&](const std::string& own) {
+    return own == name || (fields.ignores_case && folded(own) == folded(name));
+  });
   return found == fields.names.end() ? nullptr
                                      : &fields.values[static_cast<std::size_t>(found - fields.names.begin())];
 }

@@ -57,6 +57,7 @@ struct Text {
 struct Fields {
   std::vector<std::string> names;
   std::vector<Value> values;
+  bool ignores_case = false;  // as names from a spreadsheet do
 };
 
 struct Record {
@@ -80,6 +81,13 @@ struct Law {
   NodeId node{};
   std::optional<DimensionId> axis;   // none if it is fixed
   Reading reading = Reading::plain;  // of a point on the axis
+};
+
+struct Mission {
+  Law law;
+  bool repeats;
+  std::vector<std::string_view> phases;
+  std::vector<Number> ends;
 };
 
 // Where names are looked up: in the locals, then in the frame and the frames around it.
@@ -109,8 +117,8 @@ struct Module {
   Frame* frame;
 };
 
-struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Closure, BuiltinFunction,
-                            Assembly, Module> {
+struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Closure,
+                            BuiltinFunction, Assembly, Module> {
   using variant::variant;
 
   template <class Kind>
@@ -160,6 +168,8 @@ bool is_result(const Value& value);
 // Applies `change` to each of a number's formulas.
 Number map_nodes(Number number, const std::function<NodeId(NodeId)>& change);
 
+// In lower case, as far as it is ASCII.
+std::string folded(std::string_view name);
 const Value* find_field(const Fields& fields, std::string_view name);
 
 }  // namespace rel::sema

@@ -50,9 +50,9 @@ void print(const Expr* expr, std::size_t depth, std::string& out) {
 }
 
 void print(const Statement& statement, std::size_t depth, std::string& out) {
-  constexpr std::array kinds{"param",    "let",      "fn",     "component", "block",
-                             "system",   "assembly", "import", "import",    "unit",
-                             "requires", "assert",   "query",  "set",       "broken"};
+  constexpr std::array kinds{"param",    "let",    "fn",     "component", "block",   "system",
+                             "assembly", "import", "import", "unit",      "mission", "phase",
+                             "requires", "assert", "query",  "set",       "broken"};
   out += fmt::format("{}{}{}{}{}  # line {}\n", std::string(2 * depth, ' '), kinds[index_of(statement.kind)],
                      statement.name.text.empty() ? "" : " ", statement.name.text,
                      names_of(statement.parameters), statement.span.line());
@@ -61,6 +61,10 @@ void print(const Statement& statement, std::size_t depth, std::string& out) {
   for (const Named& attribute : statement.attributes) {
     out += fmt::format("{}attribute {}\n", std::string(2 * depth + 2, ' '), attribute.name.text);
     print(attribute.value, depth + 2, out);
+  }
+  for (const Replacement& condition : statement.conditions) {
+    print(condition.target, depth + 1, out);
+    print(condition.value, depth + 2, out);
   }
   for (const Statement& member : statement.members) print(member, depth + 1, out);
 }

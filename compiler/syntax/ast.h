@@ -167,6 +167,8 @@ enum class StatementKind : std::uint8_t {
   import_file,
   import_module,
   unit,
+  mission,
+  phase,
   requirement,
   assertion,
   query,
@@ -179,11 +181,13 @@ struct Statement {
   StatementKind kind = StatementKind::broken;
   Span span;
   Name name;
-  const Expr* value = nullptr;    // a function's is a Lambda; an imported file's is its path
-  const Expr* spread = nullptr;   // the law after `~`
-  Named extent;                   // of an array: `[value]` or `[name in value]`
-  std::vector<Named> attributes;  // of a component or unit
-  std::vector<Named> parameters;  // of an assembly
+  const Expr* value = nullptr;          // a function's is a Lambda; an imported file's is its path
+  const Expr* spread = nullptr;         // the law after `~`
+  Named extent;                         // of an array: `[value]` or `[name in value]`
+  std::vector<Named> attributes;        // of a component or unit
+  std::vector<Named> parameters;        // of an assembly
+  std::vector<Replacement> conditions;  // of a phase, `requires` among them
+  bool repeats = false;                 // a mission
   std::vector<Statement> members;
 };
 

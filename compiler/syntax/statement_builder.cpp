@@ -80,7 +80,14 @@ void TreeBuilder::add(Parser::StatementContext* context, std::vector<Statement>&
   } else if (auto* assembly = context->assemblyDeclaration()) {
     define(StatementKind::assembly, assembly->name(), nullptr);
     statement.parameters = parameters(assembly->parameters());
-    for (auto* member : assembly->statement()) add(member, statement.members);
+    for (auto* member : assembly->body()->statement()) add(member, statement.members);
+  } else if (auto* mission = context->missionDeclaration()) {
+    define(StatementKind::mission, mission->name(), nullptr);
+    statement.repeats = mission->REPEATS() != nullptr;
+    for (auto* member : mission->body()->statement()) add(member, statement.members);
+  } else if (auto* phase = context->phase()) {
+    define(StatementKind::phase, phase->name(), build(phase->expression()));
+    for (auto* condition : phase->replacement()) statement.conditions.push_back(replacement(condition));
   } else if (auto* import = context->importDeclaration()) {
     if (import->STRING() != nullptr) {
       define(StatementKind::import_file, nullptr, text(import->STRING()->getSymbol()));

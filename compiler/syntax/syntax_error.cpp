@@ -75,6 +75,9 @@ class Scene {
       case Lexer::ASSEMBLY:
         return "an assembly is written: assembly Pair(rate) { component a, b : exponential(rate); requires = "
                "a | b }";
+      case Lexer::MISSION:
+        return "a mission is written: mission flight { phase cruise : 12 h, requires = engine }";
+      case Lexer::PHASE: return "a phase is written: phase cruise : 12 h, requires = engine, thrust = 2";
       case Lexer::IMPORT: return "a file is imported like this: import \"parts.rel\"";
       case Lexer::ASSERT: return "a requirement is written: assert R(s, 1 yr) >= 0.99";
       default: return {};
@@ -187,6 +190,9 @@ class Scene {
 
   [[nodiscard]] Explanation missing_declaration() const {
     if (!is_name(first_type())) return {};
+    if (!form().empty() && first_type() != Lexer::NAME &&
+        is_name(tokens_[std::min(start_ + 1, tokens_.size() - 1)].type) && at_ > start_ + 1)
+      return {};
     const std::string first = excerpt(tokens_[start_].span);
     if (at_ == start_ + 1 && type() == Lexer::EQUALS) {
       return error(fmt::format("a declaration of {} needs a keyword", first),
@@ -196,12 +202,12 @@ class Scene {
       return error("a declaration needs a keyword", fmt::format("write component {} : LAW", first));
     if (at_ != start_ + 1 || !is_name(type())) return {};
     const std::string hint = suggest(first, {"param", "let", "fn", "component", "block", "system", "assembly",
-                                             "import", "assert", "sweep", "unit"});
-    return Diagnostic(
-        Severity::error, tokens_[start_].span, fmt::format("no statement starts with the word {}", first),
-        hint.empty()
-            ? "declarations start with param, let, fn, component, block, system, assembly, import or unit"
-            : hint);
+                                             "import", "assert", "sweep", "unit", "mission", "phase"});
+    return Diagnostic(Severity::error, tokens_[start_].span,
+                      fmt::format("no statement starts with the word {}", first),
+                      hint.empty() ? "declarations start with param, let, fn, component, block, system, "
+                                     "assembly, mission, import or unit"
+                                   : hint);
   }
 
   [[nodiscard]] Explanation missing_operator() const {

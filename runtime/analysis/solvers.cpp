@@ -55,6 +55,8 @@ std::unique_ptr<jit::Solver> jit::make_solver(model::Method method, const Kernel
     case model::Method::mean_life: return analysis::make_mean_life(body);
     case model::Method::quantile: return analysis::make_quantile(body);
     case model::Method::statistics: return analysis::make_uncertainty(body);
+    case model::Method::unit_integral: return analysis::make_unit_integral(body);
+    case model::Method::series: return analysis::make_series(body);
     case model::Method::solve: return analysis::make_solve(body);
     default: return analysis::make_reduction(method, body);
   }

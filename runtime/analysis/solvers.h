@@ -35,6 +35,9 @@ std::unique_ptr<jit::Solver> make_reduction(model::Method method, const jit::Ker
 std::unique_ptr<jit::Solver> make_mean_life(const jit::Kernel& body);
 // The body is F - p. Arguments: the smaller of p and 1 - p, and the lowest point of the axis.
 std::unique_ptr<jit::Solver> make_quantile(const jit::Kernel& body);
+// The first body does not rise. The integral from 0 to 1, and the sum over 1, 2, 3, ...
+std::unique_ptr<jit::Solver> make_unit_integral(const jit::Kernel& body);
+std::unique_ptr<jit::Solver> make_series(const jit::Kernel& body);
 // Arguments: the number of samples.
 std::unique_ptr<jit::Solver> make_uncertainty(const jit::Kernel& body);
 // The body is zero at the answer. Arguments: two points at which it does not have the same sign.

@@ -64,7 +64,7 @@ struct Panel {
   std::vector<Estimate> estimates;
   bool is_final = false;  // as far as derivatives go
 
-  [[nodiscard]] bool is_wide() const { return to > 2 * from; }
+  [[nodiscard]] bool is_wide() const { return from > 0 && to > 2 * from; }
   [[nodiscard]] double at(double u) const {
     return is_wide() ? from * std::pow(to / from, u) : from + u * (to - from);
   }
@@ -104,6 +104,12 @@ class Integration {
     std::ranges::sort(kinks_);
     lay_panels(kinks);
     refine(2000 + 40 * panels_.size());
+  }
+
+  void run_unit_interval() {
+    scale_ = 1;
+    panels_ = {{0, 1, {}}};
+    refine(2000);
   }
 
  private:
@@ -313,6 +319,10 @@ class Integration {
 
 void integrate_adaptively(Curves& curves, std::span<const double> kinks, std::span<double> results) {
   Integration(curves, results).run(kinks);
+}
+
+void integrate_unit_interval(Curves& curves, std::span<double> results) {
+  Integration(curves, results).run_unit_interval();
 }
 
 }  // namespace rel::numerics

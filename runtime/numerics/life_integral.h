@@ -44,4 +44,7 @@ class SmoothIntegral {
 // The integral may be infinite. Throws syntax::Failure if it misses the promised error.
 void integrate_adaptively(Curves& curves, std::span<const double> kinks, std::span<double> results);
 
+// The same rules from 0 to 1.
+void integrate_unit_interval(Curves& curves, std::span<double> results);
+
 }  // namespace rel::numerics

@@ -88,7 +88,7 @@ std::vector<std::vector<double>> Calculator::columns(const Nodes& elements, std:
 bool Calculator::is_coherent(model::StructureId structure) {
   const Stopwatch watch(kernels_.engine->timings, Stage::lower);
   if (!coherence_.contains(structure))
-    coherence_.emplace(structure, logic::is_coherent(lowering_->decomposition(structure)));
+    coherence_.emplace(structure, logic::is_coherent(lowering_->catalogue().decomposition(structure)));
   return coherence_.at(structure);
 }
 

@@ -50,9 +50,9 @@ std::string Session::emit_kernels(std::string_view stage, const std::vector<std:
       if (graph[law].op != model::Op::life || !seen.insert(std::to_string(index_of(structure))).second)
         continue;
       const std::vector<model::ComponentId> components = context_.structures.components(structure);
-      text += name + '\n' + logic::print(calculator_.lowering().decomposition(structure), [&](std::size_t i) {
-                return component_name(context_, components[i]);
-              });
+      text += name + '\n' +
+              logic::print(calculator_.lowering().catalogue().decomposition(structure),
+                           [&](std::size_t i) { return component_name(context_, components[i]); });
       continue;
     }
     model::Nodes inputs = graph.free_variables(law);

@@ -91,10 +91,16 @@ TEST(Manual, NamesEveryBuiltInFunction) {
   for (const std::string& page : files_in("docs", ".md")) manual += read_file(root / page);
   for (const sema::Builtin& builtin : sema::builtins()) {
     const std::string name(builtin.name);
+    if (name.starts_with('_')) continue;
     EXPECT_TRUE(manual.find("`" + name + "(") != std::string::npos ||
                 manual.find("`" + name + "`") != std::string::npos)
         << name;
   }
+}
+
+TEST(Manual, TheLibraryPageFollowsTheDocComments) {
+  EXPECT_EQ(Folder().run({root / "scripts" / "library_reference"}).out,
+            read_file(root / "docs" / "stdlib.md"));
 }
 
 class Example : public testing::TestWithParam<std::string> {};

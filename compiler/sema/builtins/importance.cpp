@@ -15,7 +15,8 @@ using model::Measure;
 
 Value importance(const Invocation& call) {
   Context& context = call.context;
-  const Block block = expect<Block>(context, "importance", "a block or component", call[0]);
+  if (!call[0].value.is<Block, Mission>())
+    fail_needs(context, "importance", "a block, component or mission", call[0]);
   const Subject subject = expect_subject(context, "importance", call[0]);
   if (!subject.is_coherent) warn_not_coherent(call, "importance compares the chances that it is failed");
   const Term t = context.term(point_on(call, subject.law, 1));
@@ -29,9 +30,13 @@ Value importance(const Invocation& call) {
 
   Fields columns{{"component", "birnbaum", "criticality", "diagnosis", "raw", "rrw"}, {}};
   std::vector<std::vector<Value>> cells(columns.names.size());
+  const std::uint32_t detail = context.graph[subject.law.node].detail;
+  const std::vector<model::ComponentId> components =
+      call[0].value.is<Mission>() ? context.structures.mission(detail).components
+                                  : context.structures.components(make_id<model::StructureId>(detail));
   std::size_t next = 0;
   const auto take = [&] { return context.term(context.graph.result(influences, next++)); };
-  for (const model::ComponentId component : context.structures.components(block.structure)) {
+  for (const model::ComponentId component : components) {
     const Term q = take();
     const Term if_failed = take();
     const Term if_works = take();

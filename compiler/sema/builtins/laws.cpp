@@ -225,7 +225,10 @@ void add_laws(std::vector<Builtin>& table) {
   table.push_back({"life",
                    {{"block", Parameter::each}},
                    "The law of an independent copy of a block.",
-                   [](const Invocation& call) { return expect_coherent(call.context, "life", call[0]); }});
+                   [](const Invocation& call) {
+                     if (call[0].value.is<Mission>()) fail_needs(call.context, "life", "a block", call[0]);
+                     return expect_coherent(call.context, "life", call[0]);
+                   }});
 }
 
 }  // namespace rel::sema

@@ -65,8 +65,8 @@ Value mean(const Invocation& call) {
   Context& context = call.context;
   const Value& value = call[0].value;
   const auto* list = value.as<List>();
-  if (value.is<Block, Law>() ||
-      (list != nullptr && !list->elements->empty() && list->elements->front().is<Block, Law>())) {
+  if (value.is<Block, Law, Mission>() ||
+      (list != nullptr && !list->elements->empty() && list->elements->front().is<Block, Law, Mission>())) {
     return call_builtin(context, "mttf", {{call[0]}}, call.span);
   }
   Number result = reduce(call, Method::sum, call[0]);

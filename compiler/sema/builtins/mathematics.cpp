@@ -61,6 +61,16 @@ Value abs(const Invocation& call) {
   return Number{magnitude(call.context.term(x)).in(call.context.graph), x.dimension, x.reading};
 }
 
+// Lets the library's functions check their arguments.
+Value checked(const Invocation& call) {
+  Context& context = call.context;
+  const Term holds = context.term(expect_truth(context, call.name(), call[1]));
+  const std::string message = expect<Text>(context, call.name(), "a text", call[2]).value + ", but it is {}";
+  return guard(
+      context, expect_number(context, call.name(), call[0]),
+      [&](Term good, Term bad) { return if_equal(holds, 1, good, bad); }, call.span, message);
+}
+
 // Halves go away from zero.
 Term round(Term x) {
   const Term size = magnitude(x);
@@ -72,37 +82,39 @@ Term round(Term x) {
 }  // namespace
 
 void add_mathematics(std::vector<Builtin>& table) {
-  table.insert(table.end(),
-               {
-                   {"exp", one_number, "e to the power x.", exp},
-                   {"ln", one_number, "The natural logarithm.", log},
-                   {"log", one_number, "The natural logarithm.", log},
-                   {"sqrt", one_number, "The square root, also of a quantity with a unit.", sqrt},
-                   {"abs", one_number, "The absolute value.", abs},
-                   of_plain_number("expm1", "exp(x) - 1, precise for small x.",
-                                   [](Term x) { return Term::make(Op::expm1, {x}); }),
-                   of_plain_number("log1p", "ln(1 + x), precise for small x.",
-                                   [](Term x) { return Term::make(Op::log1p, {x}); }),
-                   of_plain_number("floor", "The nearest whole number that is not larger.",
-                                   [](Term x) { return round_down(x); }),
-                   of_plain_number("ceil", "The nearest whole number that is not smaller.",
-                                   [](Term x) { return 0 - round_down(-x); }),
-                   of_plain_number("round", "The nearest whole number; halves go away from zero.", round),
-                   special("log10", Special::log10, "The logarithm to base 10."),
-                   special("log2", Special::log2, "The logarithm to base 2."),
-                   special("sin", Special::sin, "The sine of an angle in radians, or in deg."),
-                   special("cos", Special::cos, "The cosine."),
-                   special("tan", Special::tan, "The tangent."),
-                   special("asin", Special::asin, "The inverse sine, in radians."),
-                   special("acos", Special::acos, "The inverse cosine, in radians."),
-                   special("atan", Special::atan, "The inverse tangent, in radians."),
-                   special("sinh", Special::sinh, "The hyperbolic sine."),
-                   special("cosh", Special::cosh, "The hyperbolic cosine."),
-                   special("tanh", Special::tanh, "The hyperbolic tangent."),
-                   special("erf", Special::erf, "The error function."),
-                   special("erfc", Special::erfc, "1 - erf(x), precise for large x."),
-                   special("gamma_function", Special::gamma, "Euler's gamma function; `gamma` is the law."),
-               });
+  table.insert(
+      table.end(),
+      {
+          {"_checked", {{"x", Parameter::each}, {"condition", Parameter::each}, {"message"}}, "", checked},
+          {"exp", one_number, "e to the power x.", exp},
+          {"ln", one_number, "The natural logarithm.", log},
+          {"log", one_number, "The natural logarithm.", log},
+          {"sqrt", one_number, "The square root, also of a quantity with a unit.", sqrt},
+          {"abs", one_number, "The absolute value.", abs},
+          of_plain_number("expm1", "exp(x) - 1, precise for small x.",
+                          [](Term x) { return Term::make(Op::expm1, {x}); }),
+          of_plain_number("log1p", "ln(1 + x), precise for small x.",
+                          [](Term x) { return Term::make(Op::log1p, {x}); }),
+          of_plain_number("floor", "The nearest whole number that is not larger.",
+                          [](Term x) { return round_down(x); }),
+          of_plain_number("ceil", "The nearest whole number that is not smaller.",
+                          [](Term x) { return 0 - round_down(-x); }),
+          of_plain_number("round", "The nearest whole number; halves go away from zero.", round),
+          special("log10", Special::log10, "The logarithm to base 10."),
+          special("log2", Special::log2, "The logarithm to base 2."),
+          special("sin", Special::sin, "The sine of an angle in radians, or in deg."),
+          special("cos", Special::cos, "The cosine."),
+          special("tan", Special::tan, "The tangent."),
+          special("asin", Special::asin, "The inverse sine, in radians."),
+          special("acos", Special::acos, "The inverse cosine, in radians."),
+          special("atan", Special::atan, "The inverse tangent, in radians."),
+          special("sinh", Special::sinh, "The hyperbolic sine."),
+          special("cosh", Special::cosh, "The hyperbolic cosine."),
+          special("tanh", Special::tanh, "The hyperbolic tangent."),
+          special("erf", Special::erf, "The error function."),
+          special("erfc", Special::erfc, "1 - erf(x), precise for large x."),
+          special("gamma_function", Special::gamma, "Euler's gamma function; `gamma` is the law."),
+      });
 }
 
 }  // namespace rel::sema

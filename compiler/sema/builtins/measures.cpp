@@ -75,14 +75,20 @@ void warn_of_negative_lives(const Invocation& call, const Law& law) {
       "the mean life is the integral of R from 0; a lognormal or gamma law stays positive");
 }
 
+Number with_error(Context& context, NodeId results, const Law& law) {
+  return {context.graph.result(results, 0), axis_of(law), law.reading, nullptr, std::nullopt,
+          context.graph.result(results, 1)};
+}
+
 Value mean_life(const Invocation& call) {
   Context& context = call.context;
+  if (const auto* mission = call[0].value.as<Mission>(); mission != nullptr && !mission->repeats) {
+    fail(call[0].span, fmt::format("{} ends, so it has no mean time to failure", excerpt(call[0].span)),
+         fmt::format("ask for F({0}), or write mission {0} repeats", excerpt(call[0].span)));
+  }
   const Law law = expect_coherent(context, "mttf", call[0]);
-  warn_of_negative_lives(call, law);
-  Number result{measure(context, Measure::mean_life, law, {}, model::uses_quadrature), axis_of(law),
-                law.reading};
-  result.error = measure(context, Measure::mean_life_error, law, {});
-  return result;
+  if (!call[0].value.is<Mission>()) warn_of_negative_lives(call, law);
+  return with_error(context, measure(context, Measure::mean_life, law, {}, model::uses_quadrature), law);
 }
 
 Value quantile(const Invocation& call) {
@@ -95,11 +101,18 @@ Value quantile(const Invocation& call) {
   p = guard(context, p, accept, call[1].span,
             "the probability of quantile must be above 0 and below 1, but it is {}",
             "the B10 life is quantile(s, 10 %)");
-  const std::initializer_list<Term> arguments{context.term(p), complement_of(context, p)};
-  Number result{measure(context, Measure::quantile, law, arguments, model::uses_root_finding), axis_of(law),
-                law.reading};
-  result.error = measure(context, Measure::quantile_error, law, arguments);
-  return result;
+  const Number point =
+      with_error(context,
+                 measure(context, Measure::quantile, law, {context.term(p), complement_of(context, p)},
+                         model::uses_root_finding),
+                 law);
+  const auto* mission = call[0].value.as<Mission>();
+  if (mission == nullptr || mission->repeats) return point;
+  const auto is_reached = [&](Term good, Term bad) {
+    return if_less(context.term(point), model::infinity, good, bad);
+  };
+  return guard(context, point, is_reached, call.span,
+               fmt::format("{} ends before its F reaches {}", excerpt(call[0].span), excerpt(call[1].span)));
 }
 
 }  // namespace

@@ -1,0 +1,197 @@
+#include "compiler/kernel/mission_formula.h"
+
+namespace rel::kernel {
+
+using logic::Demand;
+using model::ComponentId;
+using model::NodeId;
+using model::Survival;
+using model::Term;
+
+namespace {
+
+// The chances for the time between two moments, given that the item worked at the first.
+Survival between(const Survival& earlier, const Survival& later) {
+  const Term used = cumulative_hazard(earlier);
+  const Term gained = cumulative_hazard(later) - used;
+  return model::from_cumulative_hazard(
+      if_equal(used, model::infinity, 0, derived(at_least(gained, 0), gained)));
+}
+
+}  // namespace
+
+// The mission up to one moment. Only the latest time that each phase has ended matters, so there is at most
+// one checkpoint for each phase, however many cycles have passed.
+class MissionFormula::Outlook {
+ public:
+  Outlook(MissionFormula& mission, const Moment& now, bool has_cycled)
+      : mission_(mission), catalogue_(mission.catalogue_) {
+    const std::size_t phases = mission.durations_.size();
+    for (std::size_t phase = now.phase + 1; has_cycled && phase < phases; ++phase)
+      moments_.push_back({now.cycles - 1, phase, mission.durations_[phase]});
+    for (std::size_t phase = 0; phase < now.phase; ++phase)
+      moments_.push_back({now.cycles, phase, mission.durations_[phase]});
+    moments_.push_back(now);
+    std::vector<model::StructureId> requirements;
+    requirements.reserve(moments_.size());
+    for (const Moment& moment : moments_) requirements.push_back(mission.plan_.requirements[moment.phase]);
+    groups_ = logic::independent_demands(catalogue_.structures(), requirements);
+    for (const std::vector<Demand>& group : groups_)
+      chances_.push_back(of_group(group, [&](ComponentId id, std::size_t at) { return state(id, at); }));
+  }
+
+  [[nodiscard]] Survival survival() const { return in_series(chances_); }
+
+  std::vector<Term> influences() {
+    const std::vector<Influence> of_groups = influences_in_series(chances_);
+    std::map<ComponentId, Influence> found;
+    for (std::size_t group = 0; group < groups_.size(); ++group) {
+      for (const Demand& demand : groups_[group]) {
+        for (const ComponentId id : catalogue_.structures().components(demand.structure)) {
+          if (!found.contains(id))
+            found.emplace(id, chained(influence_on(groups_[group], id), of_groups[group]));
+        }
+      }
+    }
+    std::vector<Term> results;
+    const Influence none{survival(), survival(), 0};
+    for (const ComponentId id : mission_.plan_.components) {
+      const Influence& influence = found.contains(id) ? found.at(id) : none;
+      results.insert(results.end(), {state(id, moments_.size() - 1).failed, influence.if_failed.failed,
+                                     influence.if_works.failed, influence.birnbaum});
+    }
+    return results;
+  }
+
+ private:
+  using States = std::function<Survival(ComponentId, std::size_t checkpoint)>;
+
+  Survival state(ComponentId id, std::size_t checkpoint) {
+    const std::pair key(id, checkpoint);
+    if (!states_.contains(key)) states_.emplace(key, mission_.wear_.at(id)(moments_[checkpoint]));
+    return states_.at(key);
+  }
+
+  Survival of_group(const std::vector<Demand>& group, const States& states) {
+    std::vector<Survival> variables;
+    if (group.size() == 1) {
+      for (const ComponentId id : catalogue_.structures().components(group[0].structure))
+        variables.push_back(states(id, group[0].checkpoint));
+      return StructureFormula(catalogue_.decomposition(group[0].structure), variables,
+                              mission_.algebra_.graph.budget())
+          .result();
+    }
+    const logic::PhasedDiagram& phased = catalogue_.phased(group);
+    for (std::size_t level = 0; level < phased.stretches.size(); ++level) {
+      const auto [id, checkpoint] = phased.stretches[level];
+      const bool is_first = level == 0 || phased.stretches[level - 1].component != id;
+      variables.push_back(
+          is_first ? states(id, checkpoint)
+                   : between(states(id, phased.stretches[level - 1].checkpoint), states(id, checkpoint)));
+    }
+    return DiagramFormula(phased.diagram, variables).result();
+  }
+
+  Influence influence_on(const std::vector<Demand>& group, ComponentId chosen) {
+    const Survival last = state(chosen, moments_.size() - 1);
+    const Survival if_works = of_group(group, [&](ComponentId id, std::size_t at) {
+      return id == chosen ? Survival{1, 0} : state(id, at);
+    });
+    const Survival if_failed = of_group(group, [&](ComponentId id, std::size_t at) {
+      const Survival then = state(id, at);
+      if (id != chosen) return then;
+      // One that cannot fail counts as failed from the start.
+      return Survival{if_equal(last.failed, 0, 0, then.works * between(then, last).failed / last.failed),
+                      if_equal(last.failed, 0, 1, then.failed / last.failed)};
+    });
+    return {if_works, if_failed,
+            if_less(if_works.works, if_failed.failed, if_works.works - if_failed.works,
+                    if_failed.failed - if_works.failed)};
+  }
+
+  MissionFormula& mission_;
+  logic::Catalogue& catalogue_;
+  std::vector<Moment> moments_;  // the checkpoints
+  std::vector<std::vector<Demand>> groups_;
+  std::vector<Survival> chances_;  // of the groups
+  std::map<std::pair<ComponentId, std::size_t>, Survival> states_;
+};
+
+MissionFormula::MissionFormula(const LawAlgebra& algebra, logic::Catalogue& catalogue, NodeId mission)
+    : algebra_(algebra),
+      catalogue_(catalogue),
+      plan_(catalogue.structures().mission(algebra.graph[mission].detail)),
+      starts_{0} {
+  const model::Nodes operands = algebra.graph.copy_operands(mission);
+  const auto phases = static_cast<std::ptrdiff_t>(plan_.requirements.size());
+  auto next = operands.begin();
+  for (; next != operands.begin() + phases; ++next)
+    starts_.push_back(starts_.back() + durations_.emplace_back(algebra.lower(*next)));
+  for (const ComponentId id : plan_.components) {
+    wear_.emplace(id, accumulate_damage(algebra, {next, next + phases}, durations_));
+    next += phases;
+  }
+}
+
+// Where t is known, only its own phase is worked out; otherwise all are, and the kernel chooses.
+std::vector<Term> MissionFormula::at_time(Term t, const Answer& answer) {
+  model::Graph& graph = algebra_.graph;
+  // A time that misses the end of a phase by a rounding error is still in that phase.
+  const Term just_before = Term(graph, value_behind(graph, t.in(graph))) * (1 - 0x1p-47);
+  const Term cycles = plan_.repeats ? round_down(at_most(just_before / starts_.back(), 1e300)) : 0;
+  const auto choose = [](Term is_first, const std::function<std::vector<Term>()>& first,
+                         std::vector<Term> second) {
+    if (is_first.is(0)) return second;
+    std::vector<Term> chosen = first();
+    for (std::size_t i = 0; i < second.size(); ++i) chosen[i] = if_equal(is_first, 1, chosen[i], second[i]);
+    return chosen;
+  };
+  const auto in_cycle = [&](Term count, bool has_cycled) {
+    const Term cycle_start = times(count, starts_.back());
+    std::vector<Term> chosen;
+    for (std::size_t phase = durations_.size(); phase-- > 0;) {
+      if (phase > 0 && if_less(just_before - cycle_start, starts_[phase], 1, 0).is(1)) continue;
+      const Term elapsed = t - cycle_start - starts_[phase];
+      const Term is_here = chosen.empty() ? 1 : if_less(just_before - cycle_start, starts_[phase + 1], 1, 0);
+      const auto here = [&] {
+        Outlook outlook(*this,
+                        {count, phase, derived(at_most(at_least(elapsed, 0), durations_[phase]), elapsed)},
+                        has_cycled);
+        return answer(outlook);
+      };
+      chosen = choose(is_here, here, std::move(chosen));
+    }
+    return chosen;
+  };
+  const Term is_first_cycle = if_less(cycles, 1, 1, 0);
+  return choose(
+      is_first_cycle, [&] { return in_cycle(0, false); },
+      is_first_cycle.is(1) ? std::vector<Term>() : in_cycle(at_least(cycles, 1), true));
+}
+
+Survival MissionFormula::survival(Term t) {
+  const std::vector<Term> chances = at_time(t, [](Outlook& outlook) {
+    return std::vector{outlook.survival().works, outlook.survival().failed};
+  });
+  return {chances[0], chances[1]};
+}
+
+std::vector<Term> MissionFormula::influences(Term t) { return at_time(t, &Outlook::influences); }
+
+Term MissionFormula::time_in_cycle(std::optional<Term> cycles) {
+  model::Graph& graph = algebra_.graph;
+  const NodeId share = graph.new_variable();
+  std::vector<Term> times;
+  for (std::size_t phase = 0; phase < durations_.size(); ++phase) {
+    const Term works = Outlook(*this, {cycles.value_or(0), phase, durations_[phase] * Term(graph, share)},
+                               cycles.has_value())
+                           .survival()
+                           .works;
+    const NodeId mean =
+        graph.routine({model::Method::unit_integral, 1}, model::Nodes{share, works.in(graph)});
+    times.push_back(durations_[phase] * Term(graph, graph.result(mean, 0)));
+  }
+  return sum_of(std::move(times));
+}
+
+}  // namespace rel::kernel

@@ -1,0 +1,38 @@
+// The measures of a phased mission as formulas.
+#pragma once
+
+#include <map>
+
+#include "compiler/kernel/damage.h"
+#include "compiler/kernel/structure_formula.h"
+#include "compiler/logic/catalogue.h"
+
+namespace rel::kernel {
+
+class MissionFormula {
+ public:
+  MissionFormula(const LawAlgebra& algebra, logic::Catalogue& catalogue, model::NodeId mission);
+
+  model::Survival survival(model::Term t);
+  // For each component: its F; the mission's F given that it has failed by t, and that it has not; and their
+  // difference.
+  std::vector<model::Term> influences(model::Term t);
+  // The mean time that the mission is still running in one cycle: the first, or one that follows `cycles`
+  // others.
+  model::Term time_in_cycle(std::optional<model::Term> cycles);
+
+ private:
+  class Outlook;
+  using Answer = std::function<std::vector<model::Term>(Outlook&)>;
+
+  std::vector<model::Term> at_time(model::Term t, const Answer& answer);
+
+  const LawAlgebra& algebra_;
+  logic::Catalogue& catalogue_;
+  const model::MissionPlan& plan_;
+  std::vector<model::Term> durations_;
+  std::vector<model::Term> starts_;  // of each phase, and of the next cycle
+  std::map<model::ComponentId, Wear> wear_;
+};
+
+}  // namespace rel::kernel

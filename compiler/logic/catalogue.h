@@ -1,0 +1,36 @@
+// The decompositions and diagrams of a model's structures, each made once.
+#pragma once
+
+#include <map>
+
+#include "compiler/logic/decomposition.h"
+#include "compiler/logic/phased.h"
+
+namespace rel::logic {
+
+class Catalogue {
+ public:
+  Catalogue(const model::Structures& structures, const Budget& budget)
+      : structures_(structures), budget_(budget) {}
+
+  [[nodiscard]] const model::Structures& structures() const { return structures_; }
+
+  const Decomposition& decomposition(model::StructureId structure) {
+    if (!decompositions_.contains(structure))
+      decompositions_.emplace(structure, decompose(structures_, structure, budget_));
+    return decompositions_.at(structure);
+  }
+
+  const PhasedDiagram& phased(const std::vector<Demand>& demands) {
+    if (!phased_.contains(demands)) phased_.emplace(demands, phased_diagram(structures_, demands, budget_));
+    return phased_.at(demands);
+  }
+
+ private:
+  const model::Structures& structures_;
+  const Budget& budget_;
+  std::map<model::StructureId, Decomposition> decompositions_;
+  std::map<std::vector<Demand>, PhasedDiagram> phased_;
+};
+
+}  // namespace rel::logic

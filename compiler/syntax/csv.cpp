@@ -1,0 +1,117 @@
+#include "compiler/syntax/csv.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/syntax/diagnostic.h"
+
+namespace rel::syntax {
+namespace {
+
+std::string trimmed(std::string_view cell) {
+  for (std::size_t size = SIZE_MAX; cell.size() != size;) {
+    size = cell.size();
+    for (const std::string_view blank : {" ", "\t", "\u00A0", "\u202F"}) {
+      if (cell.starts_with(blank)) cell.remove_prefix(blank.size());
+      if (cell.ends_with(blank)) cell.remove_suffix(blank.size());
+    }
+  }
+  return std::string(cell);
+}
+
+// Takes the part of a cell that is in quotes, if there is one.
+std::string take_quoted(std::string_view& text, std::size_t row) {
+  const std::size_t start = text.find_first_not_of(' ');
+  std::string cell;
+  if (start == std::string_view::npos || text[start] != '"') return cell;
+  for (text.remove_prefix(start + 1);; text.remove_prefix(1)) {
+    const std::size_t end = text.find('"');
+    if (end == std::string_view::npos) fail({}, fmt::format("row {}: a quote is never closed", row));
+    cell += text.substr(0, end);
+    text.remove_prefix(end + 1);
+    if (!text.starts_with('"')) return cell;
+    cell += '"';
+  }
+}
+
+std::vector<CsvRow> split(std::string_view text, char delimiter, std::size_t first_row,
+                          std::size_t most_rows) {
+  const std::string stops{delimiter, '\r', '\n'};
+  std::vector<CsvRow> rows;
+  for (std::size_t number = first_row; !text.empty() && rows.size() < most_rows; ++number) {
+    CsvRow row{number, {}};
+    for (bool goes_on = true; goes_on;) {
+      const std::string quoted = take_quoted(text, number);
+      const std::size_t end = std::min(text.find_first_of(stops), text.size());
+      row.cells.push_back(trimmed(quoted + std::string(text.substr(0, end))));
+      text.remove_prefix(end);
+      goes_on = text.starts_with(delimiter);
+      text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text.size()));
+    }
+    while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+    if (!row.cells.empty()) rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+// A title is rows of one cell, or comments, above a row of several names.
+void drop_title(std::vector<CsvRow>& rows) {
+  const auto header = std::ranges::find_if(
+      rows, [](const CsvRow& row) { return row.cells.size() > 1 && !row.cells[0].starts_with('#'); });
+  const auto is_data = [](const CsvRow& row) { return std::ranges::any_of(row.cells, looks_like_number); };
+  if (header != rows.end() && std::none_of(rows.begin(), header + 1, is_data))
+    rows.erase(rows.begin(), header);
+}
+
+// The one that splits the header into the most cells, preferring one that also fits the rows below.
+char find_delimiter(std::string_view text) {
+  std::tuple<bool, std::size_t, char> best{false, 1, ','};
+  for (const char delimiter : {'\t', ';', ','}) {
+    std::vector<CsvRow> rows;
+    try {
+      rows = split(text, delimiter, 1, 30);
+    } catch (const Failure&) {
+      continue;
+    }
+    drop_title(rows);
+    if (rows.empty() || rows[0].cells.size() < 2) continue;
+    const bool fits = std::ranges::all_of(
+        rows, [&](const CsvRow& row) { return row.cells.size() == rows[0].cells.size(); });
+    best = std::max(best, {fits, rows[0].cells.size(), delimiter});
+  }
+  return std::get<2>(best);
+}
+
+}  // namespace
+
+bool looks_like_number(std::string_view cell) {
+  if (cell.starts_with("\u2212")) cell.remove_prefix(std::string_view("\u2212").size());
+  const std::size_t start = cell.find_first_not_of("+-.,");
+  return start <= 2 && cell[start] >= '0' && cell[start] <= '9' &&
+         cell.find_first_not_of("0123456789+-.,eE") == std::string_view::npos &&
+         cell.substr(start, cell.find_first_of("eE") - start).find_first_of("+-") == std::string_view::npos;
+}
+
+Csv parse_csv(std::string_view text) {
+  // Excel's line `sep=;` names the delimiter.
+  const bool is_named = text.starts_with("sep=") && text.size() > 5 && (text[5] == '\r' || text[5] == '\n');
+  Csv csv{is_named ? text[4] : find_delimiter(text), {}};
+  csv.rows = split(text.substr(is_named ? 5 : 0), csv.delimiter, 1, SIZE_MAX);
+  drop_title(csv.rows);
+  if (csv.rows.empty()) fail({}, "row 1: the file is empty");
+  const CsvRow& header = csv.rows[0];
+  if (std::ranges::all_of(header.cells, looks_like_number))
+    fail({}, fmt::format("row {}: the first row must name the columns", header.number),
+         "add a header such as: time [h],failed");
+  for (const CsvRow& row : csv.rows) {
+    if (row.cells.size() <= header.cells.size()) continue;
+    fail({},
+         fmt::format("row {}, column {}: this row has {} cells, but the header has {}", row.number,
+                     header.cells.size() + 1, row.cells.size(), header.cells.size()),
+         csv.delimiter == ',' ? "a comma in a number such as 1,500 splits it; write 1500 or 1.5" : "");
+  }
+  return csv;
+}
+
+}  // namespace rel::syntax

@@ -1,0 +1,27 @@
+// CSV as spreadsheets write it: text to rows of cells.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rel::syntax {
+
+struct CsvRow {
+  std::size_t number;  // as a spreadsheet counts, from 1
+  std::vector<std::string> cells;
+};
+
+// Cells are trimmed, and rows lose their empty cells at the end. Empty rows and a title are left out.
+struct Csv {
+  char delimiter = ',';
+  std::vector<CsvRow> rows;  // the header first
+};
+
+// Throws a Failure without a place, whose message starts with the row.
+Csv parse_csv(std::string_view text);
+
+// Whether it is written like a number, with either decimal sign.
+bool looks_like_number(std::string_view cell);
+
+}  // namespace rel::syntax
