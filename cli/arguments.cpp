@@ -10,6 +10,9 @@ constexpr const char* examples = R"text(Examples:
   rel model.rel                       run its queries and asserts, or summarise its systems
   rel model.rel -e "mttf(cable)"      evaluate an expression against it
   rel check model.rel                 only look for errors
+  rel, rel -i model.rel               start the REPL
+  rel compile model.rel -e "R(s, t)" --input "t as h" --name f -o f.o
+                                      write f.o and f.h, which need only libm
 
 Exit status: 0 done, 1 an assert failed, 2 an error in the model or the call,
 3 a limit was reached or a method did not converge, 130 interrupted.)text";
@@ -48,6 +51,42 @@ void define_options(CLI::App& app, Arguments& arguments) {
   app.footer(examples);
 }
 
+void define_compile_options(CLI::App& app, Arguments& arguments) {
+  app.add_option("--input", arguments.inputs, "An argument of the function, as in 't as h'; repeatable")
+      ->type_name("INPUT")
+      ->allow_extra_args(false);
+  app.add_option("--name", arguments.name, "The C function's name")->required();
+  app.add_option("-o", arguments.output, "The object file; the header goes beside it")
+      ->type_name("FILE")
+      ->required();
+  app.add_option("--cpu", arguments.cpu, "portable (the default), native, or a name such as x86-64-v3");
+}
+
+// Settles what is to be done, and returns what speaks against it.
+std::string choose_command(Arguments& arguments, bool is_interactive) {
+  using Command = Arguments::Command;
+  const bool shapes_output = arguments.format != Format::text || !arguments.emit.empty();
+  if (arguments.command != Command::run && (is_interactive || !arguments.emit.empty()))
+    return "check and compile take neither -i nor --emit";
+  if (arguments.command == Command::compile) {
+    if (arguments.output.ends_with(".h") || arguments.output.ends_with(".rel"))
+      return "-o names the object file, such as f.o";
+    return arguments.expressions.size() == 1 ? "" : "compile needs one expression, after -e";
+  }
+  const bool has_work = arguments.file || !arguments.expressions.empty();
+  if (arguments.command == Command::check)
+    return has_work ? "" : "there is no model to check: name a file, or - for standard input";
+  if (!arguments.emit.empty()) arguments.command = Command::emit;
+  if (has_work && !is_interactive) return {};
+  if (shapes_output || !arguments.settings.empty() || !arguments.expressions.empty() ||
+      arguments.file == "-") {
+    return "the REPL takes no -e, --set, --json, --csv or --emit; for those, name a file, or - for standard "
+           "input";
+  }
+  arguments.command = Command::repl;
+  return {};
+}
+
 }  // namespace
 
 Arguments parse_arguments(int argc, const char* const* argv) {
@@ -55,22 +94,22 @@ Arguments parse_arguments(int argc, const char* const* argv) {
   std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
   CLI::App app("Rel answers reliability questions about a model.", "rel");
   define_options(app, arguments);
+  bool is_interactive = false;
+  app.add_flag("-i", is_interactive, "Start the REPL with this model");
   const bool wants_json = std::ranges::count(words, "--json") > 0;
   // The command is the first word that is not a flag.
   const auto first = std::ranges::find_if(words, [](const std::string& word) {
     return word != "--json" && word != "--csv" && word != "--timings";
   });
-  if (first != words.end() && *first == "check") {
-    arguments.command = Arguments::Command::check;
+  if (first != words.end() && (*first == "check" || *first == "compile")) {
+    arguments.command = *first == "check" ? Arguments::Command::check : Arguments::Command::compile;
+    if (*first == "compile") define_compile_options(app, arguments);
     words.erase(first);
   }
   try {
     std::ranges::reverse(words);
     app.parse(words);
-    if (!arguments.file && arguments.expressions.empty())
-      arguments.problem = "there is no model: name a file, or give an expression with -e";
-    if (arguments.command == Arguments::Command::check && !arguments.emit.empty())
-      arguments.problem = "check prints nothing, so it cannot take --emit";
+    arguments.problem = choose_command(arguments, is_interactive);
   } catch (const CLI::CallForHelp&) {
     arguments.information = app.help();
   } catch (const CLI::CallForVersion& version) {

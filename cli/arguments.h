@@ -8,7 +8,7 @@
 namespace rel::cli {
 
 struct Arguments {
-  enum class Command : std::uint8_t { run, check };
+  enum class Command : std::uint8_t { run, emit, check, compile, repl };
 
   Command command = Command::run;
   std::optional<std::string> file;
@@ -19,6 +19,12 @@ struct Arguments {
   std::size_t memory_bytes = 0;
   std::string emit;
   bool timings = false;
+
+  // Of `compile`.
+  std::vector<std::string> inputs;
+  std::string name;
+  std::string output;
+  std::string cpu = "portable";
 
   // Either of these replaces the work.
   std::string information;  // the help or the version

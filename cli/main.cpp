@@ -1,9 +1,14 @@
 // The `rel` command.
+#include <filesystem>
+
 #include "cli/arguments.h"
-#include "cli/reporter.h"
+#include "cli/files.h"
+#include "cli/repl.h"
 
 namespace rel::cli {
 namespace {
+
+using Command = Arguments::Command;
 
 Model load(const Arguments& arguments, Terminal& terminal, Reporter& reporter) {
   Options options;
@@ -13,25 +18,30 @@ Model load(const Arguments& arguments, Terminal& terminal, Reporter& reporter) {
   options.should_stop = Terminal::interrupted;
   if (terminal.shows_progress())
     options.on_progress = [&](double fraction) { terminal.show_progress(fraction); };
-  if (!arguments.file) return Model::from_string("", options);
+  if (!arguments.file || arguments.command == Command::repl) return Model::from_string("", options);
   return arguments.file == "-" ? Model::from_string(Terminal::read_input(), options, "<stdin>")
                                : Model::from_file(*arguments.file, options);
+}
+
+void compile(const Arguments& arguments, Model& model) {
+  const std::string header = std::filesystem::path(arguments.output).replace_extension(".h");
+  const ObjectCode code =
+      model.compile_object(arguments.expressions[0], arguments.inputs, arguments.name, arguments.cpu);
+  replace_files({{arguments.output, code.object}, {header, code.header}});
 }
 
 void run(const Arguments& arguments, Terminal& terminal, Reporter& reporter) {
   Model model = load(arguments, terminal, reporter);
   model.set_threads(arguments.threads);
-  try {
-    if (arguments.command == Arguments::Command::check) {
-      model.check(arguments.expressions);
-    } else if (!arguments.emit.empty()) {
-      model.emit(arguments.expressions, arguments.emit, reporter.results());
-    } else {
-      model.print(arguments.expressions, arguments.format, reporter.results());
+  reporter.attempt([&] {
+    switch (arguments.command) {
+      case Command::check: model.check(arguments.expressions); break;
+      case Command::compile: compile(arguments, model); break;
+      case Command::repl: run_repl(model, arguments.file, terminal, reporter); break;
+      case Command::emit: model.emit(arguments.expressions, arguments.emit, reporter.results()); break;
+      case Command::run: model.print(arguments.expressions, arguments.format, reporter.results()); break;
     }
-  } catch (const Error& error) {
-    reporter.add(error);
-  }
+  });
   if (!arguments.timings) return;
   model.emit({}, "timings", [&](std::string_view text) {
     terminal.write_note(text);
@@ -47,18 +57,12 @@ int main(int argc, char** argv) {
   const rel::cli::Arguments arguments = rel::cli::parse_arguments(argc, argv);
   rel::cli::Terminal terminal;
   rel::cli::Reporter reporter(terminal, arguments.information.empty() ? arguments.format : rel::Format::text);
-  try {
-    if (!arguments.information.empty()) {
-      terminal.write(arguments.information);
-    } else if (!arguments.problem.empty()) {
-      reporter.add(Status::error, arguments.problem, "rel --help lists the options");
-    } else {
-      rel::cli::run(arguments, terminal, reporter);
-    }
-  } catch (const rel::Error& error) {
-    reporter.add(error);
-  } catch (const std::exception& error) {
-    reporter.add(Status::error, error.what());
+  if (!arguments.information.empty()) {
+    terminal.write(arguments.information);
+  } else if (!arguments.problem.empty()) {
+    reporter.add(Status::error, arguments.problem, "rel --help lists the options");
+  } else {
+    reporter.attempt([&] { rel::cli::run(arguments, terminal, reporter); });
   }
   const Status status = reporter.finish();
   return static_cast<int>(rel::cli::Terminal::interrupted() ? Status::interrupted : status);

@@ -38,10 +38,16 @@ void Reporter::add(Status status, const std::string& message, const std::string&
   status_ = status;
 }
 
-void Reporter::add(const Error& error) {
-  status_ = error.status();
-  if (terminal_.write_error() != 0) return;
-  for (const Diagnostic& diagnostic : error.diagnostics()) add(diagnostic);
+void Reporter::attempt(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const Error& error) {
+    status_ = std::max(status_, error.status());
+    if (terminal_.write_error() != 0) return;
+    for (const Diagnostic& diagnostic : error.diagnostics()) add(diagnostic);
+  } catch (const std::exception& error) {
+    add(Status::error, error.what());
+  }
 }
 
 Status Reporter::finish() {

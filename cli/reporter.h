@@ -16,7 +16,9 @@ class Reporter {
   void add(const Diagnostic& diagnostic);
   // An error that has no place in a model.
   void add(Status status, const std::string& message, const std::string& hint = {});
-  void add(const Error& error);
+  // Runs `work`, and reports what it throws.
+  void attempt(const std::function<void()>& work);
+  void forget_status() { status_ = Status::ok; }
   // Completes the output, and returns the exit status.
   Status finish();
 

@@ -19,21 +19,6 @@ std::atomic<bool> was_interrupted{false};
 
 extern "C" void note_interrupt(int /*signal*/) { was_interrupted = true; }
 
-std::string_view environment(const char* name) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : "";
-}
-
-// Returns 0, or the errno.
-int write_all(int file, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(file, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) return errno;
-    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
-  }
-  return 0;
-}
-
 std::string coloured(std::string_view text) {
   const char* accent = text.starts_with("warning") ? "\033[1;33m" : "\033[1;31m";
   std::string out;
@@ -57,6 +42,32 @@ std::string coloured(std::string_view text) {
 
 }  // namespace
 
+std::string_view environment(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+int write_all(int file, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(file, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) return errno;
+    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+  return 0;
+}
+
+std::string wrapped(const std::vector<std::string>& words) {
+  constexpr std::size_t width = 78;
+  std::string text;
+  std::size_t line_start = 0;
+  for (const std::string& word : words) {
+    if (text.size() > line_start && text.size() - line_start + word.size() + 2 > width)
+      line_start = (text += '\n').size();
+    text += "  " + word;
+  }
+  return text + '\n';
+}
+
 Terminal::Terminal()
     : is_terminal_(isatty(STDERR_FILENO) != 0 && environment("TERM") != "dumb"),
       has_colour_(is_terminal_ && environment("NO_COLOR").empty()) {
@@ -65,9 +76,18 @@ Terminal::Terminal()
   sigaction(SIGINT, &action, nullptr);
   action.sa_handler = SIG_IGN;
   sigaction(SIGPIPE, &action, nullptr);
+  sigaction(SIGXFSZ, &action, nullptr);
 }
 
 bool Terminal::interrupted() { return was_interrupted.load(std::memory_order_relaxed); }
+
+void Terminal::forget_interrupt() { was_interrupted = false; }
+
+void Terminal::start_afresh() {
+  clear_progress();
+  fraction_ = 1;
+  has_diagnostics_ = false;
+}
 
 // Stops a little past the limit on a file's size, which the library then reports.
 std::string Terminal::read_input() {

@@ -4,8 +4,16 @@
 #include <chrono>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace rel::cli {
+
+// Empty if it is not set.
+std::string_view environment(const char* name);
+// Returns 0, or the errno.
+int write_all(int file, std::string_view bytes);
+// The words on indented lines of a terminal's width.
+std::string wrapped(const std::vector<std::string>& words);
 
 class Terminal {
  public:
@@ -13,6 +21,7 @@ class Terminal {
   Terminal();
 
   static bool interrupted();
+  static void forget_interrupt();
   static std::string read_input();
 
   // To standard output. Returns false once that has failed.
@@ -26,6 +35,8 @@ class Terminal {
   [[nodiscard]] bool shows_progress() const { return is_terminal_; }
   void show_progress(double fraction);
   void clear_progress();
+  // For the next piece of work: no bar, and no empty line before its first diagnostic.
+  void start_afresh();
 
  private:
   using Clock = std::chrono::steady_clock;

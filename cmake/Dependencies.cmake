@@ -6,6 +6,7 @@ find_package(TBB REQUIRED)
 find_package(Boost REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_library(REL_EDIT_LIBRARY edit REQUIRED)
 
 find_program(REL_ANTLR antlr4 REQUIRED)
 find_path(REL_ANTLR_INCLUDE_DIR antlr4-runtime.h PATH_SUFFIXES antlr4-runtime REQUIRED)

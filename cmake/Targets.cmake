@@ -8,6 +8,8 @@ function(rel_configure target)
   # Without contraction, the interpreter rounds exactly as the generated code does.
   target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${REL_WARNINGS_AS_ERRORS}>:-Werror>
                          -ffp-contract=off -ffunction-sections -fno-semantic-interposition)
+  # A host that fetches Rel without choosing a build type still gets it optimised.
+  target_compile_options(${target} BEFORE PRIVATE $<$<CONFIG:>:-O2> $<$<CONFIG:>:-DNDEBUG>)
   target_link_options(${target} PRIVATE LINKER:--as-needed LINKER:--gc-sections
                       $<$<BOOL:${REL_HAS_LLD}>:-fuse-ld=lld>)
 endfunction()

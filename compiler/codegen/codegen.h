@@ -33,8 +33,6 @@ struct Code {
   std::size_t scratch_doubles = 0;
 };
 
-unsigned host_width();
-
 // `program` has no calls. The code defines one KernelFunction, called `name`.
 Code compile(const kernel::Program& program, const std::string& name, const Options& options, Format format);
 

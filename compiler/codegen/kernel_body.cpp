@@ -134,7 +134,7 @@ std::size_t emit_table_driven(KernelFrame& frame, const kernel::Program& program
   // As bytes, the table passes through LLVM in one piece.
   const llvm::StringRef bytes(reinterpret_cast<const char*>(steps.words.data()),
                               steps.words.size() * sizeof(std::uint32_t));
-  llvm::GlobalVariable* table = frame.ir().CreateGlobalString(bytes, "steps");
+  llvm::GlobalVariable* table = frame.ir().CreateGlobalString(bytes, "rel.steps");
   table->setAlignment(llvm::Align(alignof(std::uint32_t)));
   frame.emit_loop([&] { emit_step_loop(frame, steps.kinds, table); });
   return std::size_t{schedule.slots} * frame.emitter().vector->getNumElements();

@@ -144,7 +144,7 @@ Lanes KernelFrame::gather(llvm::Value* which, const Lanes& position) {
 // A function that replaces the first of its argument vectors by the results, lane by lane.
 llvm::Function* KernelFrame::lane_loop(std::uint32_t function) {
   const model::SpecialDefinition& special = definition(make_id<model::Special>(function));
-  const std::string name = "each_" + std::string(special.name);
+  const std::string name = "rel.each_" + std::string(special.name);
   if (llvm::Function* known = module_.getFunction(name)) return known;
   const llvm::IRBuilderBase::InsertPointGuard resume(ir_);
   auto* helper = llvm::Function::Create(llvm::FunctionType::get(ir_.getVoidTy(), {ir_.getPtrTy()}, false),

@@ -110,6 +110,7 @@ class Graph {
   [[nodiscard]] const Table& table(NodeId gather) const { return tables_[(*this)[gather].detail]; }
   [[nodiscard]] const Site& site(NodeId fail) const { return sites_[(*this)[fail].detail]; }
   [[nodiscard]] Routine routine(NodeId id) const { return routines_[(*this)[id].detail]; }
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] const Budget& budget() const { return budget_; }
 
   // Every list is a formula in this one variable, its position from 0, so lists combine without renaming.

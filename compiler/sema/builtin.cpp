@@ -30,6 +30,17 @@ std::string Invocation::subject(std::size_t position) const {
   return fmt::format("the {} of {}", function.parameters[position].name, name());
 }
 
+std::string format_call(std::string_view name, std::span<const Parameter> parameters) {
+  std::string text;
+  for (const Parameter& parameter : parameters) {
+    text += fmt::format("{}{}{}", text.empty() ? "" : ", ", parameter.name,
+                        parameter.is(Parameter::needs_name) ? " = ..."
+                        : parameter.is(Parameter::rest)     ? "..."
+                                                            : "");
+  }
+  return fmt::format("{}({})", name, text);
+}
+
 std::span<const Builtin> builtins() {
   static const std::vector<Builtin> table = [] {
     std::vector<Builtin> all;

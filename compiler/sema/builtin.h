@@ -47,6 +47,9 @@ struct Builtin {
   std::function<Value(const Invocation&)> call;
 };
 
+// Such as "weibull(shape, scale, location)".
+std::string format_call(std::string_view name, std::span<const Parameter> parameters);
+
 std::span<const Builtin> builtins();
 std::span<const Builtin> builtins_named(std::string_view name);
 

@@ -20,17 +20,6 @@ struct Signature {
   std::span<const Builtin> overloads = {};
 };
 
-std::string format_call(std::string_view name, std::span<const Parameter> parameters) {
-  std::string text;
-  for (const Parameter& parameter : parameters) {
-    text += fmt::format("{}{}{}", text.empty() ? "" : ", ", parameter.name,
-                        parameter.is(Parameter::needs_name) ? " = ..."
-                        : parameter.is(Parameter::rest)     ? "..."
-                                                            : "");
-  }
-  return fmt::format("{}({})", name, text);
-}
-
 [[noreturn]] void fail_call(const Signature& signature, Span where, std::string message,
                             const std::string& hint = {}) {
   std::string usage = signature.overloads.empty() ? format_call(signature.name, signature.parameters) : "";

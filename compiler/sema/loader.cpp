@@ -31,13 +31,6 @@ const syntax::File& add_file(Context& context, std::string name, std::string tex
   return *context.files.emplace_back(syntax::parse(std::move(source), context.diagnostics, content));
 }
 
-std::string identity_of(const std::string& path) {
-  std::error_code ignored;
-  const std::filesystem::path resolved =
-      std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
-  return resolved.empty() ? path : resolved.string();
-}
-
 void declare(Context& context, Namespace& names, const Statement& statement) {
   auto& table = statement.kind == Kind::unit ? names.units : names.declarations;
   if (statement.kind == Kind::broken) names.units.try_emplace(statement.name.text, &statement);
@@ -100,6 +93,9 @@ class Collector {
 
   Frame* frame() { return &frame_; }
 
+  // An import of a page that will be added anyway takes nothing.
+  void expect(const Page& page) { seen_.insert(identity_of(page.name)); }
+
   // Returns the file's queries and asserts.
   std::vector<const Statement*> add(const syntax::File& file) {
     const std::string identity =
@@ -157,7 +153,7 @@ class Collector {
            "move what they share into a third file");
     }
     if (seen_.contains(identity)) return;
-    const syntax::File& file = add_file(context_, path, read_text(context_, path, where), false);
+    const syntax::File& file = add_file(context_, path, read_text(context_.read_file, path, where), false);
     const std::vector<const Statement*> queries = with_stack([&] { return add(file); });
     if (!queries.empty()) {
       context_.diagnostics.warn(where, fmt::format("the queries and asserts of {} are not run", path),
@@ -192,6 +188,18 @@ class Collector {
 
 }  // namespace
 
+std::string identity_of(const std::string& path) {
+  std::error_code ignored;
+  const std::filesystem::path resolved =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
+  return resolved.empty() ? path : resolved.string();
+}
+
+std::string decode(const std::string& name, std::string bytes) {
+  if (bytes.size() > limits::file_bytes) refuse_size(name, {});
+  return syntax::to_utf8(std::move(bytes));
+}
+
 std::string read_from_disk(const std::string& path) {
   std::error_code unknown_size;
   if (const std::uintmax_t size = std::filesystem::file_size(path, unknown_size);
@@ -209,11 +217,11 @@ std::string read_from_disk(const std::string& path) {
   return bytes;
 }
 
-std::string read_text(Context& context, const std::string& path, Span where) {
+std::string read_text(const FileReader& read_file, const std::string& path, Span where) {
   try {
     if (path.find('\0') != std::string::npos)
       throw std::system_error(std::make_error_code(std::errc::invalid_argument));
-    std::string bytes = context.read_file(path);
+    std::string bytes = read_file(path);
     if (bytes.size() > limits::file_bytes) refuse_size(path, where);
     return syntax::to_utf8(std::move(bytes));
   } catch (const std::system_error& error) {
@@ -229,11 +237,11 @@ std::string path_beside(Span where, const std::string& path) {
 
 const syntax::File& parse_text(Context& context, std::string name, std::string text,
                                syntax::Content content) {
-  if (text.size() > limits::file_bytes) refuse_size(name, {});
-  return add_file(context, std::move(name), syntax::to_utf8(std::move(text)), false, content);
+  text = decode(name, std::move(text));
+  return add_file(context, std::move(name), std::move(text), false, content);
 }
 
-std::vector<const Statement*> load_model(Context& context, std::string name, std::string text) {
+std::vector<const Statement*> load_model(Context& context, const std::vector<Page>& pages) {
   Collector library(context, nullptr);
   context.library = library.frame();
   for (const LibraryModule& module : library_modules()) {
@@ -243,7 +251,10 @@ std::vector<const Statement*> load_model(Context& context, std::string name, std
 
   Collector model(context, context.library);
   context.model = model.frame();
-  std::vector<const Statement*> queries = model.add(parse_text(context, std::move(name), std::move(text)));
+  for (const Page& page : pages) model.expect(page);
+  std::vector<const Statement*> queries;
+  for (const Page& page : pages)
+    std::ranges::copy(model.add(add_file(context, page.name, page.text, false)), std::back_inserter(queries));
   for (const Statement* statement : context.model->names->in_order) resolve(context, *statement);
   for (const Statement* statement : queries) resolve(context, *statement);
   return queries;

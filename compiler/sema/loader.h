@@ -6,11 +6,23 @@
 
 namespace rel::sema {
 
+// A part of a model, in UTF-8.
+struct Page {
+  std::string name;
+  std::string text;
+};
+
+// Equal for all paths of one file.
+std::string identity_of(const std::string& path);
+
+// To UTF-8, up to the limit on a file's size.
+std::string decode(const std::string& name, std::string bytes);
+
 // Reads from the file system, up to the limit on a file's size.
 std::string read_from_disk(const std::string& path);
 
-// The text of a file, through the model's reader. A problem is an error at `where`.
-std::string read_text(Context& context, const std::string& path, Span where);
+// The text of a file. A problem is an error at `where`.
+std::string read_text(const FileReader& read_file, const std::string& path, Span where);
 
 // `path` as seen from the file that `where` is in.
 std::string path_beside(Span where, const std::string& path);
@@ -19,7 +31,7 @@ std::string path_beside(Span where, const std::string& path);
 const syntax::File& parse_text(Context& context, std::string name, std::string text,
                                syntax::Content content = syntax::Content::statements);
 
-// Fills `context.library` and `context.model`, and returns the queries and asserts of `text`.
-std::vector<const Statement*> load_model(Context& context, std::string name, std::string text);
+// Fills `context.library` and `context.model`, and returns the queries and asserts of the pages.
+std::vector<const Statement*> load_model(Context& context, const std::vector<Page>& pages);
 
 }  // namespace rel::sema

@@ -12,6 +12,7 @@
 #include "compiler/sema/resolve.h"
 #include "compiler/sema/subject.h"
 #include "compiler/sema/units.h"
+#include "compiler/sema/variation.h"
 #include "compiler/sema/what_if.h"
 
 namespace rel::sema {
@@ -94,10 +95,8 @@ Input parse_input(Context& context, const std::string& text) {
   return {*name, as};
 }
 
-Number input_value(Context& context, const Input& input, NodeId variable,
-                   const std::optional<Declared>& param) {
+Number input_value(Context& context, const Input& input, Term x, const std::optional<Declared>& param) {
   Unit unit;
-  const Term x = context.term(variable);
   if (param) {
     const Setting<World*> outside(context.world, &context.nominal);
     const Number old = expect<Number>(context, "an input", "a number",
@@ -114,10 +113,13 @@ Number input_value(Context& context, const Input& input, NodeId variable,
 }
 
 OpenFormula open_formula(Context& context, const std::string& expression,
-                         const std::vector<std::string>& written) {
+                         const std::vector<std::string>& written, bool with_gradient) {
   OpenFormula formula;
   World world = new_world(context);
   Scope scope{context.model};
+  model::Nodes tags;
+  if (with_gradient)
+    world.variation.on_shaping = [](NodeId, std::string_view) {};  // an input cannot shape anything
   std::vector<std::string_view> names;
   std::vector<syntax::Name> new_variables;
   for (const std::string& text : written) {
@@ -126,8 +128,10 @@ OpenFormula open_formula(Context& context, const std::string& expression,
       fail(input.name.span, fmt::format("the input {} is given twice", input.name.text));
     names.push_back(input.name.text);
     const std::optional<Declared> param = find_param(input.name, {context.model});
-    const Number value =
-        input_value(context, input, formula.inputs.emplace_back(context.graph.new_variable()), param);
+    Number raw{formula.inputs.emplace_back(context.graph.new_variable())};
+    if (with_gradient)
+      raw = perturbed(context, raw, 1, tags.emplace_back(context.graph.new_tag(context.graph.constant(0))));
+    const Number value = input_value(context, input, context.term(raw), param);
     if (param) {
       override_param(
           context, world, *param, input.name.span,
@@ -139,13 +143,15 @@ OpenFormula open_formula(Context& context, const std::string& expression,
   }
   const std::vector<const Statement*> statements = parse_queries(context, "<expression>", expression, names);
   if (context.diagnostics.has_errors()) throw Poisoned();
+  if (statements.empty()) fail({}, "the expression is empty");
   formula.span = statements.back()->span;
   if (statements.size() != 1 || statements[0]->kind != Kind::query)
     fail(formula.span, "a function is compiled from one expression");
   const bool hides_a_name = std::ranges::any_of(
       names, [&](std::string_view name) { return find_declared(context.model, name).has_value(); });
-  const Value value = evaluate_in(context, hides_a_name ? world : *context.world, formula.span,
-                                  [&] { return evaluate(context, *statements[0]->value, scope); });
+  const Value value =
+      evaluate_in(context, hides_a_name || with_gradient ? world : *context.world, formula.span,
+                  [&] { return evaluate(context, *statements[0]->value, scope); });
   const Number result = expect<Number>(context, "a compiled function", "a number", {value, formula.span});
   check_all_read(context, world, excerpt(formula.span));
   for (const syntax::Name& name : new_variables) {
@@ -153,9 +159,12 @@ OpenFormula open_formula(Context& context, const std::string& expression,
     if (!find_local(scope, name.text)->was_read) fail_unread(context, name.span, excerpt(formula.span));
   }
   const Unit unit = reported_unit(context, result);
-  formula.output =
-      ((context.term(result) - static_cast<double>(unit.zero)) / static_cast<double>(unit.factor))
-          .in(context.graph);
+  formula.unit = unit.name;
+  const Number output = context.number((context.term(result) - static_cast<double>(unit.zero)) /
+                                       static_cast<double>(unit.factor));
+  formula.outputs = {output.node};
+  for (const Term derivative : gradient(context, output, tags))
+    formula.outputs.push_back(derivative.in(context.graph));
   return formula;
 }
 
@@ -182,8 +191,7 @@ std::vector<const Statement*> parse_queries(Context& context, const std::string&
                                 "put declarations in the model");
     }
   }
-  if (queries.empty() && !context.diagnostics.has_errors())
-    context.diagnostics.error({}, "the expression is empty");
+
   return queries;
 }
 
@@ -215,9 +223,9 @@ void apply_settings(Context& context, const std::vector<std::string>& settings) 
 }
 
 std::optional<OpenFormula> elaborate_function(Context& context, const std::string& expression,
-                                              const std::vector<std::string>& inputs) {
+                                              const std::vector<std::string>& inputs, bool with_gradient) {
   std::optional<OpenFormula> formula;
-  attempt(context, {}, [&] { formula = open_formula(context, expression, inputs); });
+  attempt(context, {}, [&] { formula = open_formula(context, expression, inputs, with_gradient); });
   return formula;
 }
 

@@ -25,13 +25,14 @@ void apply_settings(Context& context, const std::vector<std::string>& settings);
 
 // A number as a formula in some variables, all in the units that the host uses.
 struct OpenFormula {
-  NodeId output{};
+  model::Nodes outputs;  // the number, then any derivatives
   model::Nodes inputs;
   Span span;
+  std::string unit;
 };
 
 // An input is such as "t as h".
 std::optional<OpenFormula> elaborate_function(Context& context, const std::string& expression,
-                                              const std::vector<std::string>& inputs);
+                                              const std::vector<std::string>& inputs, bool with_gradient);
 
 }  // namespace rel::sema

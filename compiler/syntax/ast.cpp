@@ -50,10 +50,7 @@ void print(const Expr* expr, std::size_t depth, std::string& out) {
 }
 
 void print(const Statement& statement, std::size_t depth, std::string& out) {
-  constexpr std::array kinds{"param",    "let",    "fn",     "component", "block",   "system",
-                             "assembly", "import", "import", "unit",      "mission", "phase",
-                             "requires", "assert", "query",  "set",       "broken"};
-  out += fmt::format("{}{}{}{}{}  # line {}\n", std::string(2 * depth, ' '), kinds[index_of(statement.kind)],
+  out += fmt::format("{}{}{}{}{}  # line {}\n", std::string(2 * depth, ' '), keyword(statement.kind),
                      statement.name.text.empty() ? "" : " ", statement.name.text,
                      names_of(statement.parameters), statement.span.line());
   for (const Expr* part : {statement.extent.value, statement.value, statement.spread})
@@ -70,6 +67,13 @@ void print(const Statement& statement, std::size_t depth, std::string& out) {
 }
 
 }  // namespace
+
+std::string_view keyword(StatementKind kind) {
+  constexpr std::array kinds{"param",    "let",    "fn",     "component", "block",   "system",
+                             "assembly", "import", "import", "unit",      "mission", "phase",
+                             "requires", "assert", "query",  "set",       "broken"};
+  return kinds[index_of(kind)];
+}
 
 std::string_view symbol(Operator op) {
   constexpr std::array symbols{"|", "&",  "-",  "!",  "+", "-",  "*", "/",

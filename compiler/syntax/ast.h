@@ -176,6 +176,8 @@ enum class StatementKind : std::uint8_t {
   broken,   // has a syntax error; its name is kept so that uses of it stay quiet
 };
 
+std::string_view keyword(StatementKind kind);
+
 // `component a, b : LAW` becomes one statement for each name, and so does `unit`.
 struct Statement {
   StatementKind kind = StatementKind::broken;

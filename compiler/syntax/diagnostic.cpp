@@ -111,7 +111,7 @@ bool Diagnostics::is_full() const { return errors_ > most_errors; }
 
 void Diagnostics::add(Diagnostic diagnostic) {
   if (is_full()) return;
-  const bool is_error = diagnostic.severity != Severity::warning;
+  const bool is_error = diagnostic.severity >= Severity::error;
   const std::string key = fmt::format("{}:{}:{}:{}", diagnostic.file, diagnostic.line, diagnostic.column,
                                       is_error && diagnostic.line != 0 ? "" : diagnostic.message);
   if (!seen_.insert(key).second) return;

@@ -18,6 +18,12 @@ using Lexer = grammar::RelLexer;
 // Enough for the deepest nesting allowed, also in a sanitised build.
 constexpr std::size_t parser_stack_bytes = std::size_t{64} << 20U;
 
+// ANTLR shares its prediction caches between all parsers, and version 4.9 does not guard them fully.
+std::mutex& antlr_caches() {
+  static std::mutex mutex;
+  return mutex;
+}
+
 struct Mismatch : std::exception {
   explicit Mismatch(std::size_t position) : at(position) {}
   std::size_t at;
@@ -126,11 +132,20 @@ void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
 std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics, Content content) {
   auto file = std::make_unique<File>();
   file->source = std::move(source);
-  // ANTLR shares its prediction caches between all parsers, and version 4.9 does not guard them fully.
-  static std::mutex antlr_caches;
-  const std::scoped_lock lock(antlr_caches);
+  const std::scoped_lock lock(antlr_caches());
   with_stack([&] { parse_statements(*file, diagnostics, content); }, parser_stack_bytes);
   return file;
+}
+
+Ending ending_of(const Source& source) {
+  const std::scoped_lock lock(antlr_caches());
+  StatementReader reader(source);
+  Ending ending = Ending::complete;
+  for (StatementTokens next = reader.next(); !next.tokens.empty(); next = reader.next()) {
+    if (ending == Ending::open) return Ending::abandoned;
+    if (next.is_open) ending = Ending::open;
+  }
+  return ending;
 }
 
 }  // namespace rel::syntax

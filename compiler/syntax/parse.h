@@ -14,4 +14,12 @@ enum class Content : std::uint8_t { statements, settings };
 std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics,
                             Content content = Content::statements);
 
+enum class Ending : std::uint8_t {
+  complete,
+  open,       // the last statement needs another line
+  abandoned,  // an earlier one did, but a new one began instead
+};
+
+Ending ending_of(const Source& source);
+
 }  // namespace rel::syntax

@@ -35,6 +35,11 @@ std::size_t closer_of(std::size_t type) {
   }
 }
 
+bool ends_in_operator(const Tokens& tokens) {
+  const bool is_field = tokens.size() > 1 && tokens[tokens.size() - 2]->getType() == Lexer::DOT;
+  return needs_more(tokens.back()->getType()) && !is_field;
+}
+
 }  // namespace
 
 Span span_of(const Source& source, const antlr4::Token& token) {
@@ -81,8 +86,7 @@ bool StatementReader::line_continues(const Tokens& tokens) const {
     return !is_name(ahead_->getType()) || ahead_->getCharPositionInLine() > 0 || needs_more(last) ||
            closer_of(last) != 0 || last == Lexer::NUMBER || last == Lexer::DOT;
   }
-  const bool is_field = tokens.size() > 1 && tokens[tokens.size() - 2]->getType() == Lexer::DOT;
-  return (needs_more(tokens.back()->getType()) && !is_field) || joins_previous_line(ahead_->getType());
+  return ends_in_operator(tokens) || joins_previous_line(ahead_->getType());
 }
 
 void StatementReader::check_leading_minus(StatementTokens& statement) const {
@@ -136,6 +140,8 @@ StatementTokens StatementReader::next() {
     statement.tokens.push_back(std::move(token));
     track_brackets(statement);
   }
+  statement.is_open =
+      !open_brackets_.empty() || (!statement.tokens.empty() && ends_in_operator(statement.tokens));
   return statement;
 }
 

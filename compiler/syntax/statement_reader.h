@@ -16,6 +16,7 @@ using Tokens = std::vector<std::unique_ptr<antlr4::Token>>;
 struct StatementTokens {
   Tokens tokens;
   std::optional<Diagnostic> problem;  // found while cutting
+  bool is_open = false;               // it ends inside brackets, or after an operator
 };
 
 Span span_of(const Source& source, const antlr4::Token& token);

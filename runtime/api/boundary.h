@@ -5,7 +5,7 @@
 
 #include <deque>
 
-#include "runtime/session/session.h"
+#include "runtime/session/notebook.h"
 
 struct rel_error {
   int status = REL_ERROR;
@@ -21,9 +21,12 @@ struct rel_options {
 };
 
 struct rel_model {
-  explicit rel_model(const rel_options& options) : session(options.session), on_warning(options.on_warning) {}
+  explicit rel_model(const rel_options& options)
+      : notebook(options.session), on_warning(options.on_warning) {}
 
-  rel::session::Session session;
+  rel::session::Notebook notebook;
+  std::vector<rel::sema::Entry> glossary;
+  std::vector<rel_name> names;  // point into the glossary; empty until they are asked for
   std::function<void(const rel_diagnostic*)> on_warning;
 };
 
@@ -39,6 +42,8 @@ struct WriteRefused : std::exception {};
 // Refuses a null pointer by the name of its argument.
 void require(const void* pointer, const char* name);
 std::vector<std::string> strings_of(const char* const* strings, std::size_t count, const char* name);
+
+formats::Write writer_for(rel_writer write, void* data);
 
 // Turns the exception in flight, if any, and the model's diagnostics into a status and an error.
 // `model` may be null.

@@ -72,11 +72,18 @@ std::vector<std::string> strings_of(const char* const* strings, std::size_t coun
   return copies;
 }
 
+formats::Write writer_for(rel_writer write, void* data) {
+  require(reinterpret_cast<const void*>(write), "write");
+  return [write, data](std::string_view bytes) {
+    if (!bytes.empty() && write(bytes.data(), bytes.size(), data) != 0) throw WriteRefused();
+  };
+}
+
 int conclude(rel_model* model, const std::exception_ptr& thrown, rel_error** error) noexcept {
   try {
     auto found = std::make_unique<rel_error>();
     for (const Diagnostic& diagnostic :
-         model != nullptr ? model->session.take_diagnostics() : std::vector<Diagnostic>()) {
+         model != nullptr ? model->notebook.take_diagnostics() : std::vector<Diagnostic>()) {
       rel_error warning;
       add(diagnostic.severity == Severity::warning ? warning : *found, diagnostic);
       if (!warning.diagnostics.empty() && model->on_warning) model->on_warning(warning.diagnostics.data());

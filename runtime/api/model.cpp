@@ -6,15 +6,9 @@
 using rel::api::guarded;
 using rel::api::require;
 using rel::api::strings_of;
+using rel::api::writer_for;
 
 namespace {
-
-rel::formats::Write writer_for(rel_writer write, void* data) {
-  require(reinterpret_cast<const void*>(write), "write");
-  return [write, data](std::string_view bytes) {
-    if (!bytes.empty() && write(bytes.data(), bytes.size(), data) != 0) throw rel::api::WriteRefused();
-  };
-}
 
 std::unique_ptr<rel::formats::Printer> printer_for(rel_format format, rel::formats::Write write) {
   switch (format) {
@@ -39,7 +33,7 @@ rel_model* rel_model_load(const char* name, const char* source, size_t size, con
     model = new rel_model(options != nullptr ? *options : rel_options());
   });
   const auto load = [&] {
-    model->session.load(name, source != nullptr ? std::optional(std::string(source, size)) : std::nullopt);
+    model->notebook.load(name, source != nullptr ? std::optional(std::string(source, size)) : std::nullopt);
   };
   if (created == REL_OK && guarded(model, error, load) == REL_OK) return model;
   rel_model_free(model);
@@ -57,7 +51,7 @@ rel_model* rel_model_from_file(const char* path, rel_error** error) {
 }
 
 void rel_model_set_threads(rel_model* model, unsigned threads) {
-  if (model != nullptr) guarded(nullptr, nullptr, [&] { model->session.set_threads(threads); });
+  if (model != nullptr) guarded(nullptr, nullptr, [&] { model->notebook.set_threads(threads); });
 }
 
 // Values nest as deeply as the model does, and so do their destructors.
@@ -68,7 +62,7 @@ void rel_model_free(rel_model* model) {
 int rel_model_check(rel_model* model, const char* const* expressions, size_t count, rel_error** error) {
   return guarded(model, error, [&] {
     require(model, "model");
-    model->session.check(strings_of(expressions, count, "expressions"));
+    model->notebook.session().check(strings_of(expressions, count, "expressions"));
   });
 }
 
@@ -78,7 +72,7 @@ int rel_model_print(rel_model* model, const char* const* expressions, size_t cou
     require(model, "model");
     const auto printer = printer_for(format, writer_for(write, data));
     try {
-      model->session.print(strings_of(expressions, count, "expressions"), *printer);
+      model->notebook.session().print(strings_of(expressions, count, "expressions"), *printer);
     } catch (const rel::api::WriteRefused&) {
       throw;
     } catch (...) {
@@ -94,6 +88,7 @@ int rel_model_emit(rel_model* model, const char* const* expressions, size_t coun
   return guarded(model, error, [&] {
     require(model, "model");
     require(stage, "stage");
-    writer_for(write, data)(model->session.emit(stage, strings_of(expressions, count, "expressions")));
+    writer_for(write,
+               data)(model->notebook.session().emit(stage, strings_of(expressions, count, "expressions")));
   });
 }

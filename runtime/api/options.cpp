@@ -44,4 +44,25 @@ void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void*), 
   change(options, [&](rel_options& own) { own.session.should_stop = bound<bool>(should_stop, data); });
 }
 
+void rel_options_set_reader(rel_options* options, int (*read)(const char*, rel_writer, void*, void*),
+                            void* data) {
+  change(options, [&](rel_options& own) {
+    own.session.read_file = [read, data](const std::string& path) {
+      std::string bytes;
+      bool is_whole = true;
+      auto append = [&](const char* piece, size_t size) {
+        if (piece == nullptr && size > 0) return is_whole = false;
+        return is_whole = is_whole &&
+                          rel::api::guarded(nullptr, nullptr, [&] { bytes.append(piece, size); }) == REL_OK;
+      };
+      const rel_writer write = [](const char* piece, size_t size, void* sink) {
+        return (*static_cast<decltype(append)*>(sink))(piece, size) ? 0 : 1;
+      };
+      if (read == nullptr || read(path.c_str(), write, &append, data) != 0 || !is_whole)
+        throw std::system_error(std::make_error_code(std::errc::permission_denied));
+      return bytes;
+    };
+  });
+}
+
 void rel_options_free(rel_options* options) { delete options; }

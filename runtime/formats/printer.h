@@ -44,6 +44,9 @@ std::unique_ptr<Printer> make_text_printer(Write write);
 std::unique_ptr<Printer> make_json_printer(Write write);
 std::unique_ptr<Printer> make_csv_printer(Write write);
 
+// For a number or a short list of them; otherwise nothing.
+std::optional<std::string> to_expression(const Datum& datum);
+
 // On one line, for people.
 std::string to_text(const Datum& datum);
 

@@ -54,11 +54,16 @@ std::vector<double> Calculator::values(const Nodes& closed) {
   return numbers;
 }
 
-jit::Function Calculator::function(const Nodes& outputs, const Nodes& inputs) {
+kernel::Extraction Calculator::extract_function(const Nodes& outputs, const Nodes& inputs) {
   // An unused variable makes the outputs of a function without inputs its uniforms.
   kernel::Extraction extraction =
       extract(outputs, inputs.empty() ? Nodes{context_->graph.position()} : inputs);
   extraction.program.inputs = static_cast<std::uint32_t>(inputs.size());
+  return extraction;
+}
+
+jit::Function Calculator::function(const Nodes& outputs, const Nodes& inputs) {
+  kernel::Extraction extraction = extract_function(outputs, inputs);
   jit::Constants uniforms = constants(std::move(extraction.uniforms));
   return {std::move(extraction.program), std::move(uniforms), kernels_};
 }

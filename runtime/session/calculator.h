@@ -22,6 +22,7 @@ class Calculator final : public sema::Oracle {
   bool is_coherent(model::StructureId structure) override;
 
   kernel::Extraction extract(model::Nodes outputs, const model::Nodes& inputs);
+  kernel::Extraction extract_function(const model::Nodes& outputs, const model::Nodes& inputs);
   jit::Function function(const model::Nodes& outputs, const model::Nodes& inputs);
   // Some rows of a function of Graph::position that has `outputs` columns and `total` rows.
   std::vector<std::vector<double>> rows(const jit::Function& function, std::size_t outputs,

@@ -15,15 +15,6 @@ namespace {
 using jit::Stage;
 using jit::Stopwatch;
 
-std::shared_ptr<jit::Engine> make_engine(const Options& options) {
-  const auto half_the_machine = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE));
-  auto engine = std::make_shared<jit::Engine>(
-      Budget{options.memory_bytes != 0 ? options.memory_bytes : half_the_machine, options.should_stop},
-      options.tuning);
-  engine->progress = options.progress;
-  return engine;
-}
-
 syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Result& result) {
   std::string sides;
   for (const auto& [text, side] : result.sides) {
@@ -35,16 +26,31 @@ syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Res
 
 }  // namespace
 
-Session::Session(const Options& options)
+jit::Context make_kernel_context(const Options& options) {
+  const auto half_the_machine = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE));
+  auto engine = std::make_shared<jit::Engine>(
+      Budget{options.memory_bytes != 0 ? options.memory_bytes : half_the_machine, options.should_stop},
+      options.tuning);
+  engine->progress = options.progress;
+  return {std::move(engine), std::make_shared<jit::Workers>(options.threads)};
+}
+
+Session::Session(const Options& options, const jit::Context& kernels)
     : settings_(options.settings),
-      engine_(make_engine(options)),
-      calculator_({engine_, std::make_shared<jit::Workers>(options.threads)}),
+      engine_(kernels.engine),
+      calculator_(kernels),
       context_(engine_->budget, calculator_, options.read_file ? options.read_file : sema::read_from_disk) {
   calculator_.attach(context_);
 }
 
-void Session::set_threads(unsigned threads) {
-  calculator_.kernels().workers = std::make_shared<jit::Workers>(threads);
+std::size_t Session::size() const {
+  return context_.graph.size() + context_.components.size() + context_.base.values.size();
+}
+
+std::vector<sema::Entry> Session::glossary() {
+  std::vector<sema::Entry> entries;
+  guarded(Stage::check, [&] { entries = sema::glossary(context_); });
+  return entries;
 }
 
 void Session::guarded(Stage stage, const std::function<void()>& work) {
@@ -57,15 +63,14 @@ void Session::guarded(Stage stage, const std::function<void()>& work) {
       stack_bytes);
 }
 
-bool Session::load(const std::string& name, std::optional<std::string> text) {
+void Session::load(const std::vector<sema::Page>& pages) {
   guarded(Stage::parse, [&] {
-    own_queries_ = load_model(context_, name, text ? std::move(*text) : read_text(context_, name, {}));
+    own_queries_ = load_model(context_, pages);
     const Stopwatch watch(engine_->timings, Stage::check);
     apply_settings(context_, settings_);
     check_declarations(context_, context_.model);
     if (context_.diagnostics.has_errors()) elaborate_queries(context_, own_queries_);
   });
-  return !context_.diagnostics.has_errors();
 }
 
 std::vector<sema::Query> Session::prepare(const std::vector<std::string>& expressions) {
@@ -76,6 +81,7 @@ std::vector<sema::Query> Session::prepare(const std::vector<std::string>& expres
     const auto parsed = parse_queries(
         context_, expressions.size() == 1 ? "<expression>" : fmt::format("<expression {}>", i + 1),
         expressions[i]);
+    if (parsed.empty() && !has_errors()) syntax::fail({}, "the expression is empty");
     statements.insert(statements.end(), parsed.begin(), parsed.end());
   }
   const bool asks_nothing = expressions.empty() && statements.empty();
@@ -113,18 +119,60 @@ void Session::print(const std::vector<std::string>& expressions, formats::Printe
   });
 }
 
+void Session::print_page(const sema::Page& page, formats::Printer& printer) {
+  guarded(Stage::run, [&] {
+    const std::vector<sema::Query> queries =
+        elaborate_queries(context_, parse_queries(context_, page.name, page.text));
+    if (has_errors()) return;
+    for (const sema::Query& query : queries) attempt(context_, query.span, [&] { answer(query, printer); });
+  });
+}
+
+formats::Datum Session::evaluate(const std::string& expression) {
+  formats::Datum value;
+  guarded(Stage::run, [&] {
+    const std::vector<sema::Query> queries = prepare({expression});
+    if (queries.size() != 1 || queries[0].is_assertion)
+      syntax::fail(queries.back().span, "one expression is needed here");
+    attempt(context_, queries[0].span, [&] {
+      present(context_, calculator_, queries[0], {},
+              [&](formats::Result result) { value = std::move(result.value); });
+    });
+  });
+  return value;
+}
+
 std::optional<CompiledFunction> Session::compile(const std::string& expression,
-                                                 const std::vector<std::string>& inputs) {
+                                                 const std::vector<std::string>& inputs, bool with_gradient) {
   std::optional<CompiledFunction> compiled;
   guarded(Stage::check, [&] {
-    const std::optional<sema::OpenFormula> formula = elaborate_function(context_, expression, inputs);
+    const std::optional<sema::OpenFormula> formula =
+        elaborate_function(context_, expression, inputs, with_gradient);
     if (!formula) return;
-    jit::Function function = calculator_.function({formula->output}, formula->inputs);
-    function.anticipate(model::infinity);
-    compiled.emplace(CompiledFunction{std::move(function), inputs.size(), formula->span,
-                                      formula->span.source->shared_from_this()});
+    const auto ready = [&](const model::Nodes& outputs) {
+      jit::Function function = calculator_.function(outputs, formula->inputs);
+      function.anticipate(model::infinity);
+      return function;
+    };
+    compiled.emplace(CompiledFunction{
+        ready({formula->outputs[0]}), with_gradient ? std::optional(ready(formula->outputs)) : std::nullopt,
+        formula->unit, inputs.size(), formula->span, formula->span.source->shared_from_this()});
   });
   return compiled;
+}
+
+std::vector<std::string> Session::compile_object(codegen::Standalone function) {
+  std::vector<std::string> files;
+  guarded(Stage::compile, [&] {
+    const std::optional<sema::OpenFormula> formula =
+        elaborate_function(context_, function.expression, function.inputs, false);
+    if (!formula) return;
+    function.unit = formula->unit;
+    const kernel::Extraction extraction = calculator_.extract_function(formula->outputs, formula->inputs);
+    files = {standalone_object(function, extraction.program, calculator_.values(extraction.uniforms)),
+             standalone_header(function)};
+  });
+  return files;
 }
 
 }  // namespace rel::session

@@ -1,6 +1,9 @@
-// One loaded model, and all that can be asked of it. The C API is a thin layer over this.
+// One loaded model, and all that can be asked of it.
 #pragma once
 
+#include "compiler/codegen/standalone.h"
+#include "compiler/sema/glossary.h"
+#include "compiler/sema/loader.h"
 #include "compiler/sema/query.h"
 #include "runtime/formats/printer.h"
 #include "runtime/session/calculator.h"
@@ -20,30 +23,48 @@ struct Options {
 // Evaluates points in the host's units. It does not need the session that made it.
 struct CompiledFunction {
   jit::Function function;
+  std::optional<jit::Function> with_gradient;  // the value, then its derivative by each input
+  std::string unit;
   std::size_t inputs;
   syntax::Span span;
   std::shared_ptr<const syntax::Source> source;
 };
 
+jit::Context make_kernel_context(const Options& options);
+
 // Errors and warnings collect until they are taken. Every call may also throw Interrupted.
 // One thread at a time may use a session.
 class Session {
  public:
-  explicit Session(const Options& options);
+  Session(const Options& options, const jit::Context& kernels);
 
-  // Reads the file `name` if there is no text. Returns whether the model is sound; if not, its
-  // queries have been checked too, so that one run shows all errors.
-  bool load(const std::string& name, std::optional<std::string> text);
+  // If the model has errors, its queries are checked too, so that one run shows them all.
+  void load(const std::vector<sema::Page>& pages);
+  [[nodiscard]] bool has_errors() const { return context_.diagnostics.has_errors(); }
   std::vector<syntax::Diagnostic> take_diagnostics() { return context_.diagnostics.take(); }
-  void set_threads(unsigned threads);
+  void set_workers(std::shared_ptr<const jit::Workers> workers) {
+    calculator_.kernels().workers = std::move(workers);
+  }
+  // In nodes of formulas and declarations.
+  [[nodiscard]] std::size_t size() const;
+  [[nodiscard]] bool declares(std::string_view name) const {
+    return context_.model->names->declarations.contains(name);
+  }
+  std::vector<sema::Entry> glossary();
 
   // Without `expressions`, these take the model's own queries, or else a summary of its systems.
   void check(const std::vector<std::string>& expressions);
   void print(const std::vector<std::string>& expressions, formats::Printer& printer);
   std::string emit(std::string_view stage, const std::vector<std::string>& expressions);
 
+  // The queries of a page, which may have none.
+  void print_page(const sema::Page& page, formats::Printer& printer);
+  formats::Datum evaluate(const std::string& expression);
+
   std::optional<CompiledFunction> compile(const std::string& expression,
-                                          const std::vector<std::string>& inputs);
+                                          const std::vector<std::string>& inputs, bool with_gradient = false);
+  // The object file and its header; after an error, nothing.
+  std::vector<std::string> compile_object(codegen::Standalone function);
   [[nodiscard]] const jit::Timings& timings() const { return engine_->timings; }
 
  private:

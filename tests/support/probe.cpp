@@ -14,8 +14,9 @@ class Collector final : public formats::Printer {
 
 }  // namespace
 
-Probe::Probe(const std::string& model, const session::Options& options) : session_(options) {
-  session_.load("test.rel", model);
+Probe::Probe(const std::string& model, const session::Options& options)
+    : session_(options, make_kernel_context(options)) {
+  session_.load({{"test.rel", model}});
   throw_errors();
 }
 

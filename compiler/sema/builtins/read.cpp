@@ -196,7 +196,7 @@ Value read(const Invocation& call) {
   const std::string path =
       path_beside(call.span, expect<Text>(context, "read", "a path in quotes", call[0]).value);
   if (const auto known = context.tables.find(path); known != context.tables.end()) return known->second;
-  const std::string text = read_text(context, path, call[0].span);
+  const std::string text = read_text(context.read_file, path, call[0].span);
   try {
     return context.tables[path] = TableReader(call, text).read();
   } catch (const syntax::Failure& failure) {

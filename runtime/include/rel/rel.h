@@ -18,6 +18,10 @@ typedef struct rel_model rel_model;
 typedef struct rel_function rel_function;
 typedef struct rel_error rel_error;
 typedef struct rel_options rel_options;
+typedef struct rel_value rel_value;
+
+/* Takes a piece of output. Returns 0, or nonzero to end the call with an error. */
+typedef int (*rel_writer)(const char* bytes, size_t size, void* data);
 
 /* Such as "1.0.0". */
 const char* rel_version(void);
@@ -78,6 +82,12 @@ void rel_options_on_progress(rel_options* options, void (*handler)(double fracti
 /* Polled often, by many threads at once. Once it returns nonzero, the call ends with REL_INTERRUPTED;
  * the model stays usable. */
 void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void* data), void* data);
+/* Replaces the file system for the model, its imports and `read`. The reader passes the file's bytes to
+ * `write` with `sink` as its data and returns 0, or returns nonzero to refuse. A null reader refuses all
+ * files. Each file is read once. Library modules need no file. */
+void rel_options_set_reader(rel_options* options,
+                            int (*read)(const char* path, rel_writer write, void* sink, void* data),
+                            void* data);
 void rel_options_free(rel_options* options);
 
 /* ---- Compiled functions ---- */
@@ -90,16 +100,87 @@ rel_function* rel_compile(rel_model* model, const char* expression, const char* 
  * A value outside a law's domain is an error that names the first such point. */
 int rel_eval(const rel_function* function, const double* const* inputs, size_t points, double* out,
              rel_error** error);
+/* The same two with derivatives: `gradient[i]` takes `points` values of the derivative by input i, in the
+ * result's unit for each unit of that input. rel_eval works on such a function too. */
+rel_function* rel_compile_gradient(rel_model* model, const char* expression, const char* const* inputs,
+                                   size_t input_count, rel_error** error);
+int rel_eval_gradient(const rel_function* function, const double* const* inputs, size_t points, double* out,
+                      double* const* gradient, rel_error** error);
+/* Of its result; empty for a plain number. */
+const char* rel_function_unit(const rel_function* function);
 /* A function outlives its model. */
 void rel_function_free(rel_function* function);
+
+/* Writes an object file that defines the C function `name` and needs only libm, and then its header.
+ * `cpu` is "portable" or null, "native", or a name such as "x86-64-v3". */
+int rel_compile_object(rel_model* model, const char* expression, const char* const* inputs,
+                       size_t input_count, const char* name, const char* cpu, rel_writer write,
+                       void* object_data, void* header_data, rel_error** error);
+
+/* ---- Results as data ---- */
+
+typedef enum rel_kind {
+  REL_KIND_NONE,    /* of a null pointer */
+  REL_KIND_NUMBER,  /* true is 1, and false 0 */
+  REL_KIND_NUMBERS, /* a list of them */
+  REL_KIND_TEXT,
+  REL_KIND_LIST,  /* of other items */
+  REL_KIND_TABLE, /* its items are its columns, each a list */
+  REL_KIND_RECORD /* its items are its fields */
+} rel_kind;
+
+/* A value outlives its model, and owns its items. */
+rel_value* rel_model_evaluate(rel_model* model, const char* expression, rel_error** error);
+rel_kind rel_value_kind(const rel_value* value);
+/* How many numbers or items it has. */
+size_t rel_value_size(const rel_value* value);
+/* Where a value has no such part, these return null or an empty string. */
+const double* rel_value_numbers(const rel_value* value);
+const char* rel_value_unit(const rel_value* value);
+const char* rel_value_text(const rel_value* value);
+const rel_value* rel_value_item(const rel_value* value, size_t index);
+const char* rel_value_item_name(const rel_value* value, size_t index);
+/* Only for what rel_model_evaluate returned. */
+void rel_value_free(rel_value* value);
+
+/* A name that expressions can use. Later versions may add members at its end. */
+typedef struct rel_name {
+  const char* name;
+  const char* kind; /* the keyword that declares it: "param", "system", "fn", "unit", ... */
+  const char* help;
+  int is_library;
+  double value; /* of a param that is a number; otherwise NaN */
+  const char* unit;
+} rel_name;
+
+/* The model's own names come first, in order. Null past the last. Valid until the model is edited or freed.
+ */
+const rel_name* rel_model_name(rel_model* model, size_t index);
+
+/* ---- Editing, as in the REPL. A call that fails changes nothing. ---- */
+
+/* Takes the declarations of `source`, which replace those of the same names, and writes its results as
+ * text. `ans` is the last result. `name` may be null; if `source` is null, it is the file to read. */
+int rel_model_enter(rel_model* model, const char* name, const char* source, rel_writer write, void* data,
+                    rel_error** error);
+/* Reads the model's files again, and applies what has been entered since. */
+int rel_model_reload(rel_model* model, rel_error** error);
+/* Writes the text for a file at `path` that gives the same answers; if `path` is null, only the declarations.
+ */
+int rel_model_write(rel_model* model, const char* path, rel_writer write, void* data, rel_error** error);
+
+typedef enum rel_ending {
+  REL_ENDING_COMPLETE,
+  REL_ENDING_OPEN,     /* the last statement needs another line */
+  REL_ENDING_ABANDONED /* an earlier one did, but a new one began instead */
+} rel_ending;
+
+rel_ending rel_source_ending(const char* source);
 
 /* ---- Queries ----
  * With a `count` of 0 these take the model's own queries and asserts, or else a summary of its systems. */
 
 typedef enum rel_format { REL_TEXT, REL_JSON, REL_CSV } rel_format;
-
-/* Takes a piece of output. Returns 0, or nonzero to end the call with an error. */
-typedef int (*rel_writer)(const char* bytes, size_t size, void* data);
 
 /* Finds the errors that show without computing the results. */
 int rel_model_check(rel_model* model, const char* const* expressions, size_t count, rel_error** error);

@@ -8,6 +8,7 @@
 #include <initializer_list>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -66,7 +67,59 @@ struct Options {
   std::function<void(const Diagnostic&)> on_warning;
   std::function<void(double fraction)> on_progress;
   std::function<bool()> should_stop;
+  // Replaces the file system. It returns a file's bytes, or nothing to refuse.
+  std::function<std::optional<std::string>(const std::string& path)> read_file;
 };
+
+struct Value {
+  enum class Kind : unsigned char { number = REL_KIND_NUMBER, numbers, text, list, table, record };
+
+  explicit Value(const rel_value* from)
+      : kind(static_cast<Kind>(rel_value_kind(from))),
+        unit(rel_value_unit(from)),
+        text(rel_value_text(from)) {
+    if (const double* first = rel_value_numbers(from)) numbers.assign(first, first + rel_value_size(from));
+    while (const rel_value* item = rel_value_item(from, items.size())) {
+      names.emplace_back(rel_value_item_name(from, items.size()));
+      items.emplace_back(item);
+    }
+  }
+
+  // A table's column, or a record's field.
+  const Value& operator[](std::string_view name) const {
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      if (names[i] == name) return items[i];
+    }
+    throw std::out_of_range("this value has no item " + std::string(name));
+  }
+
+  Kind kind;
+  std::vector<double> numbers;
+  std::string unit;
+  std::string text;
+  std::vector<Value> items;
+  std::vector<std::string> names;
+};
+
+struct Name {
+  std::string name;
+  std::string kind;
+  std::string help;
+  bool is_library;
+  double value;
+  std::string unit;
+};
+
+struct ObjectCode {
+  std::string object;
+  std::string header;
+};
+
+enum class Ending : unsigned char { complete = REL_ENDING_COMPLETE, open, abandoned };
+
+inline Ending source_ending(const std::string& source) {
+  return static_cast<Ending>(rel_source_ending(source.c_str()));
+}
 
 // Returns whether the piece of output was taken. It must not throw.
 using Writer = std::function<bool(std::string_view)>;
@@ -105,6 +158,21 @@ inline int write_through(const char* bytes, std::size_t size, void* writer) noex
   return (*static_cast<Writer*>(writer))({bytes, size}) ? 0 : 1;
 }
 
+inline int append_to(const char* bytes, std::size_t size, void* string) noexcept {
+  try {
+    static_cast<std::string*>(string)->append(bytes, size);
+    return 0;
+  } catch (const std::exception&) {
+    return 1;
+  }
+}
+
+// A C string would end at a zero byte, and lose the rest in silence.
+inline const char* c_string(const std::string& text) {
+  if (text.find('\0') != std::string::npos) throw std::invalid_argument("the text holds a zero byte");
+  return text.c_str();
+}
+
 }  // namespace detail
 
 class Function {
@@ -113,14 +181,14 @@ class Function {
 
   // One column for each input, each as long as `out`.
   void evaluate(std::span<const Column> inputs, std::span<double> out) const {
-    require_inputs(inputs.size());
-    std::vector<const double*> starts;
-    for (const Column column : inputs) {
-      if (column.size() != out.size())
-        throw std::invalid_argument("each input needs as many values as the output");
-      starts.push_back(column.data());
-    }
-    detail::checked(rel_eval, handle_.get(), starts.data(), out.size(), out.data());
+    detail::checked(rel_eval, handle_.get(), starts_of(inputs, out.size()).data(), out.size(), out.data());
+  }
+
+  // For a function from compile_gradient: also one column of derivatives for each input.
+  void evaluate(std::span<const Column> inputs, std::span<double> out,
+                std::span<const std::span<double>> gradient) const {
+    detail::checked(rel_eval_gradient, handle_.get(), starts_of(inputs, out.size()).data(), out.size(),
+                    out.data(), starts_of(gradient, out.size()).data());
   }
 
   void evaluate(std::initializer_list<Column> inputs, std::span<double> out) const {
@@ -139,12 +207,27 @@ class Function {
     return result;
   }
 
+  [[nodiscard]] std::string unit() const { return rel_function_unit(handle_.get()); }
   [[nodiscard]] const rel_function* handle() const { return handle_.get(); }
 
  private:
   friend class Model;
   Function(rel_function* handle, std::size_t inputs, std::shared_ptr<Options> options)
       : options_(std::move(options)), handle_(handle), inputs_(inputs) {}
+
+  template <class Number>
+  [[nodiscard]] std::vector<Number*> starts_of(std::span<const std::span<Number>> columns,
+                                               std::size_t points) const {
+    require_inputs(columns.size());
+    std::vector<Number*> starts;
+    starts.reserve(columns.size());
+    for (const std::span<Number> column : columns) {
+      if (column.size() != points)
+        throw std::invalid_argument("each column needs as many values as the output");
+      starts.push_back(column.data());
+    }
+    return starts;
+  }
 
   void require_inputs(std::size_t given) const {
     if (given != inputs_)
@@ -177,6 +260,45 @@ class Model {
                             inputs.size()),
             inputs.size(), options_};
   }
+
+  Function compile_gradient(const std::string& expression, const std::vector<std::string>& inputs) {
+    return {detail::checked(rel_compile_gradient, handle_.get(), expression.c_str(),
+                            detail::c_strings(inputs).data(), inputs.size()),
+            inputs.size(), options_};
+  }
+
+  ObjectCode compile_object(const std::string& expression, const std::vector<std::string>& inputs,
+                            const std::string& name, const std::string& cpu = "portable") {
+    ObjectCode code;
+    detail::checked(rel_compile_object, handle_.get(), expression.c_str(), detail::c_strings(inputs).data(),
+                    inputs.size(), name.c_str(), cpu.c_str(), detail::append_to, &code.object, &code.header);
+    return code;
+  }
+
+  Value evaluate(const std::string& expression) {
+    return Value(detail::Owner<rel_value, rel_value_free>(
+                     detail::checked(rel_model_evaluate, handle_.get(), expression.c_str()))
+                     .get());
+  }
+
+  std::vector<Name> names() {
+    std::vector<Name> all;
+    while (const rel_name* next = rel_model_name(handle_.get(), all.size()))
+      all.push_back({next->name, next->kind, next->help, next->is_library != 0, next->value, next->unit});
+    return all;
+  }
+
+  void enter(const std::string& source, Writer write) {
+    detail::checked(rel_model_enter, handle_.get(), nullptr, detail::c_string(source), detail::write_through,
+                    &write);
+  }
+  void enter_file(const std::string& path, Writer write) {
+    detail::checked(rel_model_enter, handle_.get(), detail::c_string(path), nullptr, detail::write_through,
+                    &write);
+  }
+  void reload() { detail::checked(rel_model_reload, handle_.get()); }
+  std::string declarations() { return text(nullptr); }
+  std::string text_for(const std::string& path) { return text(detail::c_string(path)); }
 
   void check(const Expressions& expressions = {}) {
     detail::checked(rel_model_check, handle_.get(), detail::c_strings(expressions).data(),
@@ -222,7 +344,20 @@ class Model {
           owner.get(), [](void* data) noexcept { return static_cast<Options*>(data)->should_stop() ? 1 : 0; },
           own);
     }
+    if (own->read_file) {
+      const auto read = [](const char* path, rel_writer write, void* sink, void* data) noexcept {
+        const std::optional<std::string> bytes = static_cast<Options*>(data)->read_file(path);
+        return bytes ? write(bytes->data(), bytes->size(), sink) : 1;
+      };
+      rel_options_set_reader(owner.get(), read, own);
+    }
     handle_.reset(detail::checked(rel_model_load, name.c_str(), source, size, owner.get()));
+  }
+
+  std::string text(const char* path) {
+    std::string written;
+    detail::checked(rel_model_write, handle_.get(), path, detail::append_to, &written);
+    return written;
   }
 
   std::shared_ptr<Options> options_;

@@ -1,0 +1,200 @@
+#include "runtime/session/notebook.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace rel::session {
+namespace {
+
+using syntax::Severity;
+
+// Passes results on, and remembers the last one. `ans` was replaced in the text, and is shown again.
+class Listener final : public formats::Printer {
+ public:
+  Listener(formats::Printer& printer, std::string answer)
+      : Printer(nullptr), printer_(printer), previous_(answer), answer_(std::move(answer)) {}
+
+  void print(const formats::Result& result) override {
+    if (!result.is_assertion)
+      answer_ = formats::to_expression(result.value).value_or("(" + result.query + ")");
+    if (previous_.empty() || result.query.find(previous_) == std::string::npos) {
+      printer_.print(result);
+      return;
+    }
+    formats::Result shown = result;
+    for (std::size_t at = 0; (at = shown.query.find(previous_, at)) != std::string::npos; ++at)
+      shown.query.replace(at, previous_.size(), "ans");
+    printer_.print(shown);
+  }
+
+  [[nodiscard]] bool shows_complements() const override { return true; }
+  [[nodiscard]] const std::string& answer() const { return answer_; }
+
+ private:
+  formats::Printer& printer_;
+  std::string previous_;
+  std::string answer_;
+};
+
+std::string commented_out(const std::string& text) {
+  std::string comment = "# ";
+  for (const char letter : text)
+    comment += letter == '\n' ? std::string("\n# ") : letter == '\r' ? std::string() : std::string{letter};
+  return comment;
+}
+
+}  // namespace
+
+Notebook::Notebook(Options options) : options_(std::move(options)), kernels_(make_kernel_context(options_)) {
+  if (!options_.read_file) options_.read_file = sema::read_from_disk;
+}
+
+sema::FileReader Notebook::reader(const std::shared_ptr<Files>& files) const {
+  return [files, read = options_.read_file](const std::string& path) {
+    const std::string identity = sema::identity_of(path);
+    if (!files->contains(identity)) files->emplace(identity, read(path));
+    return files->at(identity);
+  };
+}
+
+Page Notebook::read_page(const std::string& name, const State& state) const {
+  state.files->erase(sema::identity_of(name));
+  return {name, sema::read_text(reader(state.files), name, {})};
+}
+
+std::unique_ptr<Session> Notebook::build(const std::vector<Page>& pages,
+                                         const std::shared_ptr<Files>& files) const {
+  Options options = options_;
+  options.read_file = reader(files);
+  auto made = std::make_unique<Session>(options, kernels_);
+  made->load(pages);
+  return made;
+}
+
+bool Notebook::passes(Session& trial) {
+  bool is_sound = true;
+  for (syntax::Diagnostic& found : trial.take_diagnostics()) {
+    is_sound &= found.severity < Severity::error;
+    if (found.severity != Severity::warning || warnings_given_.insert(found.render()).second)
+      diagnostics_.push_back(std::move(found));
+  }
+  return is_sound;
+}
+
+void Notebook::adopt(std::unique_ptr<Session> trial) {
+  session_ = std::move(trial);
+  // Rebuilding must stay a small part of the work, also for a large model.
+  requests_left_ = 200 + session_->size() / 10;
+}
+
+void Notebook::load(const std::string& name, std::optional<std::string> text) {
+  state_.entries = {
+      {text ? Page{name, sema::decode(name, std::move(*text))} : read_page(name, state_), !text}};
+  adopt(build({state_.entries[0].page}, state_.files));
+  passes(*session_);
+}
+
+Session& Notebook::session() {
+  if (requests_left_ == 0) {
+    adopt(build(state_.script.pages().empty() ? std::vector{state_.entries[0].page} : state_.script.pages(),
+                state_.files));
+    session_->take_diagnostics();
+  }
+  --requests_left_;
+  return *session_;
+}
+
+std::vector<syntax::Diagnostic> Notebook::take_diagnostics() {
+  if (session_) std::ranges::move(session_->take_diagnostics(), std::back_inserter(diagnostics_));
+  return std::exchange(diagnostics_, {});
+}
+
+void Notebook::set_threads(unsigned threads) {
+  kernels_.workers = std::make_shared<jit::Workers>(threads);
+  session_->set_workers(kernels_.workers);
+}
+
+void Notebook::add(State& state, const Entry& entry) const {
+  state.entries.push_back(entry);
+  state.script.add(entry.page, [&](const std::string& path) -> std::optional<std::string> {
+    try {
+      return sema::read_text(reader(state.files), path, {});
+    } catch (const syntax::Failure&) {
+      return {};  // the session reports it, with its place
+    }
+  });
+}
+
+Notebook::State Notebook::editable() const {
+  if (!options_.settings.empty())
+    syntax::fail({}, "a model that was loaded with settings cannot be edited",
+                 "declare the param again instead");
+  State state{state_.entries, state_.script, std::make_shared<Files>(*state_.files)};
+  if (state.script.pages().empty()) {
+    state.entries.clear();
+    add(state, state_.entries[0]);
+  }
+  return state;
+}
+
+void Notebook::enter(const std::string& name, std::optional<std::string> text, formats::Printer& printer) {
+  Listener listener(printer, last_answer_);
+  Page page{name.empty() ? fmt::format("<input {}>", ++texts_entered_) : name,
+            text ? sema::decode(name, *text) : ""};
+  if (!last_answer_.empty() && !session_->declares("ans"))
+    page.text = with_name_replaced(page, "ans", last_answer_);
+  if (text && !declares_anything(page)) {
+    session().print_page(page, listener);
+    if (session_->has_errors()) return;
+  } else {
+    State state = editable();
+    if (!text) page = read_page(name, state);
+    add(state, {page, !text});
+    std::unique_ptr<Session> trial = build(state.script.pages(), state.files);
+    if (!trial->has_errors() && !queries_of(page).empty()) trial->print({}, listener);
+    if (!passes(*trial)) return;
+    state_ = std::move(state);
+    adopt(std::move(trial));
+  }
+  last_answer_ = listener.answer();
+  for (Page& query : queries_of(page)) {
+    if (std::ranges::count(queries_, query.text, &Page::text) == 0) queries_.push_back(std::move(query));
+  }
+}
+
+void Notebook::reload() {
+  State state;
+  for (const Entry& entry : editable().entries)
+    add(state, entry.is_file ? Entry{read_page(entry.page.name, state), true} : entry);
+  std::unique_ptr<Session> trial = build(state.script.pages(), state.files);
+  if (!passes(*trial)) return;
+  state_ = std::move(state);
+  adopt(std::move(trial));
+}
+
+std::string Notebook::text(const std::optional<std::string>& path) {
+  const State state = editable();
+  std::string written = state.script.declarations(path.value_or(""));
+  if (!path) return written;
+  std::vector<Page> queries = queries_of(state_.entries[0].page);
+  queries.insert(queries.end(), queries_.begin(), queries_.end());
+  for (const Page& query : queries) {
+    session().check({relocated(query, "")});
+    // A later declaration may have made it meaningless.
+    const std::string text = relocated(query, *path);
+    written +=
+        (&query == queries.data() ? "\n" : "") + (session_->has_errors() ? commented_out(text) : text) + '\n';
+    session_->take_diagnostics();
+  }
+  const auto files = std::make_shared<Files>(*state_.files);
+  const std::unique_ptr<Session> trial = build({{*path, written}}, files);
+  if (!trial->has_errors()) trial->check({});
+  if (trial->has_errors() || files->size() != state_.files->size()) {
+    syntax::fail({}, fmt::format("as {}, the model would not find the files that it reads", *path),
+                 "save it beside them, or write each path as a literal in read(...)");
+  }
+  return written;
+}
+
+}  // namespace rel::session
