@@ -1,8 +1,12 @@
 #include "cli/line_editor.h"
 
+#include <poll.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <clocale>
 #include <cstdio>
+#include <cwchar>
 #include <filesystem>
 
 #include "cli/terminal.h"
@@ -21,6 +25,20 @@ std::string history_path() {
   return folder / "rel" / "history";
 }
 
+// Unlike libedit's own, this also sees a Ctrl-C that came just before it began to wait.
+int read_character(EditLine* /*editor*/, wchar_t* character) {
+  std::mbstate_t state{};
+  while (!Terminal::interrupted()) {
+    if (pollfd input{STDIN_FILENO, POLLIN, 0}; poll(&input, 1, 200) <= 0) continue;
+    char byte = 0;
+    if (read(STDIN_FILENO, &byte, 1) != 1) return 0;
+    const std::size_t length = std::mbrtowc(character, &byte, 1, &state);
+    if (length <= 1) return 1;
+    if (length == static_cast<std::size_t>(-1)) state = {};
+  }
+  return 0;
+}
+
 }  // namespace
 
 LineEditor::LineEditor(Completer completer)
@@ -36,6 +54,7 @@ LineEditor::LineEditor(Completer completer)
   el_set(editor_, EL_CLIENTDATA, this);
   el_set(editor_, EL_EDITOR, "emacs");
   el_set(editor_, EL_SIGNAL, 1);
+  el_set(editor_, EL_GETCFN, read_character);
   el_set(editor_, EL_HIST, history, history_);
   el_set(
       editor_, EL_PROMPT, +[](EditLine* editor) { return of(editor).prompt_.data(); });

@@ -8,10 +8,21 @@ get_property(objects GLOBAL PROPERTY REL_OBJECT_LIBRARIES)
 target_link_libraries(rel_tests PRIVATE ${objects} GTest::gmock_main Boost::headers nlohmann_json::nlohmann_json)
 target_include_directories(rel_tests PRIVATE ${PROJECT_SOURCE_DIR}/runtime/include)
 target_compile_definitions(rel_tests PRIVATE REL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                             REL_BINARY_DIR="${PROJECT_BINARY_DIR}"
                                              REL_COMMAND="$<TARGET_FILE:rel_command>")
 # The tests' own code is not where their time goes; building it is.
 target_compile_options(rel_tests PRIVATE -O0)
 add_dependencies(rel_tests rel_command)
 gtest_discover_tests(rel_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
+
+add_executable(rel_many_threads hosts/many_threads.cpp)
+target_link_libraries(rel_many_threads PRIVATE rel::rel Threads::Threads)
+add_test(NAME Hosts.ManyThreadsAndModels COMMAND rel_many_threads)
+
+# The tests also build these against an installed copy; here they meet the warnings and the lint.
+add_subdirectory(${PROJECT_SOURCE_DIR}/examples/embed embed)
+foreach(target rel_many_threads host optimiser)
+  rel_configure(${target})
+endforeach()
 
 add_subdirectory(bench)

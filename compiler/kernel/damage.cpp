@@ -142,10 +142,11 @@ class Damage {
     return [self = *this, regimes, ages = std::make_shared<std::vector<Term>>(1, 0)](const Moment& moment) {
       const double cycles = moment.cycles.constant().value_or(model::infinity);
       if (cycles * static_cast<double>(regimes.size()) > most_phases) {
-        syntax::fail_at_limit({},
-                              "a law that changes its shape in a repeating mission can only be followed "
-                              "phase by phase: to one given time, within 100000 phases",
-                              "a change of scale or rate, or accelerated(law, factor), has no such limit");
+        syntax::fail_at_limit(
+            {},
+            "a law that changes by more than a factor on time, as in its shape, is followed phase by phase; "
+            "a repeating mission then answers only at one given time, within 100000 phases",
+            "accelerated(law, factor) has no such limit");
       }
       const std::size_t step = static_cast<std::size_t>(cycles) * regimes.size() + moment.phase;
       while (ages->size() <= step) {

@@ -148,6 +148,7 @@ class Pass {
         syntax::fail({}, "of the results of uncertainty, only the mean has a derivative");
       const NodeId body = operands[1 + position];
       const Term value(graph_, graph_.result(id, position));
+      check_smooth(id, body);
       const Adjoints partials = Pass(graph_, active_, variable).run(body);
       if (partials.empty()) continue;
       const std::vector<Term> slopes =
@@ -159,6 +160,38 @@ class Pass {
     }
   }
 
+  // Differentiating under an integral would miss a step that moves: a comparison or rounding in its body,
+  // or the step that a moving kink leaves in a first derivative.
+  void check_smooth(NodeId id, NodeId body) const {
+    const model::Routine routine = graph_.routine(id);
+    if (routine.method < Method::statistics || routine.method > Method::unit_integral) return;
+    const auto operands = graph_.operands(id);
+    const auto is_active = [&](NodeId node) { return active_.contains(node); };
+    if (routine.bodies > 1 && (routine.method == Method::unit_integral ||
+                               std::ranges::any_of(operands.subspan(routine.bodies + 2), is_active))) {
+      syntax::fail({},
+                   "a second derivative of a mean life is not available for a mission, or by a law's "
+                   "location or bound");
+    }
+    NodeSet seen;
+    for (Nodes pending{body}; !pending.empty();) {
+      const NodeId node = pending.back();
+      pending.pop_back();
+      if (!is_active(node) || !graph_.depends_on(node, operands[0]) || !seen.insert(node).second) continue;
+      const Op op = graph_[node].op;
+      const auto inner = graph_.operands(node);
+      const bool is_comparison = op >= Op::if_less && op <= Op::if_equal &&
+                                 (graph_.is_constant(inner[2], 1) || graph_.is_constant(inner[2], 0)) &&
+                                 (graph_.is_constant(inner[3], 1) || graph_.is_constant(inner[3], 0));
+      if (is_comparison || op == Op::round_down) {
+        syntax::fail(
+            {}, "this mean has no derivative here: the param moves a step, such as a comparison, inside it",
+            "compare two values with `with`");
+      }
+      pending.insert(pending.end(), inner.begin(), inner.end());
+    }
+  }
+
   // By the implicit function theorem. A quantile that is not inside the law's support does not move.
   std::vector<Term> slopes_of_root(NodeId variable, NodeId body, Term root, const Adjoints& partials,
                                    bool is_quantile) {
@@ -167,9 +200,18 @@ class Pass {
     };
     const Term step = -1 / differentiate(graph_, body, {variable})[0];
     const Term pinned = is_quantile ? if_equal(root, 0, if_less(0, at_root({graph_, body}), 1, 0), 0) : 0;
+    // At a step of F, the curve passes its target without meeting it.
+    const auto site = [](double) {
+      return syntax::Diagnostic(syntax::Severity::error, {},
+                                "this quantile lies on a step of F, where its derivative is not available",
+                                "compare two values with `with`");
+    };
+    const Term overshoot =
+        is_quantile ? if_equal(root, 0, 0, magnitude(at_root(Term(graph_, body) * step) / root)) : 0;
+    const Term refusal(graph_, graph_.fail(site, root.in(graph_)));
     std::vector<Term> slopes;
     for (const auto& [captured, partial] : partials)
-      slopes.push_back(if_equal(pinned, 1, 0, at_root(partial * step)));
+      slopes.push_back(if_equal(pinned, 1, 0, if_less(overshoot, 1e-8, at_root(partial * step), refusal)));
     return slopes;
   }
 

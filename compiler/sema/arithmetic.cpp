@@ -49,10 +49,12 @@ Number add(Context& context, bool subtracts, const Operand& left, const Operand&
   }
   // 1 - R, exp(x) - 1 and log(1 + x) keep their digits through the complement.
   if (sum.dimension == DimensionId::none) {
-    if (x.is(1) && subtracts) sum.node = complement_of(context, b).in(context.graph);
-    if (y.is(1) && subtracts) sum.node = (0 - complement_of(context, a)).in(context.graph);
-    if (x.is(1)) sum.complement = (subtracts ? y : -y).in(context.graph);
-    if (y.is(1) && !subtracts) sum.complement = (-x).in(context.graph);
+    const bool from_one = x.is(1) && !a.complement;
+    const bool by_one = y.is(1) && !b.complement;
+    if (from_one && subtracts) sum.node = complement_of(context, b).in(context.graph);
+    if (by_one && subtracts) sum.node = (0 - complement_of(context, a)).in(context.graph);
+    if (from_one) sum.complement = (subtracts ? y : -y).in(context.graph);
+    if (by_one && !subtracts) sum.complement = (-x).in(context.graph);
   }
   return context.graph.constant_value(sum.node) ? defined(context, sum, whole) : sum;
 }

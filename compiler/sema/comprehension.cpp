@@ -19,8 +19,15 @@ std::optional<Value> as_formula(Context& context, const syntax::Comprehension& l
     return map_nodes(number, [&](NodeId node) { return substitute(graph, node, variable, position); });
   };
   try {
-    const Scope inner =
-        with_local(context, scope, loop.variable.text, element_at(context, source, context.term(variable)));
+    const auto recompute = [&context, &loop, scope, variable]() -> Value {
+      const std::optional<Series> again = as_series(context, evaluate(context, *loop.source, scope));
+      if (!again)
+        throw NeedsValue({variable},
+                         {syntax::Severity::error, loop.source->span, "this list cannot vary here"});
+      return element_at(context, *again, context.term(variable));
+    };
+    const Scope inner = with_local(context, scope, loop.variable.text,
+                                   element_at(context, source, context.term(variable)), recompute);
     NodeId position = graph.position();
     std::size_t size = source.size;
     if (loop.filter != nullptr) {

@@ -69,6 +69,7 @@ struct Override {
   Value value;
   Span target;
   bool was_read = false;
+  bool is_frozen = false;  // a law that was made from params, and keeps the values that they had
 };
 
 // Changes whatever a world reads. Each part may be empty.

@@ -115,6 +115,15 @@ class MissionBuilder {
 
   NodeId law_in_phase(model::ComponentId component, std::size_t phase) {
     const Law law = *in_phase(phase, [&] { return law_of(context_, component); }).as<Law>();
+    for (const World* world = context_.world; world != nullptr && !worlds_[phase].params.empty();
+         world = world->outer) {
+      const auto replaced = world->replaced_laws.find(component);
+      if (replaced == world->replaced_laws.end() || !replaced->second->is_frozen) continue;
+      context_.diagnostics.warn(
+          replaced->second->target,
+          "this law is made before the mission starts, so it does not follow the params that the phases set",
+          "to try another part under the same conditions, make its figures params and override those");
+    }
     if (law.axis && law.axis != axis_) {
       fail(phases_[phase]->value->span,
            fmt::format("this duration is {}, but the life of {} is {}", context_.dimensions.describe(*axis_),

@@ -151,11 +151,15 @@ Scope scope_of(Context& context, Frame* frame) {
   return {frame, known.at(frame)};
 }
 
-// A number is passed by value. A block or law follows the overrides inside a function, as a named one does.
+// A block or law follows the overrides inside a function, as a named one does. A number keeps the value that
+// was passed, but is differentiated and sampled as the expression that it came from.
 Value value_of(Context& context, const Local& local) {
   local.was_read = true;
-  if (local.world == context.world->id || !local.recompute || is_result(local.value)) return local.value;
-  return local.recompute();
+  if (local.world == context.world->id || !local.recompute) return local.value;
+  const World* world = context.world;
+  while (world != nullptr && world->id != local.world && world->variation.param) world = world->outer;
+  const bool is_only_varied = world != nullptr && world->id == local.world;
+  return is_only_varied || !is_result(local.value) ? local.recompute() : local.value;
 }
 
 Value value_of(Context& context, Declared declared, Span use) {

@@ -121,10 +121,12 @@ class Sweeper {
       if (axis.param) {
         override_param(context_, world, *axis.param, axis.syntax->name.span, {value, axis.list.span});
       } else {
-        inner = with_local(context_, inner, axis.syntax->name.text, value,
-                           [&context = context_, list = axis.syntax->value, scope = scope_, position] {
-                             return element_of(context, evaluate(context, *list, scope), position);
-                           });
+        // A swept number is an input in its own right, whatever its list was made from.
+        const auto recompute = [&context = context_, list = axis.syntax->value, scope = scope_, position,
+                                value] {
+          return is_result(value) ? value : element_of(context, evaluate(context, *list, scope), position);
+        };
+        inner = with_local(context_, inner, axis.syntax->name.text, value, recompute);
       }
     }
     const bool needs_world = std::ranges::any_of(axes_, [&](const Axis& axis) {

@@ -2,11 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "compiler/sema/checks.h"
 #include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/names.h"
+#include "compiler/support/stack.h"
 
 namespace rel::sema {
 namespace {
@@ -47,6 +50,16 @@ void collect_components(Context& context, const Operand& target, std::vector<mod
                           : "declare it with param to make it an input");
   }
   found.push_back(make_id<model::ComponentId>(context.structures[block->structure].detail));
+}
+
+bool uses_declarations(const syntax::Expr& expr, const Scope& scope) {
+  if (const auto* name = expr.as<syntax::Name>()) {
+    const std::optional<Declared> declared = find_declared(scope.frame, name->text);
+    return declared && !declared->statement->span.source->is_library();
+  }
+  return std::ranges::any_of(children(expr), [&](const syntax::Expr* child) {
+    return with_stack([&] { return uses_declarations(*child, scope); });
+  });
 }
 
 }  // namespace
@@ -103,6 +116,7 @@ void add_replacement(Context& context, World& world, const syntax::Replacement& 
   collect_components(context, evaluate_operand(context, *replacement.target, scope), components);
   Override& entry =
       world.overrides.emplace_back(Override{expect_life_law(context, excerpt(target), value), target});
+  entry.is_frozen = uses_declarations(*replacement.value, scope);
   for (const model::ComponentId component : components) {
     if (world.replaced_laws.try_emplace(component, &entry).first->second != &entry) fail_twice(target);
   }

@@ -21,7 +21,14 @@ class Solve final : public jit::Solver {
       results[0] = bracket[ends[0] == 0 ? 0 : 1];
       return;
     }
-    const double root = results[0] = find_crossing(excess_, bracket[0], bracket[1], ends[0] < 0 ? 1 : -1);
+    // Most doubles above 0 are absurdly small, and a model may have no answer there. Come down from the top.
+    std::array narrowed = bracket;
+    while (narrowed[0] == 0 && narrowed[1] > 1e-300) {
+      const double lower = narrowed[1] * 0x1p-16;
+      const double value = values_at(std::array{lower})[0];
+      narrowed[value != 0 && (value < 0) == (ends[0] < 0) ? 0 : 1] = lower;
+    }
+    const double root = results[0] = find_crossing(excess_, narrowed[0], narrowed[1], ends[0] < 0 ? 1 : -1);
     // Across the last bit, a continuous function changes far less than across a wider step.
     const double reach =
         1e-4 * std::max(std::abs(root), bracket[0] < 0 && bracket[1] > 0 ? bracket[1] - bracket[0] : 0);

@@ -25,6 +25,7 @@ void analysis::for_each_piece(const jit::Kernel& body, const double* captures, s
   const auto evaluate = [&](std::size_t first, std::size_t end, jit::Workspace& workspace) {
     std::vector<double> values((end - first) * body.outputs());
     std::vector<double*> rows;
+    rows.reserve(body.outputs());
     for (std::size_t row = 0; row < body.outputs(); ++row)
       rows.push_back(values.data() + row * (end - first));
     const bool is_sound = run_at_positions(body, captures, first, end - first, rows.data(), workspace);

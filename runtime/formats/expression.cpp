@@ -38,6 +38,14 @@ std::string unit_factors(const sema::Unit& unit) {
 }  // namespace
 
 std::optional<std::string> to_expression(const Datum& datum) {
+  // A Celsius value is reported in kelvins, but must come back as what it was.
+  if (const sema::Unit* scale = datum.display.choices.empty() ? nullptr : &datum.display.choices.back().unit;
+      scale != nullptr && scale->zero != datum.unit.zero) {
+    Datum celsius = datum;
+    celsius.unit = *scale;
+    for (double& number : celsius.numbers) number = scale->from_internal_neatly(number);
+    return to_expression(celsius);
+  }
   if (datum.kind == Datum::Kind::number)
     return fmt::format("({}{})", literal(datum, 0), unit_factors(datum.unit));
   if (datum.kind != Datum::Kind::numbers || datum.numbers.size() > most_elements) return {};

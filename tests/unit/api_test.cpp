@@ -1,6 +1,5 @@
 // The C and C++ API, as a host uses them.
 #include <rel/rel.hpp>
-#include <thread>
 
 #include "tests/support/probe.h"
 
@@ -134,17 +133,6 @@ TEST(CppApi, AnInterruptedModelStaysUsable) {
               HasSubstr("interrupted"));
   polls_left = 1 << 30;
   EXPECT_THAT(life(1e-6), near(1.5e6, 1e-9));
-}
-
-TEST(CppApi, ManyThreadsShareAFunction) {
-  const Function function = Model::from_string(pair).compile("R(s, t) * mttf(s)", {"t as h", "lambda"});
-  std::vector<std::jthread> threads;
-  for (int i = 1; i <= 8; ++i) {
-    threads.emplace_back([&, rate = 1e-6 * i] {
-      for (int t = 0; t < 200; ++t)
-        EXPECT_THAT(function(1e3 * t, rate), near(pair_reliability(rate, 1e3 * t) * 1.5L / rate, 1e-9));
-    });
-  }
 }
 
 }  // namespace

@@ -6,7 +6,6 @@
 #include "compiler/sema/checks.h"
 #include "compiler/sema/components.h"
 #include "compiler/sema/lists.h"
-#include "compiler/sema/names.h"
 #include "compiler/sema/ranking.h"
 #include "compiler/sema/variation.h"
 
@@ -34,11 +33,6 @@ Value derivative(const Invocation& call) {
   };
   const Operand x = evaluate_varied(call, variation);
   if (!was_read) {
-    const auto* local = call.written[0]->expr->as<syntax::Name>();
-    if (local != nullptr && find_local(call.written[0]->scope, local->text) != nullptr) {
-      fail(x.span, fmt::format("{} was passed as a plain value, which does not follow {}", local->text, name),
-           "write the expression itself inside derivative(...)");
-    }
     context.diagnostics.warn(
         call[1].span, fmt::format("nothing in {} reads {}, so the derivative is 0", excerpt(x.span), name));
   }
@@ -128,7 +122,7 @@ Value sensitivity(const Invocation& call) {
     fail(operand.span,
          fmt::format("{} reads no param and no component, so it is sensitive to nothing",
                      excerpt(operand.span)),
-         "declare its inputs with param; a number that is passed to a function does not follow them");
+         "declare its inputs with param");
   }
   const Term size = magnitude(context.term(x));
   const auto accept = [&](Term good, Term bad) {
