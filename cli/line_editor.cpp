@@ -80,6 +80,8 @@ LineEditor& LineEditor::of(EditLine* editor) {
 
 std::optional<std::string> LineEditor::read(std::string prompt) {
   prompt_ = std::move(prompt);
+  // Keys that follow the prompt at once, such as Ctrl-D, must not meet the terminal in line mode.
+  el_set(editor_, EL_PREP_TERM, 1);
   int count = 0;
   const char* typed = el_gets(editor_, &count);
   if (typed == nullptr || count <= 0) return {};

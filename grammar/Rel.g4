@@ -15,7 +15,7 @@ paramDeclaration     : PARAM name EQUALS value=expression (TILDE law=expression)
 letDeclaration       : LET name EQUALS expression ;
 fnDeclaration        : FN name parameters EQUALS expression ;
 componentDeclaration : COMPONENT item (COMMA item)* COLON expression (COMMA attribute)* ;
-blockDeclaration     : (BLOCK | SYSTEM) name EQUALS expression ;
+blockDeclaration     : (BLOCK | SYSTEM | FAULT) name EQUALS expression ;
 assemblyDeclaration  : ASSEMBLY name parameters? body ;
 missionDeclaration   : MISSION name REPEATS? body ;
 phase                : PHASE name COLON expression (COMMA replacement)* ;

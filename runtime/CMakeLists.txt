@@ -4,7 +4,6 @@ target_link_libraries(rel_jit PUBLIC TBB::tbb)
 # Neither option changes a result; they let the loops become vector code.
 set_source_files_properties(jit/interpreter.cpp PROPERTIES COMPILE_OPTIONS
                             "$<$<NOT:$<CONFIG:Debug>>:-O3>;-fno-trapping-math;-fno-math-errno")
-set_source_files_properties(jit/workers.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 
 rel_add_objects(rel_runtime numerics analysis formats session api)
 target_include_directories(rel_runtime PRIVATE include)

@@ -1,5 +1,7 @@
 #include "compiler/sema/blocks.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "compiler/sema/checks.h"
@@ -34,15 +36,22 @@ Term combine_truths(Context& context, std::size_t needed, const std::vector<Oper
 
 }  // namespace
 
-Block expect_block(Context& context, std::string_view who, const Operand& operand) {
-  if (!is_truth(operand.value))
-    return {expect<Block>(context, who, "a component or block", operand).structure};
-  return {
-      context.structures.constant(force(context, *operand.value.as<Number>(), operand.span, "a block") != 0)};
+Block expect_block(Context& context, std::string_view who, const Operand& operand, Sense sense) {
+  if (is_truth(operand.value)) {
+    const bool holds = force(context, *operand.value.as<Number>(), operand.span, "a block") != 0;
+    return {context.structures.constant(holds == (sense == Sense::works)), sense};
+  }
+  const Block& block = expect<Block>(context, who, "a component or block", operand);
+  if (block.sense == Sense::failed && sense == Sense::works) {
+    fail_needs(context, who, "what must work", operand,
+               fmt::format("write works({}) for its absence, or combine faults in a `fault` statement",
+                           excerpt(operand.span)));
+  }
+  return {block.structure, sense};
 }
 
 Value at_least(Context& context, std::string_view who, std::size_t needed,
-               const std::vector<Operand>& members) {
+               const std::vector<Operand>& members, Sense sense) {
   if (std::ranges::all_of(members, holds_truths)) {
     return broadcast(context, members, [&](const std::vector<Operand>& truths) {
       return context.truth(combine_truths(context, needed, truths));
@@ -50,22 +59,27 @@ Value at_least(Context& context, std::string_view who, std::size_t needed,
   }
   model::Structures::Members structures;
   structures.reserve(members.size());
-  for (const Operand& member : members) structures.push_back(expect_block(context, who, member).structure);
-  return Block{context.structures.at_least(needed, structures)};
+  for (const Operand& member : members)
+    structures.push_back(expect_block(context, who, member, sense).structure);
+  return Block{
+      context.structures.at_least(sense == Sense::works ? needed : members.size() + 1 - needed, structures),
+      sense};
 }
 
-Value negation(Context& context, const Operand& operand) {
+Value negation(Context& context, const Operand& operand, Sense sense) {
   if (!holds_truths(operand))
-    return Block{context.structures.negation(expect_block(context, "!", operand).structure)};
+    return Block{context.structures.negation(expect_block(context, "!", operand, sense).structure), sense};
   return broadcast(context, {operand}, [&](const std::vector<Operand>& x) {
     return context.truth(1 - context.term(*x[0].value.as<Number>()));
   });
 }
 
-Value exclusive(Context& context, const Operand& a, const Operand& b) {
+Value exclusive(Context& context, const Operand& a, const Operand& b, Sense sense) {
   if (!holds_truths(a) || !holds_truths(b)) {
-    const model::StructureId first = expect_block(context, "xor", a).structure;
-    return Block{context.structures.exclusive(first, expect_block(context, "xor", b).structure)};
+    const model::StructureId first = expect_block(context, "xor", a, sense).structure;
+    const model::StructureId differ =
+        context.structures.exclusive(first, expect_block(context, "xor", b, sense).structure);
+    return Block{sense == Sense::works ? differ : context.structures.negation(differ), sense};
   }
   return broadcast(context, {a, b}, [&](const std::vector<Operand>& x) {
     return context.truth(

@@ -1,17 +1,18 @@
-// The logical operators, on blocks and on truths.
+// The logical operators, on blocks, faults and truths.
 #pragma once
 
 #include "compiler/sema/context.h"
 
 namespace rel::sema {
 
-// True and false count as blocks that always and never work.
-Block expect_block(Context& context, std::string_view who, const Operand& operand);
+// True and false count as blocks too. A fault is refused unless the sense is `failed`.
+Block expect_block(Context& context, std::string_view who, const Operand& operand,
+                   Sense sense = Sense::works);
 
-// True, or working, while at least `needed` of the members are.
+// True while at least `needed` of the members are: that is, work or have failed, by the sense.
 Value at_least(Context& context, std::string_view who, std::size_t needed,
-               const std::vector<Operand>& members);
-Value negation(Context& context, const Operand& operand);
-Value exclusive(Context& context, const Operand& a, const Operand& b);
+               const std::vector<Operand>& members, Sense sense);
+Value negation(Context& context, const Operand& operand, Sense sense);
+Value exclusive(Context& context, const Operand& a, const Operand& b, Sense sense);
 
 }  // namespace rel::sema

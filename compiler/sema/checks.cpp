@@ -84,6 +84,7 @@ std::string describe(const Context& context, const Value& value) {
           [](const Record&) { return "a record"; },
           [](const Table&) { return "a table"; },
           [&](const Block& block) {
+            if (block.sense == Sense::failed) return "a fault";
             return context.structures[block.structure].gate == model::Gate::component ? "a component"
                                                                                       : "a block";
           },

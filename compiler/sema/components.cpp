@@ -113,7 +113,7 @@ Block instantiate(Context& context, Declared declared, std::size_t index, const 
   return {expect_block(context, "`requires`",
                        evaluate_operand(context, *requirement.value, scope_of(context, frame)))
               .structure,
-          frame};
+          Sense::works, frame};
 }
 
 // A component has one identity in all worlds, so that they share structures and diagrams.

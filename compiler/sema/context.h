@@ -16,6 +16,13 @@ using model::Term;
 using syntax::fail;
 using syntax::Statement;
 
+struct SetQuery {
+  model::StructureId structure;
+  bool are_cuts;  // or else path sets
+  std::size_t max_order;
+  bool operator==(const SetQuery&) const = default;
+};
+
 // The runtime, for the few numbers that decide what a model looks like: an array's size, a filter.
 class Oracle {
  public:
@@ -29,6 +36,11 @@ class Oracle {
   virtual std::vector<std::vector<double>> columns(const model::Nodes& elements, std::size_t size,
                                                    bool keep_nan) = 0;
   virtual bool is_coherent(model::StructureId structure) = 0;
+  virtual double count_sets(const SetQuery& query) = 0;
+  // Members and weights go by position in Structures::components. The heaviest sets come first.
+  virtual std::vector<std::vector<std::uint32_t>> list_sets(const SetQuery& query,
+                                                            const std::vector<double>& weights,
+                                                            std::size_t limit) = 0;
 };
 
 // Returns a file's bytes, or throws std::system_error.

@@ -80,7 +80,7 @@ Value evaluate_logic(Context& context, const Chain& chain, const Scope& scope) {
     }
     is_settled |= settles(members.back().value);
   }
-  return at_least(context, needs_all ? "&" : "|", needs_all ? members.size() : 1, members);
+  return at_least(context, needs_all ? "&" : "|", needs_all ? members.size() : 1, members, scope.sense);
 }
 
 Value evaluate_chain(Context& context, const Chain& chain, const Scope& scope) {
@@ -153,7 +153,8 @@ Value evaluate_node(Context& context, const Expr& expr, const Scope& scope) {
           [&](const syntax::Boolean& node) { return context.truth(node.value ? 1 : 0); },
           [&](const syntax::Name& node) { return look_up(context, node, scope); },
           [&](const syntax::Unary& node) {
-            return (node.op == Operator::negate ? negate : negation)(context, operand(node.operand));
+            return node.op == Operator::negate ? negate(context, operand(node.operand))
+                                               : negation(context, operand(node.operand), scope.sense);
           },
           [&](const Chain& node) { return evaluate_chain(context, node, scope); },
           [&](const syntax::Call& node) { return evaluate_call(context, node, expr.span, scope); },

@@ -61,9 +61,9 @@ void declare_assembly(Context& context, const Statement& assembly) {
         refuse(member.span, "an assembly has one `requires`", "join the requirements with &");
       continue;
     }
-    if (member.kind != Kind::component && member.kind != Kind::block && member.kind != Kind::let &&
-        member.kind != Kind::function) {
-      refuse(member.span, "an assembly holds only component, block, let, fn and `requires`",
+    if (member.kind != Kind::component && member.kind != Kind::block && member.kind != Kind::fault &&
+        member.kind != Kind::let && member.kind != Kind::function) {
+      refuse(member.span, "an assembly holds only component, block, fault, let, fn and `requires`",
              "move this statement outside; inner parts can be named there, as in p.pump");
     }
     if (member.name.text.empty()) continue;

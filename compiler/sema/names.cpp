@@ -77,6 +77,12 @@ Value evaluate_declaration(Context& context, Declared declared) {
     case Kind::param: return param_value(context, declared, context.world);
     case Kind::component: return declare_components(context, declared);
     case Kind::mission: return declare_mission(context, declared);
+    case Kind::fault: {
+      Scope scope = scope_of(context, declared.frame);
+      scope.sense = Sense::failed;
+      return expect_block(context, fmt::format("fault {}", statement.name.text),
+                          evaluate_operand(context, *statement.value, scope), Sense::failed);
+    }
     case Kind::assembly: return Assembly{&statement, declared.frame};
     case Kind::import_module: return Module{context.modules.find(statement.name.text)->second};
     case Kind::function:
@@ -124,7 +130,8 @@ Scope with_local(const Context& context, const Scope& scope, std::string_view na
                  std::function<Value()> recompute, std::optional<Written> written) {
   return {scope.frame,
           std::make_shared<const Local>(Local{name, std::move(value), context.world->id, std::move(recompute),
-                                              scope.locals, std::move(written)})};
+                                              scope.locals, std::move(written)}),
+          scope.sense};
 }
 
 const Local* find_local(const Scope& scope, std::string_view name) {

@@ -39,11 +39,11 @@ class ModelPrinter {
       text_ += fmt::format("component {} : {}\n", component_name(context_, id), law);
     }
     for (const Statement* statement : statements) {
-      if (statement->kind != Kind::block && statement->kind != Kind::system) continue;
+      if (statement->kind < Kind::block || statement->kind > Kind::fault) continue;
       const std::string gate =
           name_of(value_of(context_, {context_.model, statement}, statement->span).as<Block>()->structure);
-      text_ += fmt::format("{} {} = {}\n", statement->kind == Kind::block ? "block" : "system",
-                           statement->name.text, gate);
+      text_ += fmt::format("{} {} = {}{}\n", keyword(statement->kind), statement->name.text,
+                           statement->kind == Kind::fault ? "failure of " : "", gate);
     }
     return text_;
   }

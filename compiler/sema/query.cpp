@@ -64,8 +64,9 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
     ask("phases");
     return;
   }
+  const bool is_fault = system.kind == Kind::fault;
   if (!subject.law.axis) {
-    ask("R");
+    if (!is_fault) ask("R");
     ask("F");
     return;
   }
@@ -74,7 +75,7 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
     ask("quantile", "10 %", context.number(0.1));
   }
   if (subject.law.axis != DimensionId::time) return;
-  ask("R", "8760 h", context.number(8760, DimensionId::time));
+  ask(is_fault ? "F" : "R", "8760 h", context.number(8760, DimensionId::time));
 }
 
 struct Input {
@@ -196,9 +197,21 @@ std::vector<const Statement*> parse_queries(Context& context, const std::string&
 }
 
 std::vector<Query> summarise(Context& context) {
+  // A top fault is one that no other fault names.
+  std::set<std::string_view> gates;
+  for (const Statement* statement : context.model->names->in_order) {
+    for (std::vector<const syntax::Expr*> pending{statement->value};
+         statement->kind == Kind::fault && !pending.empty();) {
+      const syntax::Expr& expr = *pending.back();
+      pending.pop_back();
+      if (const auto* name = expr.as<syntax::Name>()) gates.insert(name->text);
+      std::ranges::copy(children(expr), std::back_inserter(pending));
+    }
+  }
   std::vector<Query> queries;
   for (const Statement* statement : context.model->names->in_order) {
-    if (statement->kind == Kind::system || statement->kind == Kind::mission)
+    if (statement->kind == Kind::system || statement->kind == Kind::mission ||
+        (statement->kind == Kind::fault && !gates.contains(statement->name.text)))
       attempt(context, statement->span, [&] { summarise_system(context, *statement, queries); });
   }
   return queries;

@@ -71,9 +71,14 @@ struct Table {
   std::exception_ptr unsorted = nullptr;  // thrown by any use of the rows' order, while that is open
 };
 
-// Its components' laws are looked up when it is measured, so that it follows `with`.
+// What a block stands for as an operand: that it works, or in a `fault` that it has failed.
+enum class Sense : std::uint8_t { works, failed };
+
+// Its structure is true while it works, also if it is a fault. Its components' laws are looked up when it is
+// measured, so that it follows `with`.
 struct Block {
   model::StructureId structure{};
+  Sense sense = Sense::works;
   Frame* instance = nullptr;  // if it is an assembly's
 };
 
@@ -94,6 +99,7 @@ struct Mission {
 struct Scope {
   Frame* frame = nullptr;
   std::shared_ptr<const Local> locals = nullptr;
+  Sense sense = Sense::works;
 };
 
 struct Closure {

@@ -42,7 +42,7 @@ void collect_components(Context& context, const Operand& target, std::vector<mod
     return;
   }
   const auto* block = target.value.as<Block>();
-  if (block == nullptr || block->instance != nullptr ||
+  if (block == nullptr || block->instance != nullptr || block->sense == Sense::failed ||
       context.structures[block->structure].gate != model::Gate::component) {
     fail(target.span,
          fmt::format("only a param or a component can be replaced, and {} is neither", excerpt(target.span)),

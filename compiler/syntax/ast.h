@@ -163,6 +163,7 @@ enum class StatementKind : std::uint8_t {
   component,
   block,
   system,
+  fault,
   assembly,
   import_file,
   import_module,

@@ -75,8 +75,10 @@ void TreeBuilder::add(Parser::StatementContext* context, std::vector<Statement>&
     define(StatementKind::function, fn->name(),
            make(statement.span, Lambda{parameters(fn->parameters()), build(fn->expression())}));
   } else if (auto* block = context->blockDeclaration()) {
-    define(block->SYSTEM() != nullptr ? StatementKind::system : StatementKind::block, block->name(),
-           build(block->expression()));
+    define(block->SYSTEM() != nullptr  ? StatementKind::system
+           : block->FAULT() != nullptr ? StatementKind::fault
+                                       : StatementKind::block,
+           block->name(), build(block->expression()));
   } else if (auto* assembly = context->assemblyDeclaration()) {
     define(StatementKind::assembly, assembly->name(), nullptr);
     statement.parameters = parameters(assembly->parameters());

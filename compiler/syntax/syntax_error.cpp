@@ -72,6 +72,7 @@ class Scene {
       case Lexer::COMPONENT: return "components are written: component a, b : exponential(500 FIT)";
       case Lexer::BLOCK: return "a block is written: block pair = a | b";
       case Lexer::SYSTEM: return "a system is written: system s = (a | b) & c";
+      case Lexer::FAULT: return "a fault is written: fault lost = a & b";
       case Lexer::ASSEMBLY:
         return "an assembly is written: assembly Pair(rate) { component a, b : exponential(rate); requires = "
                "a | b }";
@@ -100,10 +101,6 @@ class Scene {
 
   [[nodiscard]] Explanation misplaced_keyword() const {
     if (!is_reserved_word(type())) return {};
-    if (type() == Lexer::FAULT && at_ == start_) {
-      return error("fault gates are not available in this version",
-                   "say what must work with a block, and ask for F(block, t)");
-    }
     if (type() == Lexer::IF || type() == Lexer::SWEEP) {
       if (needs_more(type(-1)))
         return error(fmt::format("`{}` needs parentheses here", text()),
@@ -201,8 +198,9 @@ class Scene {
     if (type() == Lexer::COLON)
       return error("a declaration needs a keyword", fmt::format("write component {} : LAW", first));
     if (at_ != start_ + 1 || !is_name(type())) return {};
-    const std::string hint = suggest(first, {"param", "let", "fn", "component", "block", "system", "assembly",
-                                             "import", "assert", "sweep", "unit", "mission", "phase"});
+    const std::string hint =
+        suggest(first, {"param", "let", "fn", "component", "block", "system", "fault", "assembly", "import",
+                        "assert", "sweep", "unit", "mission", "phase"});
     return Diagnostic(Severity::error, tokens_[start_].span,
                       fmt::format("no statement starts with the word {}", first),
                       hint.empty() ? "declarations start with param, let, fn, component, block, system, "

@@ -90,6 +90,15 @@ std::vector<std::vector<double>> Calculator::columns(const Nodes& elements, std:
   return rows(function(elements, {context_->graph.position()}), elements.size(), {0, size, size}, keep_nan);
 }
 
+const logic::MinimalSets& Calculator::sets(const sema::SetQuery& query) {
+  const Stopwatch watch(kernels_.engine->timings, Stage::lower);
+  if (!last_sets_ || last_sets_->first != query) {
+    last_sets_.emplace(query, logic::MinimalSets(context_->structures, query.structure, query.are_cuts,
+                                                 query.max_order, kernels_.engine->budget));
+  }
+  return last_sets_->second;
+}
+
 bool Calculator::is_coherent(model::StructureId structure) {
   const Stopwatch watch(kernels_.engine->timings, Stage::lower);
   if (!coherence_.contains(structure))

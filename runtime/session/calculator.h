@@ -2,6 +2,7 @@
 #pragma once
 
 #include "compiler/kernel/lower.h"
+#include "compiler/logic/minimal_sets.h"
 #include "compiler/sema/context.h"
 #include "runtime/jit/function.h"
 
@@ -20,6 +21,12 @@ class Calculator final : public sema::Oracle {
   std::vector<std::vector<double>> columns(const model::Nodes& elements, std::size_t size,
                                            bool keep_nan) override;
   bool is_coherent(model::StructureId structure) override;
+  double count_sets(const sema::SetQuery& query) override { return sets(query).count(); }
+  std::vector<std::vector<std::uint32_t>> list_sets(const sema::SetQuery& query,
+                                                    const std::vector<double>& weights,
+                                                    std::size_t limit) override {
+    return sets(query).heaviest(weights, limit);
+  }
 
   kernel::Extraction extract(model::Nodes outputs, const model::Nodes& inputs);
   kernel::Extraction extract_function(const model::Nodes& outputs, const model::Nodes& inputs);
@@ -30,6 +37,7 @@ class Calculator final : public sema::Oracle {
 
  private:
   model::Nodes lower(model::Nodes formulas);
+  const logic::MinimalSets& sets(const sema::SetQuery& query);
   jit::Constants constants(model::Nodes lowered);
 
   jit::Context kernels_;
@@ -37,6 +45,7 @@ class Calculator final : public sema::Oracle {
   std::unique_ptr<kernel::Lowering> lowering_;
   kernel::KnownValues known_;  // the results of routines, so that no integral is done twice
   std::map<model::StructureId, bool> coherence_;
+  std::optional<std::pair<sema::SetQuery, logic::MinimalSets>> last_sets_;
 };
 
 }  // namespace rel::session

@@ -105,6 +105,66 @@ TEST(Structure, MeanLifeIsRefusedExactlyWhenNotCoherent) {
   EXPECT_LT(coherent, 300);
 }
 
+// The same text read as a fault is true in the states where the failed components make it so.
+TEST(Structure, AFaultCountsFailures) {
+  Random random(14);
+  for (int round = 0; round < 150; ++round) {
+    const std::vector<double> rates = random_rates(random, 2 + random.below(6), 1e-6, 1e-1);
+    const RandomStructure gate = random_structure(random, rates.size(), 1 + round % 3, round % 2 == 1);
+    std::vector<Chances> chances = exponential_chances(rates, 8);
+    for (Chances& chance : chances) std::swap(chance.works, chance.failed);
+    Probe probe(exponential_components(rates) + "fault f = " + gate.text);
+    EXPECT_THAT(probe.number("F(f, 8 h)"), near(gate.chances(chances).works, 1e-12)) << gate.text;
+    EXPECT_THAT(probe.number("R(works(f) & true, 8 h)"), near(gate.chances(chances).failed, 1e-12))
+        << gate.text;
+  }
+}
+
+// Each minimal set as a bit mask, with its probability.
+std::map<std::size_t, long double> minimal_sets(const RandomStructure& structure,
+                                                const std::vector<Chances>& chances, bool are_cuts) {
+  std::map<std::size_t, long double> sets;
+  const std::size_t all = structure.works.size() - 1;
+  for (std::size_t set = 0; set <= all; ++set) {
+    if (structure.works[are_cuts ? all ^ set : set] == are_cuts) continue;
+    if (std::ranges::any_of(sets,
+                            [&](const auto& smaller) { return (smaller.first & set) == smaller.first; }))
+      continue;
+    sets[set] = 1;
+    for (std::size_t i = 0; i < chances.size(); ++i)
+      sets[set] *= (set >> i & 1U) == 0 ? 1 : are_cuts ? chances[i].failed : chances[i].works;
+  }
+  return sets;
+}
+
+TEST(Structure, MinimalSetsMatchEnumeration) {
+  Random random(15);
+  for (int round = 0; round < 200; ++round) {
+    const std::vector<double> rates = random_rates(random, 2 + random.below(9), 1e-4, 1e-1);
+    const RandomStructure structure = random_structure(random, rates.size(), 1 + round % 4, round % 5 == 0);
+    SCOPED_TRACE(structure.text);
+    const bool are_cuts = round % 3 != 0;
+    auto expected = minimal_sets(structure, exponential_chances(rates, 8), are_cuts);
+    const int max_order = 1 + static_cast<int>(random.below(8));
+    Probe probe(exponential_components(rates) + "system s = " + structure.text);
+    if (are_cuts) {
+      EXPECT_EQ(probe.number("cut_set_count(s)"), expected.size());
+    }
+    std::erase_if(expected, [&](const auto& set) { return std::popcount(set.first) > max_order; });
+    const formats::Datum table =
+        probe.ask(fmt::format("{}(s, 8 h, max_order = {})", are_cuts ? "cut_sets" : "path_sets", max_order));
+    ASSERT_EQ(table.size(), expected.size());
+    for (std::size_t row = 0; row < table.size(); ++row) {
+      std::size_t set = 0;
+      for (const formats::Datum& member : table.items[0].items[row].items)
+        set |= std::size_t{1} << (std::stoul(member.text.substr(1)) - 1);
+      EXPECT_THAT(table.items[2].numbers[row], near(expected.at(set), 1e-12));
+      expected.erase(set);
+    }
+    EXPECT_TRUE(std::ranges::is_sorted(table.items[2].numbers, std::greater()));
+  }
+}
+
 TEST(Structure, AnswersDoNotDependOnTheTimeUnit) {
   Random random(4);
   for (int round = 0; round < 30; ++round) {

@@ -9,6 +9,18 @@
 namespace rel::sema {
 namespace {
 
+Sense sense_of(const Invocation& call) {
+  return call.written[0] ? call.written[0]->scope.sense : Sense::works;
+}
+
+Value works(const Invocation& call) {
+  if (sense_of(call) == Sense::failed) {
+    fail(call.span, "inside a fault every operand means that it has failed, so works cannot be used here",
+         fmt::format("for its absence, write !{}", excerpt(call[0].span)));
+  }
+  return Block{expect<Block>(call.context, "works", "a fault", call[0]).structure};
+}
+
 // The members from argument `first` on, of which `needed(count)` must work.
 Value vote(const Invocation& call, std::size_t first, const std::function<std::size_t(std::size_t)>& needed) {
   Context& context = call.context;
@@ -23,7 +35,7 @@ Value vote(const Invocation& call, std::size_t first, const std::function<std::s
   const std::vector<Operand> members = call.spread(first);
   if (members.empty())
     fail(call[first].span, fmt::format("{} needs at least one member, but this list is empty", call.name()));
-  return at_least(context, call.name(), needed(members.size()), members);
+  return at_least(context, call.name(), needed(members.size()), members, sense_of(call));
 }
 
 Value atleast(const Invocation& call) {
@@ -32,7 +44,8 @@ Value atleast(const Invocation& call) {
     if (k < 0 || k > static_cast<std::int64_t>(count)) {
       fail(call[0].span,
            fmt::format("atleast cannot need {} of {} member{}", k, count, count == 1 ? "" : "s"),
-           fmt::format("k is the number that must work, at most {}", count));
+           fmt::format("k is the number that {}, at most {}",
+                       sense_of(call) == Sense::works ? "must work" : "have failed", count));
     }
     return static_cast<std::size_t>(k);
   });
@@ -58,7 +71,11 @@ void add_gates(std::vector<Builtin>& table) {
           {"xor",
            {{"a"}, {"b"}},
            "Works while exactly one of the two does.",
-           [](Call call) { return exclusive(call.context, call[0], call[1]); }},
+           [](Call call) { return exclusive(call.context, call[0], call[1], sense_of(call)); }},
+          {"works",
+           {{"fault", Parameter::each}},
+           "The block that works while a fault has not occurred.",
+           works},
       });
 }
 

@@ -1,0 +1,108 @@
+// cut_sets, path_sets and cut_set_count.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/sema/checks.h"
+#include "compiler/sema/components.h"
+#include "compiler/sema/lists.h"
+#include "compiler/sema/subject.h"
+
+namespace rel::sema {
+namespace {
+
+constexpr std::size_t most_listed = 1'000'000;
+
+std::size_t bound(const Invocation& call, std::size_t position) {
+  if (!call.has(position)) return SIZE_MAX;
+  const std::int64_t given = force_whole(call.context, call[position], call.subject(position));
+  if (given < 1) fail(call[position].span, fmt::format("{} must be at least 1", call.subject(position)));
+  return static_cast<std::size_t>(given);
+}
+
+Law life_of(const Invocation& call) {
+  expect<Block>(call.context, call.name(), "a block, fault or component", call[0]);
+  const Subject subject = expect_subject(call.context, call.name(), call[0]);
+  if (!subject.is_coherent) {
+    call.context.diagnostics.warn(
+        call.span,
+        fmt::format(
+            "{} is not coherent, so each set holds only while all other components are in the opposite state",
+            excerpt(call[0].span)),
+        "a set's probability leaves that condition out, and so is an upper bound");
+  }
+  return subject.law;
+}
+
+model::StructureId structure_of(const Context& context, const Law& life) {
+  return make_id<model::StructureId>(context.graph[life.node].detail);
+}
+
+Value cut_set_count(const Invocation& call) {
+  return call.context.number(
+      call.context.oracle.count_sets({structure_of(call.context, life_of(call)), true, bound(call, 1)}));
+}
+
+Value list_sets(const Invocation& call, bool are_cuts) {
+  Context& context = call.context;
+  const Law life = life_of(call);
+  const SetQuery query{structure_of(context, life), are_cuts, bound(call, 2)};
+  const std::size_t limit = bound(call, 3);
+  if (const double count = context.oracle.count_sets(query);
+      std::min(count, static_cast<double>(limit)) > most_listed) {
+    syntax::fail_at_limit(call.span,
+                          fmt::format("there are {} sets, and a list of them is limited to {}",
+                                      format_number(count, 15), most_listed),
+                          "ask for the likeliest with limit = 100, or give a max_order");
+  }
+  // Without a time there are no probabilities, and equal weights put the smallest sets first.
+  const bool has_chances = call.has(1) || !life.axis;
+  const Term t = has_chances ? context.term(point_on(call, life, 1)) : 0;
+  model::Nodes chances;
+  for (const NodeId law : context.graph.copy_operands(life.node)) {
+    chances.push_back(
+        has_chances ? measure(context, are_cuts ? model::Measure::unreliability : model::Measure::reliability,
+                              {law, life.axis}, {t})
+                    : context.graph.constant(0.5));
+  }
+  const std::vector<model::ComponentId> components = context.structures.components(query.structure);
+  std::vector<std::vector<Value>> cells(has_chances ? 3 : 2);
+  for (const std::vector<std::uint32_t>& set : context.oracle.list_sets(
+           query, force_all(context, chances, call.span, "the order of the sets"), limit)) {
+    std::vector<Value> names;
+    Term chance = 1;
+    for (const std::uint32_t member : set) {
+      names.emplace_back(Text{component_name(context, components[member])});
+      chance = chance * context.term(chances[member]);
+    }
+    cells[0].push_back(list_of(std::move(names)));
+    cells[1].emplace_back(context.number(static_cast<double>(set.size())));
+    if (has_chances) cells[2].emplace_back(context.number(chance));
+  }
+  const std::size_t rows = cells[0].size();
+  Fields columns{{"members", "order", "probability"}, {}};
+  columns.names.resize(cells.size());
+  for (std::vector<Value>& column : cells) columns.values.push_back(list_of(std::move(column)));
+  return make_table(std::move(columns), rows);
+}
+
+}  // namespace
+
+void add_minimal_sets(std::vector<Builtin>& table) {
+  using Call = const Invocation&;
+  const Parameter max_order{"max_order", Parameter::optional};
+  const std::vector<Parameter> listing{
+      {"s"}, {"t", Parameter::optional}, max_order, {"limit", Parameter::optional}};
+  table.push_back({"cut_sets", listing,
+                   "A table of the minimal sets of components whose failure fails it, likeliest first.",
+                   [](Call call) { return list_sets(call, true); }});
+  table.push_back({"path_sets", listing,
+                   "A table of the minimal sets of components that keep it working, likeliest first.",
+                   [](Call call) { return list_sets(call, false); }});
+  table.push_back({"cut_set_count",
+                   {{"s", Parameter::each}, max_order},
+                   "The number of minimal cut sets, without listing them.",
+                   cut_set_count});
+}
+
+}  // namespace rel::sema
