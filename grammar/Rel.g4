@@ -8,7 +8,7 @@ wholeSetting   : replacement EOF ;  // of `--set`
 statement
   : paramDeclaration | letDeclaration | fnDeclaration | componentDeclaration | blockDeclaration
   | assemblyDeclaration | missionDeclaration | importDeclaration | unitDeclaration
-  | phase | requirement | assertion | expression
+  | commonCause | phase | requirement | assertion | expression
   ;
 
 paramDeclaration     : PARAM name EQUALS value=expression (TILDE law=expression)? ;
@@ -18,6 +18,7 @@ componentDeclaration : COMPONENT item (COMMA item)* COLON expression (COMMA attr
 blockDeclaration     : (BLOCK | SYSTEM | FAULT) name EQUALS expression ;
 assemblyDeclaration  : ASSEMBLY name parameters? body ;
 missionDeclaration   : MISSION name REPEATS? body ;
+commonCause          : COMMON_CAUSE members=expression COLON model=expression (COMMA attribute)* ;
 phase                : PHASE name COLON expression (COMMA replacement)* ;
 importDeclaration    : IMPORT (STRING | name) ;
 unitDeclaration      : UNIT unitName (COMMA unitName)* (EQUALS expression (COMMA attribute)*)? ;
@@ -58,7 +59,7 @@ unitFactor : unitName (CARET MINUS? NUMBER)? ;
 unitName   : name | UNIT_SIGN ;
 
 // A new keyword joins `name`, so that it breaks no model. The reserved words in `word` are final.
-name : NAME | QUOTED_NAME | UNIT | REQUIRES | MISSION | REPEATS | PHASE ;
+name : NAME | QUOTED_NAME | UNIT | REQUIRES | MISSION | REPEATS | PHASE | COMMON_CAUSE ;
 word
   : name | PARAM | LET | FN | COMPONENT | BLOCK | SYSTEM | FAULT | ASSEMBLY | IMPORT | ASSERT | SWEEP | OVER
   | AS | WITH | IF | THEN | ELSE | FOR | IN | TRUE | FALSE
@@ -91,6 +92,7 @@ REQUIRES : 'requires' ;
 MISSION : 'mission' ;
 REPEATS : 'repeats' ;
 PHASE : 'phase' ;
+COMMON_CAUSE : 'common_cause' ;
 
 OR : '|' | '\u222A' ;
 AND : '&' | '\u2229' ;

@@ -93,7 +93,7 @@ Survival mixture(const LawView& law, Term t) {
 // For n < 1, R^n can still count where R has underflowed.
 Survival weakest_link(const LawView& law, Term t) {
   const Survival link = law.part(0, t);
-  const Term hazard = law[1] * cumulative_hazard(link);
+  const Term hazard = times(law[1], cumulative_hazard(link));
   if (knows_far_tail(link) || law[1].constant() >= 0.1) return from_cumulative_hazard(hazard);
   const auto site = [](double) {
     return syntax::Diagnostic(syntax::Severity::limit, {},

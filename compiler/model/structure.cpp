@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "compiler/support/stack.h"
+
 namespace rel::model {
 
 StructureId Structures::make(Gate gate, std::uint32_t detail, const Members& members) {
@@ -51,6 +53,24 @@ StructureId Structures::exclusive(StructureId a, StructureId b) {
   if ((*this)[a].gate == Gate::constant) std::swap(a, b);
   if ((*this)[b].gate == Gate::constant) return (*this)[b].detail == 0 ? a : negation(a);
   return make(Gate::exclusive, 0, {a, b});
+}
+
+StructureId Structures::replace(StructureId root,
+                                const std::unordered_map<ComponentId, StructureId>& replacements) {
+  std::unordered_map<StructureId, StructureId> done;
+  const std::function<StructureId(StructureId)> rebuild = [&](StructureId id) {
+    const Structure old = (*this)[id];
+    if (old.count == 0) {
+      const auto found = old.gate == Gate::component ? replacements.find(make_id<ComponentId>(old.detail))
+                                                     : replacements.end();
+      return found != replacements.end() ? found->second : id;
+    }
+    if (done.contains(id)) return done.at(id);
+    Members inner(members(id).begin(), members(id).end());
+    for (StructureId& member : inner) member = with_stack([&] { return rebuild(member); });
+    return done[id] = make(old.gate, old.detail, inner);
+  };
+  return rebuild(root);
 }
 
 std::uint32_t Structures::add_mission(MissionPlan plan) {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "compiler/support/index.h"
@@ -43,6 +44,9 @@ class Structures {
   StructureId at_least(std::size_t needed, const Members& members);
   StructureId negation(StructureId member);
   StructureId exclusive(StructureId a, StructureId b);
+
+  // No replacement is a constant, or a negation.
+  StructureId replace(StructureId root, const std::unordered_map<ComponentId, StructureId>& replacements);
 
   std::uint32_t add_mission(MissionPlan plan);
   [[nodiscard]] const MissionPlan& mission(std::uint32_t index) const { return missions_[index]; }

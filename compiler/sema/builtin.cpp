@@ -44,9 +44,9 @@ std::string format_call(std::string_view name, std::span<const Parameter> parame
 std::span<const Builtin> builtins() {
   static const std::vector<Builtin> table = [] {
     std::vector<Builtin> all;
-    for (const auto add :
-         {add_mathematics, add_list_functions, add_gates, add_laws, add_measures, add_sensitivity,
-          add_importance, add_phases, add_read, add_minimal_sets, add_solve, add_uncertainty})
+    for (const auto add : {add_mathematics, add_list_functions, add_gates, add_laws, add_measures,
+                           add_sensitivity, add_importance, add_phases, add_read, add_minimal_sets,
+                           add_cause_models, add_solve, add_uncertainty})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

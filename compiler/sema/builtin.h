@@ -64,6 +64,7 @@ void add_importance(std::vector<Builtin>& table);
 void add_phases(std::vector<Builtin>& table);
 void add_read(std::vector<Builtin>& table);
 void add_minimal_sets(std::vector<Builtin>& table);
+void add_cause_models(std::vector<Builtin>& table);
 void add_solve(std::vector<Builtin>& table);
 void add_uncertainty(std::vector<Builtin>& table);
 

@@ -90,6 +90,7 @@ std::string describe(const Context& context, const Value& value) {
           },
           [](const Law&) { return "a law"; },
           [](const Mission&) { return "a mission"; },
+          [](const CauseModel&) { return "a common-cause model"; },
           [](const Assembly&) { return "an assembly"; },
           [](const Module&) { return "a module"; },
           [](const auto&) { return "a function"; },

@@ -7,6 +7,7 @@
 #include "compiler/sema/blocks.h"
 #include "compiler/sema/calls.h"
 #include "compiler/sema/checks.h"
+#include "compiler/sema/common_cause.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/names.h"
@@ -169,6 +170,7 @@ Value declare_components(Context& context, Declared declared) {
 namespace {
 
 Law declared_law(Context& context, ComponentId component) {
+  if (context.cause_events.contains(component)) return event_law(context, context.cause_events.at(component));
   const Component item = context.components[index_of(component)];
   const Value members = value_of(context, item.declared, item.declared.statement->name.span);
   const std::vector<Law>& laws = context.world->laws.at(item.declared);
@@ -179,21 +181,33 @@ Law declared_law(Context& context, ComponentId component) {
 }
 
 // The law as seen from `world`: its replacement there, or else that of the world around it, varied.
-Law law_in(Context& context, ComponentId component, const World* world) {
+Law law_in(Context& context, ComponentId component, const World* world, bool is_varied) {
   if (world == nullptr) return declared_law(context, component);
   if (const auto found = world->replaced_laws.find(component); found != world->replaced_laws.end()) {
     found->second->was_read = true;
     return *found->second->value.as<Law>();
   }
-  const Law law = with_stack([&] { return law_in(context, component, world->outer); });
-  return world->variation.law ? world->variation.law(component, law) : law;
+  const Law law = with_stack([&] { return law_in(context, component, world->outer, is_varied); });
+  return is_varied && world->variation.law ? world->variation.law(component, law) : law;
 }
 
 }  // namespace
 
-Law law_of(Context& context, ComponentId component) { return law_in(context, component, context.world); }
+Law law_of(Context& context, ComponentId component) {
+  return law_in(context, component, context.world, true);
+}
+
+Law plain_law_of(Context& context, ComponentId component) {
+  return law_in(context, component, context.world, false);
+}
 
 std::string component_name(const Context& context, ComponentId component) {
+  if (const auto event = context.cause_events.find(component); event != context.cause_events.end()) {
+    std::string names;
+    for (const ComponentId member : event->second.struck)
+      names += (names.empty() ? "" : ", ") + component_name(context, member);
+    return event->second.struck.size() == 1 ? names : "common(" + names + ")";
+  }
   const Component& item = context.components[index_of(component)];
   return member_name(item.declared, item.index);
 }

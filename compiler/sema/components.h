@@ -11,6 +11,9 @@ Value declare_components(Context& context, Declared declared);
 // In the current world, where `with` may have replaced it.
 Law law_of(Context& context, model::ComponentId component);
 
+// The same, without the variations of `sensitivity`.
+Law plain_law_of(Context& context, model::ComponentId component);
+
 // A value that can be a component's law.
 Law expect_life_law(Context& context, std::string_view who, const Operand& operand);
 

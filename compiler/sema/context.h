@@ -51,6 +51,7 @@ struct Namespace {
   std::unordered_map<std::string_view, const Statement*> declarations;
   std::unordered_map<std::string_view, const Statement*> units;
   std::vector<const Statement*> in_order;
+  std::vector<const Statement*> common_causes;
   bool is_incomplete = false;  // an import failed, so an unknown name may be no error of its own
 };
 
@@ -75,6 +76,13 @@ using DeclaredMap = std::unordered_map<Declared, Mapped, DeclaredHash>;
 struct Component {
   Declared declared;
   std::uint32_t index;  // in its array, from 1; 0 if it has none
+};
+
+// A cause that fails just these members of a group. It counts as a component.
+struct CauseEvent {
+  const Statement* statement;
+  std::size_t group_size;
+  std::vector<model::ComponentId> struck;
 };
 
 struct Override {
@@ -155,6 +163,9 @@ struct Context {
   std::map<std::string, Value> tables;  // that have been read, by path
   std::vector<Component> components;
   DeclaredMap<std::vector<model::ComponentId>> component_ids;
+  std::unordered_map<model::ComponentId, CauseEvent> cause_events;
+  std::map<std::tuple<const Statement*, std::size_t, std::vector<model::ComponentId>>, model::ComponentId>
+      cause_event_ids;
   std::map<std::tuple<const Frame*, const Statement*, std::size_t, const Statement*>, Frame*> instances;
 
   World nominal;  // as the model is written

@@ -136,6 +136,10 @@ class Collector {
       import_file(statement);
       return;
     }
+    if (statement.kind == Kind::common_cause) {
+      names_.common_causes.push_back(&statement);
+      return;
+    }
     declare(context_, names_, statement);
     if (statement.kind == Kind::assembly) declare_assembly(context_, statement);
     if (statement.kind == Kind::import_module) import_module(statement.name);
@@ -256,6 +260,7 @@ std::vector<const Statement*> load_model(Context& context, const std::vector<Pag
   for (const Page& page : pages)
     std::ranges::copy(model.add(add_file(context, page.name, page.text, false)), std::back_inserter(queries));
   for (const Statement* statement : context.model->names->in_order) resolve(context, *statement);
+  for (const Statement* statement : context.model->names->common_causes) resolve(context, *statement);
   for (const Statement* statement : queries) resolve(context, *statement);
   return queries;
 }

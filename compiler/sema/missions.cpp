@@ -6,6 +6,7 @@
 
 #include "compiler/sema/blocks.h"
 #include "compiler/sema/checks.h"
+#include "compiler/sema/common_cause.h"
 #include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/what_if.h"
@@ -101,7 +102,7 @@ class MissionBuilder {
       const Value block = in_phase(worlds_.size() - 1, [&] {
         return expect_block(context_, "`requires`", evaluate_operand(context_, *requirement, scope_));
       });
-      structure = block.as<Block>()->structure;
+      structure = with_common_causes(context_, block.as<Block>()->structure);
       if (context_.structures[structure].has_negation && !context_.oracle.is_coherent(structure)) {
         fail(requirement->span,
              fmt::format("a mission needs coherent requirements, but in {} a failure can make it work again",

@@ -45,6 +45,7 @@ class ModelPrinter {
       text_ += fmt::format("{} {} = {}{}\n", keyword(statement->kind), statement->name.text,
                            statement->kind == Kind::fault ? "failure of " : "", gate);
     }
+    for (const Statement* group : context_.model->names->common_causes) text_ += one_line(group->span) + '\n';
     return text_;
   }
 

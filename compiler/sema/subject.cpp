@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "compiler/sema/checks.h"
+#include "compiler/sema/common_cause.h"
 #include "compiler/sema/components.h"
 
 namespace rel::sema {
@@ -12,8 +13,8 @@ namespace {
 Subject find_subject(Context& context, std::string_view who, const Operand& operand) {
   if (const auto* law = operand.value.as<Law>()) return {*law};
   if (const auto* mission = operand.value.as<Mission>()) return {mission->law};
-  const model::StructureId structure =
-      expect<Block>(context, who, "a block, component, law or mission", operand).structure;
+  const model::StructureId structure = with_common_causes(
+      context, expect<Block>(context, who, "a block, component, law or mission", operand).structure);
   model::Nodes laws;
   std::optional<DimensionId> axis;
   model::ComponentId example{};

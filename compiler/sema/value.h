@@ -88,6 +88,13 @@ struct Law {
   Reading reading = Reading::plain;  // of a point on the axis
 };
 
+struct CauseModel {
+  enum class Kind : std::uint8_t { beta, greek_letters, alpha };
+  Kind kind = Kind::beta;
+  std::vector<Number> factors;
+  std::optional<std::string> split;
+};
+
 struct Mission {
   Law law;
   bool repeats;
@@ -123,8 +130,8 @@ struct Module {
   Frame* frame;
 };
 
-struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Closure,
-                            BuiltinFunction, Assembly, Module> {
+struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, CauseModel,
+                            Closure, BuiltinFunction, Assembly, Module> {
   using variant::variant;
 
   template <class Kind>

@@ -170,6 +170,7 @@ enum class StatementKind : std::uint8_t {
   unit,
   mission,
   phase,
+  common_cause,  // its extent is its members
   requirement,
   assertion,
   query,

@@ -87,6 +87,10 @@ void TreeBuilder::add(Parser::StatementContext* context, std::vector<Statement>&
     define(StatementKind::mission, mission->name(), nullptr);
     statement.repeats = mission->REPEATS() != nullptr;
     for (auto* member : mission->body()->statement()) add(member, statement.members);
+  } else if (auto* group = context->commonCause()) {
+    define(StatementKind::common_cause, nullptr, build(group->model));
+    statement.extent.value = build(group->members);
+    statement.attributes = attributes(group->attribute());
   } else if (auto* phase = context->phase()) {
     define(StatementKind::phase, phase->name(), build(phase->expression()));
     for (auto* condition : phase->replacement()) statement.conditions.push_back(replacement(condition));

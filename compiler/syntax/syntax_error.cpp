@@ -79,6 +79,7 @@ class Scene {
       case Lexer::MISSION:
         return "a mission is written: mission flight { phase cruise : 12 h, requires = engine }";
       case Lexer::PHASE: return "a phase is written: phase cruise : 12 h, requires = engine, thrust = 2";
+      case Lexer::COMMON_CAUSE: return "a common cause is written: common_cause [a, b] : beta_factor(0.1)";
       case Lexer::IMPORT: return "a file is imported like this: import \"parts.rel\"";
       case Lexer::ASSERT: return "a requirement is written: assert R(s, 1 yr) >= 0.99";
       default: return {};
@@ -186,7 +187,7 @@ class Scene {
   }
 
   [[nodiscard]] Explanation missing_declaration() const {
-    if (!is_name(first_type())) return {};
+    if (!is_name(first_type()) || first_type() == Lexer::COMMON_CAUSE) return {};
     if (!form().empty() && first_type() != Lexer::NAME &&
         is_name(tokens_[std::min(start_ + 1, tokens_.size() - 1)].type) && at_ > start_ + 1)
       return {};

@@ -50,7 +50,9 @@ bool is_query(const Statement& statement) {
 }
 
 Names::value_type key_of(const Statement& statement) {
-  return {statement.kind == Kind::unit, std::string(statement.name.text)};
+  return {statement.kind == Kind::unit, statement.kind == Kind::common_cause
+                                            ? one_line(statement.extent.value->span)
+                                            : std::string(statement.name.text)};
 }
 
 std::string imported_path(const Statement& statement) {
@@ -73,7 +75,7 @@ std::string without(const Page& page, const Names& names) {
     const auto end = std::find_if(
         first, statements.end(), [&](const Statement& next) { return next.span.begin != first->span.begin; });
     const auto is_gone = [&](const Statement& statement) {
-      return is_query(statement) || (!statement.name.text.empty() && names.contains(key_of(statement)));
+      return is_query(statement) || (!key_of(statement).second.empty() && names.contains(key_of(statement)));
     };
     if (std::all_of(first, end, is_gone)) {
       draft.erase(first->span);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "compiler/sema/common_cause.h"
 #include "compiler/sema/loader.h"
 #include "compiler/sema/names.h"
 #include "compiler/sema/what_if.h"
@@ -69,6 +70,7 @@ void Session::load(const std::vector<sema::Page>& pages) {
     const Stopwatch watch(engine_->timings, Stage::check);
     apply_settings(context_, settings_);
     check_declarations(context_, context_.model);
+    check_common_causes(context_);
     if (context_.diagnostics.has_errors()) elaborate_queries(context_, own_queries_);
   });
 }

@@ -1,0 +1,190 @@
+#include "compiler/sema/common_cause.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "compiler/model/law.h"
+#include "compiler/sema/checks.h"
+#include "compiler/sema/components.h"
+#include "compiler/sema/evaluate.h"
+#include "compiler/sema/lists.h"
+#include "compiler/sema/names.h"
+
+namespace rel::sema {
+namespace {
+
+using model::ComponentId;
+using model::StructureId;
+
+// Every subset of the members is an event, except in the beta-factor model.
+constexpr std::size_t most_members = 10;
+
+std::vector<ComponentId> members_of(Context& context, const Statement& group) {
+  if (context.broken.contains(&group)) throw Poisoned();
+  const Operand list = evaluate_operand(context, *group.extent.value, {context.model});
+  std::vector<ComponentId> members;
+  for (const Operand& member : elements_of(context, "common_cause", list)) {
+    const auto* block = member.value.as<Block>();
+    if (block == nullptr || block->sense != Sense::works ||
+        context.structures[block->structure].gate != model::Gate::component) {
+      fail(list.span, "the members of a common cause must be components",
+           "name the parts of an assembly: [p.pump, q.pump]");
+    }
+    members.push_back(make_id<ComponentId>(context.structures[block->structure].detail));
+  }
+  if (members.size() < 2) fail(list.span, "a common cause needs at least two members");
+  return members;
+}
+
+double choose(std::size_t n, std::size_t k) {
+  double ways = 1;
+  for (std::size_t i = 1; i <= k; ++i) ways = ways * static_cast<double>(n + 1 - i) / static_cast<double>(i);
+  return ways;
+}
+
+class Group {
+ public:
+  Group(Context& context, const Statement& statement, std::size_t size) : context_(context), size_(size) {
+    const Operand given = evaluate_operand(context, *statement.value, {context.model});
+    model_ =
+        expect<CauseModel>(context, "common_cause", "beta_factor(...), mgl(...) or alpha_factor(...)", given);
+    for (const auto& [name, value] : statement.attributes) {
+      if (name.text != "split" || model_.split)
+        fail(name.span, "the only attribute of a common cause is one `split`",
+             "write split = \"probability\"");
+      model_.split =
+          expect<Text>(context, "split", "a text", evaluate_operand(context, *value, {context.model})).value;
+    }
+    if (model_.split && model_.split != "probability" && model_.split != "hazard")
+      fail(statement.span, "split is \"hazard\" or \"probability\"");
+    if (model_.kind == CauseModel::Kind::beta) return;
+    if (size > most_members)
+      syntax::fail_at_limit(statement.extent.value->span,
+                            fmt::format("a group with this model is limited to {} members", most_members),
+                            "beta_factor has no limit");
+    const std::size_t wanted = model_.kind == CauseModel::Kind::alpha ? size : size - 1;
+    if (model_.factors.size() != wanted)
+      fail(
+          given.span,
+          fmt::format("a group of {} needs {} factors here, but has {}", size, wanted, model_.factors.size()),
+          "write 0 for an order that does not occur");
+  }
+
+  // Of a member's hazard or probability, for one given set of `order` members.
+  [[nodiscard]] Term share(std::size_t order) const {
+    const auto factor = [&](std::size_t i) { return context_.term(model_.factors[i]); };
+    if (model_.kind == CauseModel::Kind::beta)
+      return order == 1 ? complement_of(context_, model_.factors[0]) : factor(0);
+    Term product = 1 / choose(size_ - 1, order - 1);
+    if (model_.kind == CauseModel::Kind::greek_letters) {
+      for (std::size_t i = 0; i + 1 < order; ++i) product = product * factor(i);
+      return order == size_ ? product : product * complement_of(context_, model_.factors[order - 1]);
+    }
+    Term mean_order = 0;
+    for (std::size_t i = 0; i < size_; ++i)
+      mean_order = fused(static_cast<double>(i + 1), factor(i), mean_order);
+    return product * static_cast<double>(order) * factor(order - 1) / mean_order;
+  }
+
+  [[nodiscard]] bool has_all_orders() const { return model_.kind != CauseModel::Kind::beta; }
+  [[nodiscard]] bool splits_probability() const { return model_.split == "probability"; }
+
+ private:
+  Context& context_;
+  std::size_t size_;
+  CauseModel model_;
+};
+
+StructureId event_of(Context& context, const Statement& statement, const std::vector<ComponentId>& members,
+                     std::vector<ComponentId> struck) {
+  const auto [entry, is_new] = context.cause_event_ids.try_emplace(
+      {&statement, members.size(), struck}, make_id<ComponentId>(context.components.size()));
+  if (is_new) {
+    context.components.push_back({{context.model, &statement}, 0});
+    context.cause_events.emplace(entry->second, CauseEvent{&statement, members.size(), std::move(struck)});
+  }
+  return context.structures.component(entry->second);
+}
+
+// For each member, the events that fail it.
+std::unordered_map<ComponentId, StructureId> series_of_events(Context& context, const Statement& statement,
+                                                              const std::vector<ComponentId>& members) {
+  const Group group(context, statement, members.size());
+  std::vector<std::vector<ComponentId>> sets;
+  sets.reserve(members.size());
+  for (const ComponentId member : members) sets.push_back({member});
+  for (std::size_t bits = 1; group.has_all_orders() && bits + 1 < std::size_t{1} << members.size(); ++bits) {
+    if (std::has_single_bit(bits)) continue;
+    std::vector<ComponentId>& set = sets.emplace_back();
+    for (std::size_t i = 0; i < members.size(); ++i) {
+      if ((bits >> i & 1U) != 0) set.push_back(members[i]);
+    }
+  }
+  sets.push_back(members);
+  std::unordered_map<ComponentId, model::Structures::Members> events;
+  for (const std::vector<ComponentId>& set : sets) {
+    const StructureId event = event_of(context, statement, members, set);
+    for (const ComponentId member : set) events[member].push_back(event);
+  }
+  std::unordered_map<ComponentId, StructureId> series;
+  for (const ComponentId member : members) series[member] = context.structures.all(events[member]);
+  return series;
+}
+
+}  // namespace
+
+StructureId with_common_causes(Context& context, StructureId structure) {
+  if (context.model->names->common_causes.empty()) return structure;
+  const std::vector<ComponentId> listed = context.structures.components(structure);
+  const std::unordered_set<ComponentId> used(listed.begin(), listed.end());
+  std::unordered_map<ComponentId, StructureId> replacements;
+  for (const Statement* statement : context.model->names->common_causes) {
+    const std::vector<ComponentId> members = members_of(context, *statement);
+    if (std::ranges::none_of(members, [&](ComponentId member) { return used.contains(member); })) continue;
+    const Law first = plain_law_of(context, members[0]);
+    for (const ComponentId member : members) {
+      if (plain_law_of(context, member).node == first.node) continue;
+      fail(statement->extent.value->span,
+           fmt::format("the members of a common cause have one law, but {} and {} differ",
+                       component_name(context, members[0]), component_name(context, member)));
+    }
+    std::unordered_map<ComponentId, StructureId> series = series_of_events(context, *statement, members);
+    const std::size_t expected = replacements.size() + members.size();
+    replacements.merge(series);
+    if (replacements.size() != expected)
+      fail(statement->extent.value->span, "a component can be a member of one common cause, once");
+  }
+  return context.structures.replace(structure, replacements);
+}
+
+Law event_law(Context& context, const CauseEvent& event) {
+  const Group group(context, *event.statement, event.group_size);
+  const Law law = plain_law_of(context, event.struck[0]);
+  model::Graph& graph = context.graph;
+  const Term share = group.share(event.struck.size());
+  if (law.axis && !group.splits_probability()) {
+    return {graph.make(model::Op::law, {law.node, share.in(graph)}, model::family_index("weakest_link")),
+            law.axis};
+  }
+  const NodeId perfect =
+      graph.make(model::Op::law, {graph.constant(1), graph.constant(0)}, model::family_index("fixed"));
+  return {graph.make(model::Op::law, {law.node, perfect, share.in(graph), (1 - share).in(graph)},
+                     model::family_index("mixture")),
+          law.axis};
+}
+
+void check_common_causes(Context& context) {
+  for (const Statement* statement : context.model->names->common_causes) {
+    const bool is_sound = attempt(context, statement->span, [&] {
+      model::Structures::Members members;
+      for (const ComponentId member : members_of(context, *statement))
+        members.push_back(context.structures.component(member));
+      with_common_causes(context, context.structures.all(members));
+    });
+    if (!is_sound) context.broken.insert(statement);
+  }
+}
+
+}  // namespace rel::sema
