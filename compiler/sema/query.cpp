@@ -187,7 +187,7 @@ std::vector<const Statement*> parse_queries(Context& context, const std::string&
     if (statement.kind == Kind::query || statement.kind == Kind::assertion) {
       resolve(context, statement, inputs);
       queries.push_back(&statement);
-    } else if (statement.kind != Kind::broken) {
+    } else if (!context.diagnostics.has_errors()) {
       context.diagnostics.error(statement.span, "an expression is needed here, not a declaration",
                                 "put declarations in the model");
     }

@@ -148,12 +148,23 @@ void Notebook::enter(const std::string& name, std::optional<std::string> text, f
     session().print_page(page, listener);
     if (session_->has_errors()) return;
   } else {
-    State state = editable();
+    State state = text ? editable() : replayed();
     if (!text) page = read_page(name, state);
+    if (!text) failed_loads_.insert(sema::identity_of(name));
     add(state, {page, !text});
     std::unique_ptr<Session> trial = build(state.script.pages(), state.files);
     if (!trial->has_errors() && !queries_of(page).empty()) trial->print({}, listener);
-    if (!passes(*trial)) return;
+    if (!passes(*trial)) {
+      if (!text)
+        diagnostics_.emplace_back(Severity::warning, syntax::Span(),
+                                  fmt::format("nothing of {} was loaded", name),
+                                  "mend the file, and load it again");
+      return;
+    }
+    if (!text) {
+      failed_loads_.erase(sema::identity_of(name));
+      saved_.entries = 0;
+    }
     state_ = std::move(state);
     adopt(std::move(trial));
   }
@@ -163,13 +174,51 @@ void Notebook::enter(const std::string& name, std::optional<std::string> text, f
   }
 }
 
-void Notebook::reload() {
+Notebook::State Notebook::replayed() const {
+  std::vector<Entry> entries = editable().entries;
   State state;
-  for (const Entry& entry : editable().entries)
+  // Once the model has been saved over one of its files, that file holds all that was entered before.
+  const auto own = std::ranges::find_if(entries, [&](const Entry& entry) {
+    return entry.is_file && sema::identity_of(entry.page.name) == saved_.identity;
+  });
+  if (saved_.entries > 0 && own != entries.end() && read_page(own->page.name, state).text != own->page.text) {
+    entries[0] = *own;
+    entries.erase(entries.begin() + 1, entries.begin() + static_cast<std::ptrdiff_t>(saved_.entries));
+  }
+  for (const Entry& entry : entries)
     add(state, entry.is_file ? Entry{read_page(entry.page.name, state), true} : entry);
+  return state;
+}
+
+// Saving must not destroy what the model does not hold.
+void Notebook::check_replaceable(const std::string& path) const {
+  const std::string identity = sema::identity_of(path);
+  const auto refuse = [&](const char* reason, const char* hint) {
+    syntax::fail({}, fmt::format("{} is not replaced, because {}", path, reason), hint);
+  };
+  if (failed_loads_.contains(identity)) refuse("it could not be loaded", "save under another name");
+  const auto known = state_.files->find(identity);
+  if (known == state_.files->end()) return;
+  const State state = editable();
+  if (std::ranges::none_of(state.script.pages(),
+                           [&](const Page& page) { return sema::identity_of(page.name) == identity; })) {
+    refuse("the model reads it", "save under another name");
+  }
+  try {
+    const std::string now = options_.read_file(path);
+    if (now != known->second && now != saved_.text)
+      refuse("it has changed since it was read", "reload it first, or save under another name");
+  } catch (const std::system_error&) {
+    // It is gone, so nothing can be lost.
+  }
+}
+
+void Notebook::reload() {
+  State state = replayed();
   std::unique_ptr<Session> trial = build(state.script.pages(), state.files);
   if (!passes(*trial)) return;
   state_ = std::move(state);
+  saved_.entries = 0;
   adopt(std::move(trial));
 }
 
@@ -177,6 +226,7 @@ std::string Notebook::text(const std::optional<std::string>& path) {
   const State state = editable();
   std::string written = state.script.declarations(path.value_or(""));
   if (!path) return written;
+  check_replaceable(*path);
   std::vector<Page> queries = queries_of(state_.entries[0].page);
   queries.insert(queries.end(), queries_.begin(), queries_.end());
   for (const Page& query : queries) {
@@ -194,6 +244,7 @@ std::string Notebook::text(const std::optional<std::string>& path) {
     syntax::fail({}, fmt::format("as {}, the model would not find the files that it reads", *path),
                  "save it beside them, or write each path as a literal in read(...)");
   }
+  saved_ = {sema::identity_of(*path), written, state.entries.size()};
   return written;
 }
 

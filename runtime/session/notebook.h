@@ -44,6 +44,9 @@ class Notebook {
   [[nodiscard]] Page read_page(const std::string& name, const State& state) const;
   void add(State& state, const Entry& entry) const;
   [[nodiscard]] State editable() const;
+  // From the files as they are now.
+  [[nodiscard]] State replayed() const;
+  void check_replaceable(const std::string& path) const;
   [[nodiscard]] std::unique_ptr<Session> build(const std::vector<Page>& pages,
                                                const std::shared_ptr<Files>& files) const;
   // Takes over a trial's diagnostics, and returns whether they are free of errors.
@@ -58,6 +61,12 @@ class Notebook {
   std::vector<syntax::Diagnostic> diagnostics_;
   std::set<std::string> warnings_given_;
   std::vector<Page> queries_;
+  std::set<std::string> failed_loads_;  // by identity
+  struct Saved {
+    std::string identity;
+    std::string text;
+    std::size_t entries = 0;  // that it holds
+  } saved_;
   std::size_t texts_entered_ = 0;
   std::string last_answer_;  // as an expression
 };

@@ -192,6 +192,13 @@ std::string with_name_replaced(const Page& page, std::string_view name, const st
   for (const Expr& expr : draft.file().expressions) {
     const auto* used = expr.as<syntax::Name>();
     if (used == nullptr || used->text != name) continue;
+    const auto is_earlier_query = [&](const Statement& statement) {
+      return statement.kind == Kind::query && statement.span.end <= used->span.begin;
+    };
+    if (std::ranges::any_of(draft.file().statements, is_earlier_query)) {
+      syntax::fail(used->span, std::string(name) + " is the result of an earlier line, not of this one",
+                   "enter the query on a line of its own first");
+    }
     if (std::ranges::none_of(
             bound, [&](Span span) { return span.begin <= used->span.begin && used->span.end <= span.end; }))
       draft.replace(used->span, replacement);

@@ -76,6 +76,38 @@ TEST(Repl, SavesAModelThatRunsToTheSameAnswersElsewhere) {
   EXPECT_EQ(read_file(folder.path() / "b/saved.rel"), saved);
 }
 
+TEST(Repl, SavingDestroysNothingThatTheModelLacks) {
+  const Folder folder;
+  folder.write("broken.rel", "param x = 1\n[1][5]\n");
+  folder.write("d.csv", "v\n1\n");
+  const Outcome outcome =
+      folder.rel({"-i", "broken.rel"}, ":save broken.rel\nlet t = read(\"d.csv\")\n:save d.csv\n1\n3; ans");
+  EXPECT_THAT(outcome.err,
+              testing::AllOf(HasSubstr("nothing of broken.rel was loaded"), HasSubstr("could not be loaded"),
+                             HasSubstr("the model reads it"), HasSubstr("earlier line")));
+  EXPECT_EQ(read_file(folder.path() / "broken.rel"), "param x = 1\n[1][5]\n");
+  EXPECT_EQ(read_file(folder.path() / "d.csv"), "v\n1\n");
+}
+
+TEST(Repl, FollowsFilesThatAreEditedMeanwhile) {
+  const Folder folder;
+  folder.write("m.rel", "import \"p.rel\"\nparam a = 1\n");
+  folder.write("p.rel", "param k = 1\n");
+  // Each `say` waits for the answer to its last line.
+  const Outcome outcome = folder.shell(R"sh(
+    coproc $REL -i m.rel
+    say() { printf '%s\n' "$@" >&${COPROC[1]}; read -r answer <&${COPROC[0]}; echo "$answer"; }
+    say k
+    echo 'param k = 2' > p.rel
+    say ':load m.rel' 'assert k == 2'
+    say 'param a = 5' ':save m.rel' 'assert a == 5'
+    printf 'param a = 9\nparam k = 3' > m.rel
+    say ':save m.rel' ':reload' 'a * k'
+  )sh");
+  EXPECT_EQ(outcome.out, "k = 1\nassert k == 2: holds\nassert a == 5: holds\na * k = 27\n");
+  EXPECT_THAT(outcome.err, HasSubstr("has changed since it was read"));
+}
+
 TEST(Repl, ReusesKernelsAfterARedeclaration) {
   const Outcome outcome =
       Folder().rel({"--timings"},
