@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <map>
 
 namespace rel::cli {
 namespace {
@@ -10,6 +11,8 @@ constexpr const char* examples = R"text(Examples:
   rel model.rel                       run its queries and asserts, or summarise its systems
   rel model.rel -e "mttf(cable)"      evaluate an expression against it
   rel check model.rel                 only look for errors
+  rel tree.xml data.xml               the probability of an Open-PSA fault tree
+  rel convert tree.xml -o tree.rel    from Open-PSA to Rel, or back
   rel, rel -i model.rel               start the REPL
   rel compile model.rel -e "R(s, t)" --input "t as h" --name f -o f.o
                                       write f.o and f.h, which need only libm
@@ -18,7 +21,8 @@ Exit status: 0 done, 1 an assert failed, 2 an error in the model or the call,
 3 a limit was reached or a method did not converge, 130 interrupted.)text";
 
 void define_options(CLI::App& app, Arguments& arguments) {
-  app.add_option("model", arguments.file, "A .rel file, or - for standard input")->type_name("FILE");
+  app.add_option("model", arguments.files, "A .rel file, Open-PSA .xml files, or - for standard input")
+      ->type_name("FILE");
   app.add_option("-e", arguments.expressions, "Evaluate this instead of the file's queries; repeatable")
       ->type_name("EXPR")
       ->allow_extra_args(false);
@@ -26,6 +30,14 @@ void define_options(CLI::App& app, Arguments& arguments) {
                  "Override a param or a law, as in 'lambda = 250 FIT'; repeatable")
       ->type_name("SETTING")
       ->allow_extra_args(false);
+  const auto set_mission_time = [&](const std::string& time) {
+    const bool is_bare = time.find_first_not_of("0123456789.eE+-") == std::string::npos;
+    arguments.settings.push_back("mission_time = " + time + (is_bare ? " h" : ""));
+  };
+  app.add_option_function<std::string>(
+         "--mission-time", set_mission_time,
+         "For a tree in XML: hours, or a time such as '10 yr'; 8760 h by default")
+      ->type_name("TIME");
   auto* json = app.add_flag_callback(
       "--json", [&] { arguments.format = Format::json; }, "Print one JSON document");
   auto* csv = app.add_flag_callback(
@@ -67,19 +79,27 @@ std::string choose_command(Arguments& arguments, bool is_interactive) {
   using Command = Arguments::Command;
   const bool shapes_output = arguments.format != Format::text || !arguments.emit.empty();
   if (arguments.command != Command::run && (is_interactive || !arguments.emit.empty()))
-    return "check and compile take neither -i nor --emit";
+    return "a command such as check takes neither -i nor --emit";
   if (arguments.command == Command::compile) {
     if (arguments.output.ends_with(".h") || arguments.output.ends_with(".rel"))
       return "-o names the object file, such as f.o";
     return arguments.expressions.size() == 1 ? "" : "compile needs one expression, after -e";
   }
-  const bool has_work = arguments.file || !arguments.expressions.empty();
+  if (arguments.command == Command::convert) {
+    if (arguments.files.empty() || !arguments.expressions.empty())
+      return "convert needs a file, and takes no -e";
+    return arguments.output.ends_with(".rel") || arguments.output.ends_with(".xml")
+               ? ""
+               : "-o names a .rel or .xml file";
+  }
+  const bool has_work = !arguments.files.empty() || !arguments.expressions.empty();
   if (arguments.command == Command::check)
     return has_work ? "" : "there is no model to check: name a file, or - for standard input";
   if (!arguments.emit.empty()) arguments.command = Command::emit;
   if (has_work && !is_interactive) return {};
+  if (arguments.files.size() > 1) return "the REPL starts with one file; rel convert makes one of several";
   if (shapes_output || !arguments.settings.empty() || !arguments.expressions.empty() ||
-      arguments.file == "-") {
+      std::ranges::count(arguments.files, "-") > 0) {
     return "the REPL takes no -e, --set, --json, --csv or --emit; for those, name a file, or - for standard "
            "input";
   }
@@ -101,9 +121,14 @@ Arguments parse_arguments(int argc, const char* const* argv) {
   const auto first = std::ranges::find_if(words, [](const std::string& word) {
     return word != "--json" && word != "--csv" && word != "--timings";
   });
-  if (first != words.end() && (*first == "check" || *first == "compile")) {
-    arguments.command = *first == "check" ? Arguments::Command::check : Arguments::Command::compile;
-    if (*first == "compile") define_compile_options(app, arguments);
+  using Command = Arguments::Command;
+  const std::map<std::string, Command> commands{
+      {"check", Command::check}, {"compile", Command::compile}, {"convert", Command::convert}};
+  if (first != words.end() && commands.contains(*first)) {
+    arguments.command = commands.at(*first);
+    if (arguments.command == Command::compile) define_compile_options(app, arguments);
+    if (arguments.command == Command::convert)
+      app.add_option("-o", arguments.output, "The file to write")->type_name("FILE")->required();
     words.erase(first);
   }
   try {

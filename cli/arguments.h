@@ -8,10 +8,10 @@
 namespace rel::cli {
 
 struct Arguments {
-  enum class Command : std::uint8_t { run, emit, check, compile, repl };
+  enum class Command : std::uint8_t { run, emit, check, compile, convert, repl };
 
   Command command = Command::run;
-  std::optional<std::string> file;
+  std::vector<std::string> files;
   std::vector<std::string> expressions;
   std::vector<std::string> settings;
   Format format = Format::text;
@@ -20,10 +20,10 @@ struct Arguments {
   std::string emit;
   bool timings = false;
 
+  std::string output;
   // Of `compile`.
   std::vector<std::string> inputs;
   std::string name;
-  std::string output;
   std::string cpu = "portable";
 
   // Either of these replaces the work.

@@ -18,9 +18,19 @@ Model load(const Arguments& arguments, Terminal& terminal, Reporter& reporter) {
   options.should_stop = Terminal::interrupted;
   if (terminal.shows_progress())
     options.on_progress = [&](double fraction) { terminal.show_progress(fraction); };
-  if (!arguments.file || arguments.command == Command::repl) return Model::from_string("", options);
-  return arguments.file == "-" ? Model::from_string(Terminal::read_input(), options, "<stdin>")
-                               : Model::from_file(*arguments.file, options);
+  if (arguments.files.empty() || arguments.command == Command::repl) return Model::from_string("", options);
+  options.further_files.assign(arguments.files.begin() + 1, arguments.files.end());
+  return arguments.files[0] == "-" ? Model::from_string(Terminal::read_input(), options, "<stdin>")
+                                   : Model::from_file(arguments.files[0], options);
+}
+
+// What is made from a model never replaces it.
+void write_output(const Arguments& arguments, const std::string& text) {
+  for (const std::string& file : arguments.files) {
+    if (std::error_code absent; std::filesystem::equivalent(file, arguments.output, absent))
+      throw std::runtime_error(arguments.output + " is not replaced, because the model is read from it");
+  }
+  replace_files({{arguments.output, text}});
 }
 
 void compile(const Arguments& arguments, Model& model) {
@@ -37,7 +47,13 @@ void run(const Arguments& arguments, Terminal& terminal, Reporter& reporter) {
     switch (arguments.command) {
       case Command::check: model.check(arguments.expressions); break;
       case Command::compile: compile(arguments, model); break;
-      case Command::repl: run_repl(model, arguments.file, terminal, reporter); break;
+      case Command::convert:
+        write_output(arguments, model.convert(arguments.output.ends_with(".xml") ? "xml" : "rel"));
+        break;
+      case Command::repl:
+        run_repl(model, arguments.files.empty() ? std::nullopt : std::optional(arguments.files[0]), terminal,
+                 reporter);
+        break;
       case Command::emit: model.emit(arguments.expressions, arguments.emit, reporter.results()); break;
       case Command::run: model.print(arguments.expressions, arguments.format, reporter.results()); break;
     }

@@ -10,7 +10,7 @@ add_custom_command(
 rel_add_objects(rel_syntax syntax support)
 target_sources(rel_syntax PRIVATE ${generated}/RelLexer.cpp ${generated}/RelParser.cpp)
 target_include_directories(rel_syntax SYSTEM PRIVATE ${generated} ${REL_ANTLR_INCLUDE_DIR})
-target_link_libraries(rel_syntax PUBLIC ${REL_ANTLR_LIBRARY})
+target_link_libraries(rel_syntax PUBLIC ${REL_ANTLR_LIBRARY} pugixml::pugixml)
 # ANTLR 4.7 writes u8 literals that C++20 gives another type.
 set_source_files_properties(${generated}/RelLexer.cpp ${generated}/RelParser.cpp
                             PROPERTIES COMPILE_OPTIONS "-fno-char8_t;-w")

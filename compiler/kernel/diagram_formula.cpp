@@ -49,6 +49,30 @@ Term weigh(const Survival& variable, Term if_works, Term if_failed) {
                          : fused(variable.works, if_works, variable.failed * if_failed);
 }
 
+// With plain numbers, the same arithmetic needs no formulas, and a fifth of the memory.
+Survival chances_of(const logic::Diagram& diagram, const std::vector<Survival>& variables) {
+  std::vector<std::array<double, 2>> numbers;
+  for (const Survival& variable : variables) {
+    numbers.push_back({variable.works.constant().value_or(model::not_a_number),
+                       variable.failed.constant().value_or(model::not_a_number)});
+    if (std::isnan(numbers.back()[0] + numbers.back()[1])) return DiagramFormula(diagram, variables).result();
+  }
+  LargeVector<double> chances(2 * diagram.nodes.size());  // that each edge's function is true
+  chances[0] = 1;
+  for (std::size_t index = 1; index < diagram.nodes.size(); ++index) {
+    const logic::Decision& node = diagram.nodes[index];
+    const auto [works, failed] = numbers[node.level];
+    const double yes =
+        model::fused(works, chances[index_of(node.high)], failed * chances[index_of(node.low)]);
+    const double no =
+        model::fused(works, chances[index_of(!node.high)], failed * chances[index_of(!node.low)]);
+    const bool rebalances = (node.level + 1) % levels_between_rebalancing == 0;
+    chances[2 * index] = rebalances && no < 0.5 ? 1 - no : yes;
+    chances[2 * index + 1] = rebalances && yes < 0.5 ? 1 - yes : no;
+  }
+  return {chances[index_of(diagram.root)], chances[index_of(!diagram.root)]};
+}
+
 DiagramFormula::DiagramFormula(const logic::Diagram& diagram, const std::vector<Survival>& variables)
     : diagram_(diagram), variables_(variables) {
   nodes_.reserve(diagram.nodes.size());

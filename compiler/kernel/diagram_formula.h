@@ -23,6 +23,8 @@ inline model::Survival follow(const std::vector<model::Survival>& nodes, logic::
 // The mean of two values, by whether a variable works.
 model::Term weigh(const model::Survival& variable, model::Term if_works, model::Term if_failed);
 
+model::Survival chances_of(const logic::Diagram& diagram, const std::vector<model::Survival>& variables);
+
 class DiagramFormula {
  public:
   DiagramFormula(const logic::Diagram& diagram, const std::vector<model::Survival>& variables);

@@ -89,7 +89,7 @@ class MissionFormula::Outlook {
           is_first ? states(id, checkpoint)
                    : between(states(id, phased.stretches[level - 1].checkpoint), states(id, checkpoint)));
     }
-    return DiagramFormula(phased.diagram, variables).result();
+    return chances_of(phased.diagram, variables);
   }
 
   Influence influence_on(const std::vector<Demand>& group, ComponentId chosen) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "compiler/logic/diagram_search.h"
+#include "compiler/logic/attempt.h"
 #include "compiler/model/special.h"
 
 namespace rel::kernel {
@@ -33,7 +33,7 @@ Survival binomial(std::size_t needed, std::size_t count, const Survival& member)
 
 Survival vote(std::size_t needed, const std::vector<Survival>& members, const Budget& budget) {
   if (is_binomial(needed, members)) return binomial(needed, members.size(), members[0]);
-  return DiagramFormula(logic::voting_diagram(needed, members.size(), budget), members).result();
+  return chances_of(logic::voting_diagram(needed, members.size(), budget), members);
 }
 
 std::vector<Influence> influences_in_vote(std::size_t needed, const std::vector<Survival>& members,
@@ -91,7 +91,7 @@ StructureFormula::StructureFormula(const logic::Decomposition& decomposition,
       case Module::Kind::component: modules_.push_back(components[module.detail]); break;
       case Module::Kind::all: modules_.push_back(in_series(inputs)); break;
       case Module::Kind::at_least: modules_.push_back(vote(module.detail, inputs, budget)); break;
-      case Module::Kind::diagram: modules_.push_back(DiagramFormula(module.diagram, inputs).result()); break;
+      case Module::Kind::diagram: modules_.push_back(chances_of(module.diagram, inputs)); break;
     }
   }
 }

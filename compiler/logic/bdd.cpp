@@ -1,6 +1,7 @@
 #include "compiler/logic/bdd.h"
 
 #include <algorithm>
+#include <array>
 #include <unordered_set>
 
 #include "compiler/support/index.h"
@@ -11,8 +12,10 @@ namespace {
 
 std::uint64_t pack(Edge a, Edge b) { return (std::uint64_t{index_of(a)} << 32U) | index_of(b); }
 
-std::size_t hash_of(std::uint32_t level, Edge a, Edge b) {
-  return hash_mix(hash_mix(level, pack(a, b)), index_of(a));
+std::uint32_t hash_of(const Decision& node) {
+  const std::uint64_t mixed =
+      (pack(node.high, node.low) + node.level * 0xD6E8FEB86659FD93ULL) * 0x9E3779B97F4A7C15ULL;
+  return static_cast<std::uint32_t>(((mixed ^ (mixed >> 32U)) * 0xBF58476D1CE4E5B9ULL) >> 32U);
 }
 
 }  // namespace
@@ -43,79 +46,123 @@ bool is_monotone(const Diagram& diagram) {
   return true;
 }
 
-BddBuilder::BddBuilder(std::size_t node_limit, const Budget& budget)
-    : unique_(64), memos_(32), node_limit_(std::min<std::size_t>(node_limit, INT32_MAX)), budget_(budget) {}
+BddBuilder::BddBuilder(const Budget& budget) : unique_(64), memos_(16), budget_(budget) {}
+
+void BddBuilder::allow(std::size_t nodes, std::size_t work) {
+  node_limit_ = std::min<std::size_t>(nodes, INT32_MAX);
+  work_limit_ = work;
+}
+
+void BddBuilder::index_nodes() {
+  constexpr std::uint32_t ahead = 16;
+  const auto mask = static_cast<std::uint32_t>(unique_.size() - 1);
+  const LargeVector<Decision>& nodes = diagram_.nodes;
+  for (std::uint32_t index = 1; index < nodes.size(); ++index) {
+    if (index + ahead < nodes.size()) __builtin_prefetch(&unique_[hash_of(nodes[index + ahead]) & mask]);
+    const std::uint32_t hash = hash_of(nodes[index]);
+    std::uint32_t at = hash & mask;
+    while (unique_[at] != 0) at = (at + 1) & mask;
+    unique_[at] = (hash & ~mask) | index;
+  }
+}
 
 void BddBuilder::grow() {
-  unique_.assign(2 * unique_.size(), 0);
-  const std::size_t mask = unique_.size() - 1;
-  for (std::uint32_t index = 1; index < diagram_.nodes.size(); ++index) {
-    const Decision& node = diagram_.nodes[index];
-    std::size_t at = hash_of(node.level, node.high, node.low) & mask;
-    while (unique_[at] != 0) at = (at + 1) & mask;
-    unique_[at] = index;
-  }
-  std::vector<Memo> larger(2 * memos_.size());
-  for (const Memo& memo : memos_) larger[hash_of(0, memo.a, memo.b) & (larger.size() - 1)] = memo;
-  memos_.swap(larger);
+  const std::size_t nodes = 2 * capacity();
+  if (nodes > node_limit_) throw TooManyNodes();
+  unique_ = LargeVector<std::uint32_t>();
+  diagram_.nodes.reserve(nodes);
+  LargeVector<Memo> larger(nodes / 2);
+  for (const Memo& memo : memos_) larger[hash_of({0, memo.a, memo.b}) & (larger.size() - 1)] = memo;
+  memos_ = std::move(larger);
+  unique_.resize(2 * nodes);
+  index_nodes();
 }
 
 Edge BddBuilder::decision(std::uint32_t level, Edge high, Edge low) {
   if (high == low) return high;
   const bool flip = is_complement(high);
-  high = flip_if(high, flip);
-  low = flip_if(low, flip);
-  std::vector<Decision>& nodes = diagram_.nodes;
-  if (2 * nodes.size() > unique_.size()) grow();
-  const std::size_t mask = unique_.size() - 1;
-  std::size_t at = hash_of(level, high, low) & mask;
+  const Decision wanted{level, flip_if(high, flip), flip_if(low, flip)};
+  LargeVector<Decision>& nodes = diagram_.nodes;
+  if (nodes.size() == capacity()) grow();
+  const auto mask = static_cast<std::uint32_t>(unique_.size() - 1);
+  const std::uint32_t hash = hash_of(wanted);
+  std::uint32_t at = hash & mask;
   for (; unique_[at] != 0; at = (at + 1) & mask) {
-    const Decision& node = nodes[unique_[at]];
-    if (node.high == high && node.low == low && node.level == level)
-      return flip_if(edge_to(unique_[at]), flip);
+    if ((unique_[at] ^ hash) > mask) continue;
+    const Decision& node = nodes[unique_[at] & mask];
+    if (node.high == wanted.high && node.low == wanted.low && node.level == level)
+      return flip_if(edge_to(unique_[at] & mask), flip);
   }
-  if (nodes.size() >= node_limit_) throw TooManyNodes();
-  if (nodes.size() % 4096 == 0) budget_.check_interrupt();
-  unique_[at] = static_cast<std::uint32_t>(nodes.size());
-  nodes.push_back({level, high, low});
-  return flip_if(edge_to(unique_[at]), flip);
+  unique_[at] = (hash & ~mask) | static_cast<std::uint32_t>(nodes.size());
+  nodes.push_back(wanted);
+  return flip_if(edge_to(nodes.size() - 1), flip);
 }
 
-Edge BddBuilder::both(Edge a, Edge b) { return conjoin(a, b, 0); }
+void BddBuilder::take_stock() {
+  budget_.check_interrupt();
+  if (work_ >= work_limit_) throw TooMuchWork();
+}
 
 Edge BddBuilder::conjoin(Edge a, Edge b, unsigned depth) {
   if (a > b) std::swap(a, b);
   if (a == Edge::yes || a == b) return b;
   if (a == Edge::no || a == !b) return Edge::no;
-  const std::size_t hash = hash_of(0, a, b);
+  __builtin_prefetch(&diagram_.nodes[node_of(a)]);
+  __builtin_prefetch(&diagram_.nodes[node_of(b)]);
+  const std::uint32_t hash = hash_of({0, a, b});
   if (const Memo& memo = memos_[hash & (memos_.size() - 1)]; memo.a == a && memo.b == b) return memo.result;
   if (depth % 1024 == 0) return with_stack([&] { return conjoin(a, b, depth + 1); });
+  if (++work_ % 256 == 0) take_stock();
   const std::uint32_t top = std::min(level(a), level(b));
-  const Edge high = conjoin(diagram_.branch(a, top, true), diagram_.branch(b, top, true), depth + 1);
-  const Edge low = conjoin(diagram_.branch(a, top, false), diagram_.branch(b, top, false), depth + 1);
-  const Edge result = decision(top, high, low);
+  const std::array highs{diagram_.branch(a, top, true), diagram_.branch(b, top, true)};
+  const std::array lows{diagram_.branch(a, top, false), diagram_.branch(b, top, false)};
+  __builtin_prefetch(
+      &memos_[hash_of({0, std::min(lows[0], lows[1]), std::max(lows[0], lows[1])}) & (memos_.size() - 1)]);
+  const Edge high = conjoin(highs[0], highs[1], depth + 1);
+  const Edge low = conjoin(lows[0], lows[1], depth + 1);
+  // Often one operand is the result, which saves a look into the table.
+  const Edge result = high == highs[0] && low == lows[0]   ? a
+                      : high == highs[1] && low == lows[1] ? b
+                                                           : decision(top, high, low);
   memos_[hash & (memos_.size() - 1)] = {a, b, result};
   return result;
 }
 
-Diagram BddBuilder::finish(Edge root) const {
-  std::vector<std::uint32_t> place(node_of(root) + 1, 0);
-  place[node_of(root)] = 1;
-  for (std::size_t index = node_of(root); index > 0; --index) {
-    if (place[index] != 0)
-      place[node_of(diagram_.nodes[index].high)] = place[node_of(diagram_.nodes[index].low)] = 1;
+// The table of unique nodes is borrowed for the new numbers.
+void BddBuilder::compact(std::span<Edge> roots) {
+  LargeVector<Decision>& nodes = diagram_.nodes;
+  const std::span place(unique_.data(), nodes.size());
+  std::ranges::fill(place, 0);
+  for (const Edge root : roots) place[node_of(root)] = 1;
+  for (std::size_t index = nodes.size() - 1; index > 0; --index) {
+    if (place[index] != 0) place[node_of(nodes[index].high)] = place[node_of(nodes[index].low)] = 1;
   }
   place[0] = 0;
   const auto moved = [&](Edge edge) { return flip_if(edge_to(place[node_of(edge)]), is_complement(edge)); };
-  Diagram kept;
+  std::uint32_t kept = 1;
   for (std::size_t index = 1; index < place.size(); ++index) {
     if (place[index] == 0) continue;
-    const Decision& node = diagram_.nodes[index];
-    place[index] = static_cast<std::uint32_t>(kept.nodes.size());
-    kept.nodes.push_back({node.level, moved(node.high), moved(node.low)});
+    place[index] = kept;
+    nodes[kept++] = {nodes[index].level, moved(nodes[index].high), moved(nodes[index].low)};
   }
-  kept.root = moved(root);
-  return kept;
+  nodes.resize(kept);
+  for (Edge& root : roots) root = moved(root);
+}
+
+void BddBuilder::keep_only(std::span<Edge> roots) {
+  compact(roots);
+  std::ranges::fill(unique_, 0);
+  std::ranges::fill(memos_, Memo());
+  index_nodes();
+}
+
+Diagram BddBuilder::finish(Edge root) && {
+  compact({&root, 1});
+  unique_ = LargeVector<std::uint32_t>();
+  memos_ = LargeVector<Memo>();
+  diagram_.nodes.shrink_to_fit();
+  diagram_.root = root;
+  return std::move(diagram_);
 }
 
 }  // namespace rel::logic

@@ -3,9 +3,11 @@
 
 #include <cstdint>
 #include <exception>
+#include <span>
 #include <vector>
 
 #include "compiler/support/budget.h"
+#include "compiler/support/large_vector.h"
 
 namespace rel::logic {
 
@@ -31,7 +33,7 @@ struct Decision {
 
 // A finished diagram: only what its root reaches, children before parents.
 struct Diagram {
-  std::vector<Decision> nodes{Decision{}};
+  LargeVector<Decision> nodes{Decision{}};
   Edge root = Edge::yes;
 
   [[nodiscard]] std::uint32_t level(Edge edge) const { return nodes[node_of(edge)].level; }
@@ -45,22 +47,33 @@ struct Diagram {
 // Whether no variable, by turning true, can turn the function false.
 bool is_monotone(const Diagram& diagram);
 
-// Thrown by a builder that has made as many nodes as it was allowed.
+// Thrown by a builder that has used up what it was allowed. It stays sound, and remembers what it has done.
 struct TooManyNodes : std::exception {};
+struct TooMuchWork : std::exception {};
 
 class BddBuilder {
  public:
+  // With its share of the tables, and of their copies while they grow.
   static constexpr std::size_t bytes_per_node = 40;
 
-  BddBuilder(std::size_t node_limit, const Budget& budget);
+  explicit BddBuilder(const Budget& budget);
 
   Edge variable(std::uint32_t level) { return decision(level, Edge::yes, Edge::no); }
   // `level` is above the levels of both branches.
   Edge decision(std::uint32_t level, Edge high, Edge low);
-  Edge both(Edge a, Edge b);
+  Edge both(Edge a, Edge b) { return conjoin(a, b, 0); }
   Edge either(Edge a, Edge b) { return !both(!a, !b); }
+
   [[nodiscard]] std::uint32_t level(Edge edge) const { return diagram_.level(edge); }
-  [[nodiscard]] Diagram finish(Edge root) const;
+  // Work is counted in steps of `both` that were not remembered.
+  [[nodiscard]] std::size_t work() const { return work_; }
+  [[nodiscard]] std::size_t capacity() const { return unique_.size() / 2; }
+  [[nodiscard]] std::size_t size() const { return diagram_.nodes.size(); }
+  void allow(std::size_t nodes, std::size_t work);
+
+  // Drops all that the roots do not reach, and renumbers them.
+  void keep_only(std::span<Edge> roots);
+  [[nodiscard]] Diagram finish(Edge root) &&;
 
  private:
   struct Memo {
@@ -70,12 +83,18 @@ class BddBuilder {
   };
 
   Edge conjoin(Edge a, Edge b, unsigned depth);
+  void take_stock();
   void grow();
+  void index_nodes();
+  void compact(std::span<Edge> roots);
 
   Diagram diagram_;
-  std::vector<std::uint32_t> unique_;  // open addressing; 0 is vacant
-  std::vector<Memo> memos_;            // the latest result wins its slot
-  std::size_t node_limit_;
+  // Open addressing; 0 is vacant. The bits that a node's number does not need hold more of its hash.
+  LargeVector<std::uint32_t> unique_;
+  LargeVector<Memo> memos_;  // the latest result wins its slot
+  std::size_t node_limit_ = INT32_MAX;
+  std::size_t work_ = 0;
+  std::size_t work_limit_ = SIZE_MAX;
   const Budget& budget_;
 };
 

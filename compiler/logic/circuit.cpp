@@ -50,6 +50,8 @@ class Copier {
   std::uint32_t leaves_ = 0;
 };
 
+}  // namespace
+
 // From the top down, so that a long chain of gates is merged in linear time.
 void merge_gates(Circuit& circuit) {
   const std::vector<std::uint32_t> uses = count_uses(circuit);
@@ -73,8 +75,6 @@ void merge_gates(Circuit& circuit) {
   }
 }
 
-}  // namespace
-
 Circuit make_circuit(const model::Structures& structures, StructureId root) {
   Circuit circuit = Copier(structures).run(root);
   merge_gates(circuit);
@@ -91,45 +91,37 @@ std::vector<std::uint32_t> count_uses(const Circuit& circuit) {
   return uses;
 }
 
-std::vector<bool> find_modules(const Circuit& circuit) {
-  struct Visits {
-    std::size_t first = 0;
-    std::size_t left = 0;  // when the first visit ended
-    std::size_t last = 0;
-  };
+std::vector<Visits> walk(const Circuit& circuit) {
   std::vector<Visits> visits(circuit.nodes.size());
   std::size_t clock = 0;
   std::vector<std::pair<std::uint32_t, std::size_t>> path{{node_of(circuit.root), 0}};
-  visits[node_of(circuit.root)].first = ++clock;
+  visits[node_of(circuit.root)].entered = ++clock;
   while (!path.empty()) {
     auto& [index, next] = path.back();
     if (next == circuit.nodes[index].inputs.size()) {
-      visits[index].left = visits[index].last = ++clock;
+      visits[index].left = visits[index].latest = ++clock;
       path.pop_back();
       continue;
     }
     const std::uint32_t input = node_of(circuit.nodes[index].inputs[next++]);
-    visits[input].last = ++clock;
-    if (visits[input].first != 0) continue;
-    visits[input].first = clock;
+    visits[input].latest = ++clock;
+    if (visits[input].entered != 0) continue;
+    visits[input].entered = clock;
     path.emplace_back(input, 0);
   }
-
-  std::vector<bool> is_module(circuit.nodes.size());
   for (std::size_t index = 0; index < circuit.nodes.size(); ++index) {
     Visits& own = visits[index];
     std::size_t earliest = SIZE_MAX;
     std::size_t latest = 0;
     for (const Edge input : circuit.nodes[index].inputs) {
-      earliest = std::min(earliest, visits[node_of(input)].first);
-      latest = std::max(latest, visits[node_of(input)].last);
+      earliest = std::min(earliest, visits[node_of(input)].earliest);
+      latest = std::max(latest, visits[node_of(input)].latest);
     }
-    is_module[index] = earliest > own.first && latest < own.left;
-    // From here on, `first` and `last` cover everything below the node as well.
-    own.first = std::min(own.first, earliest);
-    own.last = std::max(own.last, latest);
+    own.is_module = earliest > own.entered && latest < own.left;
+    own.earliest = std::min(own.entered, earliest);
+    own.latest = std::max(own.latest, latest);
   }
-  return is_module;
+  return visits;
 }
 
 }  // namespace rel::logic

@@ -25,13 +25,22 @@ struct Circuit {
   [[nodiscard]] const CircuitNode& operator[](Edge edge) const { return nodes[node_of(edge)]; }
 };
 
-// Merges a gate into its only parent where they are of one kind, and drops repeated inputs.
 Circuit make_circuit(const model::Structures& structures, model::StructureId root);
+
+// Merges a gate into its only parent where they are of one kind, and drops repeated inputs.
+void merge_gates(Circuit& circuit);
 
 // For each node, the number of inputs of reachable gates that it is.
 std::vector<std::uint32_t> count_uses(const Circuit& circuit);
 
-// For each node, whether nothing below it is reached except through it (Dutuit and Rauzy, 1996).
-std::vector<bool> find_modules(const Circuit& circuit);
+// The times of a depth-first walk, which find modules (Dutuit and Rauzy, 1996).
+struct Visits {
+  std::size_t entered = 0;  // the first visit
+  std::size_t left = 0;
+  std::size_t earliest = 0;  // of all visits to the node or to anything below it
+  std::size_t latest = 0;
+  bool is_module = false;  // nothing below it is reached except through it
+};
+std::vector<Visits> walk(const Circuit& circuit);
 
 }  // namespace rel::logic

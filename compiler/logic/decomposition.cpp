@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "compiler/logic/diagram_search.h"
+#include "compiler/logic/simplify.h"
 #include "compiler/support/stack.h"
 
 namespace rel::logic {
@@ -16,10 +17,7 @@ using Kind = CircuitNode::Kind;
 class Splitter {
  public:
   Splitter(Circuit circuit, const Budget& budget)
-      : circuit_(std::move(circuit)),
-        uses_(count_uses(circuit_)),
-        is_module_(find_modules(circuit_)),
-        budget_(budget) {}
+      : circuit_(std::move(circuit)), uses_(count_uses(circuit_)), visits_(walk(circuit_)), budget_(budget) {}
 
   Decomposition run() {
     if (!is_terminal(circuit_.root))
@@ -47,7 +45,7 @@ class Splitter {
   };
 
   [[nodiscard]] bool is_independent(Edge edge) const {
-    return is_module_[node_of(edge)] && uses_[node_of(edge)] == 1;
+    return visits_[node_of(edge)].is_module && uses_[node_of(edge)] == 1;
   }
 
   Edge add(Module module) {
@@ -114,8 +112,9 @@ class Splitter {
   Edge copy(Edge edge, Region& region) {
     const std::uint32_t index = node_of(edge);
     if (!region.copies.contains(index)) {
-      const Edge copied = is_module_[index] ? region.add_leaf(module_of(edge_to(index)))
-                                            : with_stack([&] { return copy_gate(circuit_[edge], region); });
+      const Edge copied = visits_[index].is_module
+                              ? region.add_leaf(module_of(edge_to(index)))
+                              : with_stack([&] { return copy_gate(circuit_[edge], region); });
       region.copies.emplace(index, copied);
     }
     return flip_if(region.copies.at(index), is_complement(edge));
@@ -123,70 +122,15 @@ class Splitter {
 
   Circuit circuit_;
   std::vector<std::uint32_t> uses_;
-  std::vector<bool> is_module_;
+  std::vector<Visits> visits_;
   const Budget& budget_;
   Decomposition result_;
 };
 
-// How a module answers when a component is repaired.
-enum class Trend : std::uint8_t { always, never, rises, falls, mixed };
-
-Trend reversed_if(Trend trend, bool reverse) {
-  return reverse && trend != Trend::mixed ? make_id<Trend>(index_of(trend) ^ 1U) : trend;
-}
-
-Trend trend_of_vote(std::size_t needed, const std::vector<Trend>& inputs) {
-  const auto count = [&](Trend trend) { return static_cast<std::size_t>(std::ranges::count(inputs, trend)); };
-  if (count(Trend::always) >= needed) return Trend::always;
-  if (inputs.size() - count(Trend::never) < needed) return Trend::never;
-  if (count(Trend::mixed) > 0 || (count(Trend::rises) > 0 && count(Trend::falls) > 0)) return Trend::mixed;
-  return count(Trend::rises) > 0 ? Trend::rises : Trend::falls;
-}
-
-// Rebuilds the diagram over variables that all rise, with its constant inputs put in.
-Trend trend_of_diagram(const Diagram& diagram, const std::vector<Trend>& inputs) {
-  const Budget unlimited;
-  BddBuilder builder(SIZE_MAX, unlimited);
-  std::vector<Edge> rebuilt{Edge::yes};
-  const auto find = [&](Edge edge) { return flip_if(rebuilt[node_of(edge)], is_complement(edge)); };
-  for (std::size_t index = 1; index < diagram.nodes.size(); ++index) {
-    const Decision& node = diagram.nodes[index];
-    const Trend input = inputs[node.level];
-    const Edge high = find(input == Trend::never || input == Trend::falls ? node.low : node.high);
-    const Edge low = find(input == Trend::always || input == Trend::falls ? node.high : node.low);
-    rebuilt.push_back(builder.decision(node.level, high, low));
-  }
-  Diagram rising = builder.finish(find(diagram.root));
-  if (is_terminal(rising.root)) return rising.root == Edge::yes ? Trend::always : Trend::never;
-  for (std::size_t index = 1; index < rising.nodes.size(); ++index) {
-    if (inputs[rising.nodes[index].level] == Trend::mixed) return Trend::mixed;
-  }
-  if (is_monotone(rising)) return Trend::rises;
-  rising.root = !rising.root;
-  return is_monotone(rising) ? Trend::falls : Trend::mixed;
-}
-
 }  // namespace
 
 Decomposition decompose(const model::Structures& structures, model::StructureId root, const Budget& budget) {
-  return Splitter(make_circuit(structures, root), budget).run();
-}
-
-bool is_coherent(const Decomposition& decomposition) {
-  std::vector<Trend> trends;
-  const auto trend_of = [&](Edge edge) { return reversed_if(trends[node_of(edge)], is_complement(edge)); };
-  for (const Module& module : decomposition.modules) {
-    std::vector<Trend> inputs(module.inputs.size());
-    std::ranges::transform(module.inputs, inputs.begin(), trend_of);
-    switch (module.kind) {
-      case Module::Kind::truth: trends.push_back(Trend::always); break;
-      case Module::Kind::component: trends.push_back(Trend::rises); break;
-      case Module::Kind::all: trends.push_back(trend_of_vote(inputs.size(), inputs)); break;
-      case Module::Kind::at_least: trends.push_back(trend_of_vote(module.detail, inputs)); break;
-      case Module::Kind::diagram: trends.push_back(trend_of_diagram(module.diagram, inputs)); break;
-    }
-  }
-  return trend_of(decomposition.root) != Trend::falls && trend_of(decomposition.root) != Trend::mixed;
+  return Splitter(simplified(make_circuit(structures, root), budget), budget).run();
 }
 
 std::string print(const Decomposition& decomposition,

@@ -26,9 +26,6 @@ struct Decomposition {
 
 Decomposition decompose(const model::Structures& structures, model::StructureId root, const Budget& budget);
 
-// Whether no failure can ever make the structure work again.
-bool is_coherent(const Decomposition& decomposition);
-
 // For `--emit bdd`.
 std::string print(const Decomposition& decomposition,
                   const std::function<std::string(std::size_t)>& component_name);

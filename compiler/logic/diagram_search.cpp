@@ -1,48 +1,19 @@
 #include "compiler/logic/diagram_search.h"
 
-#include <algorithm>
-#include <map>
-#include <numeric>
+#include <fmt/core.h>
 
+#include <algorithm>
+#include <list>
+#include <map>
+
+#include "compiler/logic/attempt.h"
 #include "compiler/support/index.h"
+#include "compiler/support/stack.h"
 
 namespace rel::logic {
 namespace {
 
 using Kind = CircuitNode::Kind;
-using Order = std::vector<std::uint32_t>;  // leaf nodes, from the top level down
-
-enum class Priority : std::uint8_t { as_written, large_first, small_first, last_first };
-
-// The number of leaves below each node, counting a shared one as often as it is reached.
-std::vector<double> weights_of(const Circuit& circuit) {
-  std::vector<double> weights(circuit.nodes.size(), 1);
-  for (std::size_t index = 0; index < weights.size(); ++index) {
-    for (const Edge input : circuit.nodes[index].inputs) weights[index] += weights[node_of(input)];
-  }
-  return weights;
-}
-
-Order depth_first_order(const Circuit& circuit, Priority priority) {
-  const std::vector<double> weights = weights_of(circuit);
-  Order order;
-  std::vector<bool> seen(circuit.nodes.size());
-  for (std::vector<Edge> pending{circuit.root}; !pending.empty();) {
-    const std::uint32_t index = node_of(pending.back());
-    pending.pop_back();
-    if (seen[index]) continue;
-    seen[index] = true;
-    if (circuit.nodes[index].kind == Kind::leaf) order.push_back(index);
-    std::vector<Edge> inputs = circuit.nodes[index].inputs;
-    if (priority == Priority::large_first || priority == Priority::small_first) {
-      const double sign = priority == Priority::large_first ? -1 : 1;
-      std::ranges::stable_sort(inputs, {}, [&](Edge input) { return sign * weights[node_of(input)]; });
-    }
-    if (priority != Priority::last_first) std::ranges::reverse(inputs);
-    pending.insert(pending.end(), inputs.begin(), inputs.end());
-  }
-  return order;
-}
 
 // A family goes where its first member is.
 void gather_families(const Circuit& circuit, const std::vector<std::uint32_t>& families, Order& order) {
@@ -54,85 +25,120 @@ void gather_families(const Circuit& circuit, const std::vector<std::uint32_t>& f
   });
 }
 
-// Row j of the table is "at least j of the inputs from here on"; only the rows that can still matter are
-// kept.
-template <class Step>
-Edge count_inputs(std::size_t needed, std::size_t count, Step step) {
-  std::vector<Edge> rows(needed + 1, Edge::no);
-  rows[0] = Edge::yes;
-  for (std::size_t i = count; i-- > 0;) {
-    for (std::size_t j = std::min(needed, count - i); j > 0 && j + i >= needed; --j)
-      rows[j] = step(i, rows[j - 1], rows[j]);
+// The same circuit with only a share of its leaves. Its diagram is far smaller, but ranks orders much alike.
+Circuit thinned(Circuit circuit, double share) {
+  std::vector<bool> is_gone(circuit.nodes.size());
+  for (std::size_t index = 1; index < circuit.nodes.size(); ++index) {
+    CircuitNode& node = circuit.nodes[index];
+    std::erase_if(node.inputs, [&](Edge input) { return is_gone[node_of(input)]; });
+    const double lot = static_cast<double>(hash_mix(hash_mix(index, 1), 1) >> 11U) * 0x1p-53;
+    is_gone[index] = node.kind == Kind::leaf ? lot > share : node.inputs.empty();
+    if (node.kind != Kind::leaf &&
+        node.inputs.size() <= std::max(1U, node.kind == Kind::at_least ? node.detail : 0))
+      node.kind = Kind::all;
   }
-  return rows[needed];
+  return circuit;
 }
 
-Edge build_gate(BddBuilder& builder, const CircuitNode& gate, std::vector<Edge> inputs) {
-  if (gate.kind == Kind::exclusive) {
-    return builder.either(builder.both(inputs[0], !inputs[1]), builder.both(!inputs[0], inputs[1]));
-  }
-  // Working from the bottom level up, each step adds to the top of the diagram and leaves the rest alone.
-  std::ranges::stable_sort(inputs, {}, [&](Edge input) { return builder.level(input); });
-  if (gate.kind == Kind::at_least) {
-    return count_inputs(gate.detail, inputs.size(), [&](std::size_t i, Edge one_fewer, Edge as_many) {
-      return builder.either(builder.both(inputs[i], one_fewer), as_many);
-    });
-  }
-  return std::accumulate(inputs.rbegin(), inputs.rend(), Edge::yes,
-                         [&](Edge all, Edge input) { return builder.both(all, input); });
-}
+// Orders are ranked in rehearsals on ever more of the circuit. The favourite then gets most of the work,
+// and the others enough to overtake it if the rehearsals have misled.
+class Search {
+ public:
+  Search(const Circuit& circuit, const Budget& budget, const std::vector<std::uint32_t>& families)
+      : circuit_(circuit), budget_(budget), families_(families) {}
 
-OrderedDiagram build(const Circuit& circuit, const Order& order, BddBuilder builder) {
-  OrderedDiagram built;
-  std::vector<Edge> functions(circuit.nodes.size(), Edge::yes);
-  const auto function_of = [&](Edge edge) { return flip_if(functions[node_of(edge)], is_complement(edge)); };
-  for (const std::uint32_t leaf : order) {
-    functions[leaf] = builder.variable(static_cast<std::uint32_t>(built.leaves.size()));
-    built.leaves.push_back(circuit.nodes[leaf].detail);
+  OrderedDiagram run() {
+    std::size_t work = 2048;
+    for (const CircuitNode& node : circuit_.nodes)
+      work += 4 * node.inputs.size() * (node.kind == Kind::at_least ? node.detail : 1);
+    enter(written_order(circuit_));
+    if (advance(attempts_.begin(), work)) return attempts_.front().finish();
+    for (Order& order : further_orders(circuit_)) enter(std::move(order));
+    for (const auto& [share, entrants] : {std::pair(0.4, 6U), std::pair(0.6, 4U), std::pair(0.75, 3U)}) {
+      if (attempts_.size() < 2 || !rehearse(thinned(circuit_, share), entrants, work)) break;
+      if (advance(attempts_.begin(), 8 * work)) return attempts_.front().finish();
+    }
+    for (work *= 16; !attempts_.empty(); work *= 2) {
+      std::size_t divisor = 1;
+      for (auto next = attempts_.begin(); next != attempts_.end(); divisor = divisor == 1 ? 16 : 64) {
+        const auto attempt = next++;
+        if (advance(attempt, work / divisor)) return attempt->finish();
+      }
+    }
+    give_up();
   }
-  for (std::size_t index = 0; index < circuit.nodes.size(); ++index) {
-    std::vector<Edge> inputs = circuit.nodes[index].inputs;
-    if (inputs.empty()) continue;
-    std::ranges::transform(inputs, inputs.begin(), function_of);
-    functions[index] = build_gate(builder, circuit.nodes[index], std::move(inputs));
+
+ private:
+  static constexpr std::size_t longest_rehearsal = 4'000'000;
+  // After an attempt of this size has filled the memory, the others are not waited for.
+  static constexpr std::size_t long_work = 50'000'000;
+
+  void enter(Order order) {
+    if (!families_.empty()) gather_families(circuit_, families_, order);
+    if (std::ranges::find(attempts_, order, &Attempt::order) == attempts_.end())
+      attempts_.emplace_back(circuit_, std::move(order), budget_);
   }
-  built.diagram = builder.finish(function_of(circuit.root));
-  return built;
-}
+
+  // The nodes that one more table may hold.
+  [[nodiscard]] std::size_t room(const Attempt* besides = nullptr) const {
+    std::size_t nodes = budget_.memory_bytes / BddBuilder::bytes_per_node;
+    for (const Attempt& other : attempts_)
+      nodes -= &other == besides ? 0 : std::min(nodes, other.builder().capacity());
+    return nodes;
+  }
+
+  // Ranks the first `entrants` anew, and sets `work` to that of the best. Returns false if none finishes.
+  bool rehearse(const Circuit& part, unsigned entrants, std::size_t& work) {
+    std::map<const Attempt*, std::size_t> costs;
+    std::size_t least = longest_rehearsal;
+    for (const Attempt& attempt : attempts_) {
+      if (entrants-- == 0) break;
+      try {
+        Attempt trial(part, attempt.order(), budget_);
+        if (trial.advance(std::min(longest_rehearsal, least + least / 2), room()))
+          least = std::min(least, costs[&attempt] = trial.builder().work());
+      } catch (const TooManyNodes&) {
+        continue;
+      }
+    }
+    const auto cost_of = [&](const Attempt& attempt) {
+      return costs.contains(&attempt) ? costs.at(&attempt) : SIZE_MAX;
+    };
+    attempts_.sort([&](const Attempt& a, const Attempt& b) { return cost_of(a) < cost_of(b); });
+    if (!costs.empty()) work = std::max(work, least);
+    return !costs.empty();
+  }
+
+  bool advance(std::list<Attempt>::iterator attempt, std::size_t work) {
+    try {
+      return attempt->advance(work, room(&*attempt));
+    } catch (const TooManyNodes&) {
+      furthest_ = std::max(furthest_, attempt->gates_done());
+      if (attempt->builder().work() > long_work) give_up();
+      attempts_.erase(attempt);
+      return false;
+    }
+  }
+
+  [[noreturn]] void give_up() const {
+    const auto gates =
+        std::ranges::count_if(circuit_.nodes, [](const CircuitNode& node) { return !node.inputs.empty(); });
+    budget_.exceed_memory(
+        fmt::format("the decision diagram, with {} of its {} gates built,", furthest_, gates));
+  }
+
+  const Circuit& circuit_;
+  const Budget& budget_;
+  const std::vector<std::uint32_t>& families_;
+  std::list<Attempt> attempts_;
+  std::size_t furthest_ = 0;
+};
 
 }  // namespace
 
 OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget,
                              const std::vector<std::uint32_t>& families) {
-  std::vector<Order> orders;
-  for (const Priority priority :
-       {Priority::as_written, Priority::large_first, Priority::small_first, Priority::last_first}) {
-    Order order = depth_first_order(circuit, priority);
-    if (!families.empty()) gather_families(circuit, families, order);
-    if (std::ranges::find(orders, order) == orders.end()) orders.push_back(std::move(order));
-  }
-  const std::size_t most_nodes = budget.memory_bytes / BddBuilder::bytes_per_node;
-  for (std::size_t limit = 4096 + 16 * circuit.nodes.size();; limit *= 4) {
-    for (const Order& order : orders) {
-      try {
-        return build(circuit, order, BddBuilder(std::min(limit, most_nodes), budget));
-      } catch (const TooManyNodes&) {
-        continue;
-      }
-    }
-    if (limit >= most_nodes) budget.exceed_memory("the decision diagram");
-  }
-}
-
-Diagram voting_diagram(std::size_t needed, std::size_t count, const Budget& budget) {
-  if (needed * (count - needed + 1) > budget.memory_bytes / BddBuilder::bytes_per_node) {
-    budget.exceed_memory("a vote of " + std::to_string(needed) + " out of " + std::to_string(count) +
-                         " unequal members");
-  }
-  BddBuilder builder(SIZE_MAX, budget);
-  return builder.finish(count_inputs(needed, count, [&](std::size_t i, Edge one_fewer, Edge as_many) {
-    return builder.decision(static_cast<std::uint32_t>(i), one_fewer, as_many);
-  }));
+  return with_stack([&] { return Search(circuit, budget, families).run(); }, std::size_t{8} << 20U);
 }
 
 }  // namespace rel::logic

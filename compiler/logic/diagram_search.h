@@ -17,7 +17,4 @@ struct OrderedDiagram {
 OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget,
                              const std::vector<std::uint32_t>& families = {});
 
-// True where at least `needed` of the variables 0 to `count` - 1 are.
-Diagram voting_diagram(std::size_t needed, std::size_t count, const Budget& budget);
-
 }  // namespace rel::logic

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "compiler/logic/diagram_search.h"
+#include "compiler/logic/simplify.h"
 #include "compiler/support/intern_table.h"
 #include "compiler/support/stack.h"
 
@@ -108,7 +109,7 @@ class FamilyBuilder {
 
 MinimalSets::MinimalSets(const model::Structures& structures, model::StructureId root, bool are_cuts,
                          std::size_t max_order, const Budget& budget) {
-  OrderedDiagram built = build_diagram(make_circuit(structures, root), budget);
+  OrderedDiagram built = build_diagram(simplified(make_circuit(structures, root), budget), budget);
   FamilyBuilder builder(built.diagram, are_cuts, budget);
   root_ = builder.solutions(built.diagram.root);
   if (max_order < built.leaves.size()) root_ = builder.up_to_order(root_, max_order);

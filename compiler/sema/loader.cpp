@@ -13,7 +13,9 @@
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
 #include "compiler/syntax/encoding.h"
+#include "compiler/syntax/open_psa/reader.h"
 #include "compiler/syntax/parse.h"
+#include "compiler/syntax/unparse.h"
 
 namespace rel::sema {
 namespace {
@@ -120,6 +122,22 @@ class Collector {
     return queries;
   }
 
+  // Files in XML refer to each other freely, so they wait to be read together.
+  std::vector<const Statement*> add(const Page& page) {
+    if (!syntax::open_psa::is_xml(page.text)) return add(add_file(context_, page.name, page.text, false));
+    seen_.insert(identity_of(page.name));
+    in_xml_.push_back(std::make_shared<const syntax::Source>(page.name, page.text));
+    return {};
+  }
+
+  std::vector<const Statement*> add_xml() {
+    if (in_xml_.empty()) return {};
+    const syntax::File& file =
+        *context_.files.emplace_back(syntax::open_psa::read(in_xml_, context_.diagnostics));
+    names_.is_incomplete |= file.statements.empty();
+    return add(file);
+  }
+
   void add(const LibraryModule& module) {
     add(add_file(context_, fmt::format("stdlib/{}.rel", module.name), std::string(module.text), true));
   }
@@ -157,8 +175,8 @@ class Collector {
            "move what they share into a third file");
     }
     if (seen_.contains(identity)) return;
-    const syntax::File& file = add_file(context_, path, read_text(context_.read_file, path, where), false);
-    const std::vector<const Statement*> queries = with_stack([&] { return add(file); });
+    const Page page{path, read_text(context_.read_file, path, where)};
+    const std::vector<const Statement*> queries = with_stack([&] { return add(page); });
     if (!queries.empty()) {
       context_.diagnostics.warn(where, fmt::format("the queries and asserts of {} are not run", path),
                                 "an import takes only declarations; run the file itself for the rest");
@@ -188,6 +206,7 @@ class Collector {
   Frame& frame_;
   std::set<std::string> seen_;
   std::vector<Import> importing_;
+  std::vector<std::shared_ptr<const syntax::Source>> in_xml_;
 };
 
 }  // namespace
@@ -245,6 +264,17 @@ const syntax::File& parse_text(Context& context, std::string name, std::string t
   return add_file(context, std::move(name), std::move(text), false, content);
 }
 
+Page in_rel(Page page) {
+  if (!syntax::open_psa::is_xml(page.text)) return page;
+  syntax::Diagnostics problems;
+  const auto file =
+      syntax::open_psa::read({std::make_shared<const syntax::Source>(page.name, page.text)}, problems);
+  for (syntax::Diagnostic& problem : problems.take()) {
+    if (problem.severity != syntax::Severity::warning) throw syntax::Failure(std::move(problem));
+  }
+  return {page.name, unparse(*file)};
+}
+
 std::vector<const Statement*> load_model(Context& context, const std::vector<Page>& pages) {
   Collector library(context, nullptr);
   context.library = library.frame();
@@ -257,8 +287,10 @@ std::vector<const Statement*> load_model(Context& context, const std::vector<Pag
   context.model = model.frame();
   for (const Page& page : pages) model.expect(page);
   std::vector<const Statement*> queries;
-  for (const Page& page : pages)
-    std::ranges::copy(model.add(add_file(context, page.name, page.text, false)), std::back_inserter(queries));
+  for (const Page& page : pages) std::ranges::copy(model.add(page), std::back_inserter(queries));
+  const std::vector<const Statement*> top_gates = model.add_xml();
+  if (queries.empty() && std::ranges::any_of(pages, syntax::open_psa::is_xml, &Page::text))
+    queries = top_gates;
   for (const Statement* statement : context.model->names->in_order) resolve(context, *statement);
   for (const Statement* statement : context.model->names->common_causes) resolve(context, *statement);
   for (const Statement* statement : queries) resolve(context, *statement);

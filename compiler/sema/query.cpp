@@ -14,6 +14,8 @@
 #include "compiler/sema/units.h"
 #include "compiler/sema/variation.h"
 #include "compiler/sema/what_if.h"
+#include "compiler/syntax/open_psa/reader.h"
+#include "compiler/syntax/unparse.h"
 
 namespace rel::sema {
 namespace {
@@ -43,7 +45,8 @@ Query elaborate_query(Context& context, const Statement& statement) {
   if (statement.kind == Kind::assertion) return elaborate_assertion(context, statement);
   const Operand result = evaluate_operand(context, *statement.value, {context.model});
   if (!is_result(result.value)) fail_needs(context, "a query", "something to print", result);
-  return {one_line(statement.span), statement.span, result.value};
+  const bool is_translated = syntax::open_psa::is_xml(statement.span.source->text());
+  return {is_translated ? unparse(*statement.value) : one_line(statement.span), statement.span, result.value};
 }
 
 void summarise_system(Context& context, const Statement& system, std::vector<Query>& queries) {
@@ -54,8 +57,9 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
                        std::optional<Number> argument = {}) {
     std::vector<Argument> arguments{{block}};
     if (argument) arguments.push_back({{*argument, where}});
-    queries.push_back({fmt::format("{}({}{}{})", measure, where.text(), argument ? ", " : "", written), where,
-                       call_builtin(context, measure, arguments, where)});
+    queries.push_back({fmt::format("{}({}{}{})", measure, syntax::quoted_name(system.name.text),
+                                   argument ? ", " : "", written),
+                       where, call_builtin(context, measure, arguments, where)});
   };
   const auto* mission = block.value.as<Mission>();
   if (mission != nullptr && !mission->repeats) {

@@ -193,12 +193,16 @@ struct Statement {
   std::vector<Replacement> conditions;  // of a phase, `requires` among them
   bool repeats = false;                 // a mission
   std::vector<Statement> members;
+  std::string_view description;  // of one that was read from XML
 };
 
 struct File {
   std::shared_ptr<const Source> source;
   std::deque<Expr> expressions;
   std::vector<Statement> statements;
+  // Of a model that was read from XML: its further files, and the text that its names are views of.
+  std::vector<std::shared_ptr<const Source>> other_sources;
+  std::deque<std::string> names;
 };
 
 // The tree as indented text, for `--emit ast`.

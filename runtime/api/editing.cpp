@@ -10,8 +10,11 @@ int rel_model_enter(rel_model* model, const char* name, const char* source, rel_
     if (source == nullptr) require(name, "name");
     const auto printer = rel::formats::make_text_printer(rel::api::writer_for(write, data));
     model->names.clear();
-    model->notebook.enter(name != nullptr ? name : "",
-                          source != nullptr ? std::optional<std::string>(source) : std::nullopt, *printer);
+    if (source != nullptr) {
+      model->notebook.enter(name != nullptr ? name : "", source, *printer);
+    } else {
+      model->notebook.enter_file(name, *printer);
+    }
   });
 }
 

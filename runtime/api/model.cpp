@@ -92,3 +92,11 @@ int rel_model_emit(rel_model* model, const char* const* expressions, size_t coun
                data)(model->notebook.session().emit(stage, strings_of(expressions, count, "expressions")));
   });
 }
+
+int rel_model_convert(rel_model* model, const char* format, rel_writer write, void* data, rel_error** error) {
+  return guarded(model, error, [&] {
+    require(model, "model");
+    require(format, "format");
+    writer_for(write, data)(model->notebook.session().convert(format));
+  });
+}

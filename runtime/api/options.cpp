@@ -27,6 +27,13 @@ void rel_options_add_setting(rel_options* options, const char* setting) {
   });
 }
 
+void rel_options_add_file(rel_options* options, const char* path) {
+  change(options, [&](rel_options& own) {
+    rel::api::require(path, "path");
+    own.session.further_files.emplace_back(path);
+  });
+}
+
 void rel_options_set_memory(rel_options* options, size_t bytes) {
   change(options, [&](rel_options& own) { own.session.memory_bytes = bytes; });
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/logic/coherence.h"
+
 namespace rel::session {
 
 using jit::Stage;

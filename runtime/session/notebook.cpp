@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "compiler/syntax/open_psa/reader.h"
+
 namespace rel::session {
 namespace {
 
@@ -46,9 +48,7 @@ std::string commented_out(const std::string& text) {
 
 }  // namespace
 
-Notebook::Notebook(Options options) : options_(std::move(options)), kernels_(make_kernel_context(options_)) {
-  if (!options_.read_file) options_.read_file = sema::read_from_disk;
-}
+Notebook::Notebook(Options options) : options_(std::move(options)), kernels_(make_kernel_context(options_)) {}
 
 sema::FileReader Notebook::reader(const std::shared_ptr<Files>& files) const {
   return [files, read = options_.read_file](const std::string& path) {
@@ -72,6 +72,14 @@ std::unique_ptr<Session> Notebook::build(const std::vector<Page>& pages,
   return made;
 }
 
+std::unique_ptr<Session> Notebook::build(const State& state) const {
+  if (!state.script.pages().empty()) return build(state.script.pages(), state.files);
+  std::vector<Page> pages;
+  pages.reserve(state.entries.size());
+  for (const Entry& entry : state.entries) pages.push_back(entry.page);
+  return build(pages, state.files);
+}
+
 bool Notebook::passes(Session& trial) {
   bool is_sound = true;
   for (syntax::Diagnostic& found : trial.take_diagnostics()) {
@@ -91,14 +99,18 @@ void Notebook::adopt(std::unique_ptr<Session> trial) {
 void Notebook::load(const std::string& name, std::optional<std::string> text) {
   state_.entries = {
       {text ? Page{name, sema::decode(name, std::move(*text))} : read_page(name, state_), !text}};
-  adopt(build({state_.entries[0].page}, state_.files));
+  for (const std::string& path : options_.further_files) {
+    if (state_.files->contains(sema::identity_of(path)))
+      syntax::fail({}, fmt::format("{} is named twice", path));
+    state_.entries.push_back({read_page(path, state_), true});
+  }
+  adopt(build(state_));
   passes(*session_);
 }
 
 Session& Notebook::session() {
   if (requests_left_ == 0) {
-    adopt(build(state_.script.pages().empty() ? std::vector{state_.entries[0].page} : state_.script.pages(),
-                state_.files));
+    adopt(build(state_));
     session_->take_diagnostics();
   }
   --requests_left_;
@@ -117,9 +129,9 @@ void Notebook::set_threads(unsigned threads) {
 
 void Notebook::add(State& state, const Entry& entry) const {
   state.entries.push_back(entry);
-  state.script.add(entry.page, [&](const std::string& path) -> std::optional<std::string> {
+  state.script.add(sema::in_rel(entry.page), [&](const std::string& path) -> std::optional<std::string> {
     try {
-      return sema::read_text(reader(state.files), path, {});
+      return sema::in_rel({path, sema::read_text(reader(state.files), path, {})}).text;
     } catch (const syntax::Failure&) {
       return {};  // the session reports it, with its place
     }
@@ -130,6 +142,9 @@ Notebook::State Notebook::editable() const {
   if (!options_.settings.empty())
     syntax::fail({}, "a model that was loaded with settings cannot be edited",
                  "declare the param again instead");
+  if (!options_.further_files.empty())
+    syntax::fail({}, "a model that was loaded from several files cannot be edited",
+                 "convert them to one .rel file");
   State state{state_.entries, state_.script, std::make_shared<Files>(*state_.files)};
   if (state.script.pages().empty()) {
     state.entries.clear();
@@ -138,40 +153,56 @@ Notebook::State Notebook::editable() const {
   return state;
 }
 
-void Notebook::enter(const std::string& name, std::optional<std::string> text, formats::Printer& printer) {
-  Listener listener(printer, last_answer_);
-  Page page{name.empty() ? fmt::format("<input {}>", ++texts_entered_) : name,
-            text ? sema::decode(name, *text) : ""};
-  if (!last_answer_.empty() && !session_->declares("ans"))
-    page.text = with_name_replaced(page, "ans", last_answer_);
-  if (text && !declares_anything(page)) {
-    session().print_page(page, listener);
-    if (session_->has_errors()) return;
-  } else {
-    State state = text ? editable() : replayed();
-    if (!text) page = read_page(name, state);
-    if (!text) failed_loads_.insert(sema::identity_of(name));
-    add(state, {page, !text});
-    std::unique_ptr<Session> trial = build(state.script.pages(), state.files);
-    if (!trial->has_errors() && !queries_of(page).empty()) trial->print({}, listener);
-    if (!passes(*trial)) {
-      if (!text)
-        diagnostics_.emplace_back(Severity::warning, syntax::Span(),
-                                  fmt::format("nothing of {} was loaded", name),
-                                  "mend the file, and load it again");
-      return;
-    }
-    if (!text) {
-      failed_loads_.erase(sema::identity_of(name));
-      saved_.entries = 0;
-    }
-    state_ = std::move(state);
-    adopt(std::move(trial));
-  }
-  last_answer_ = listener.answer();
-  for (Page& query : queries_of(page)) {
+bool Notebook::take(State state, bool has_queries, formats::Printer& printer) {
+  std::unique_ptr<Session> trial = build(state);
+  if (!trial->has_errors() && has_queries) trial->print({}, printer);
+  if (!passes(*trial)) return false;
+  state_ = std::move(state);
+  adopt(std::move(trial));
+  return true;
+}
+
+void Notebook::remember(std::vector<Page> queries, std::string answer) {
+  last_answer_ = std::move(answer);
+  for (Page& query : queries) {
     if (std::ranges::count(queries_, query.text, &Page::text) == 0) queries_.push_back(std::move(query));
   }
+}
+
+void Notebook::enter(const std::string& name, const std::string& text, formats::Printer& printer) {
+  Listener listener(printer, last_answer_);
+  Page page = sema::in_rel(
+      {name.empty() ? fmt::format("<input {}>", ++texts_entered_) : name, sema::decode(name, text)});
+  if (!last_answer_.empty() && !session_->declares("ans"))
+    page.text = with_name_replaced(page, "ans", last_answer_);
+  Contents contents = contents_of(page);
+  if (contents.declares) {
+    State state = editable();
+    add(state, {page, false});
+    if (!take(std::move(state), !contents.queries.empty(), listener)) return;
+  } else {
+    session().print_page(page, listener);
+    if (session_->has_errors()) return;
+  }
+  remember(std::move(contents.queries), listener.answer());
+}
+
+void Notebook::enter_file(const std::string& path, formats::Printer& printer) {
+  Listener listener(printer, last_answer_);
+  State state = replayed();
+  const Page page = read_page(path, state);
+  failed_loads_.insert(sema::identity_of(path));
+  add(state, {page, true});
+  std::vector<Page> queries = contents_of(sema::in_rel(page)).queries;
+  if (!take(std::move(state), !queries.empty(), listener)) {
+    diagnostics_.emplace_back(Severity::warning, syntax::Span(),
+                              fmt::format("nothing of {} was loaded", path),
+                              "mend the file, and load it again");
+    return;
+  }
+  failed_loads_.erase(sema::identity_of(path));
+  saved_.entries = 0;
+  remember(std::move(queries), listener.answer());
 }
 
 Notebook::State Notebook::replayed() const {
@@ -191,15 +222,16 @@ Notebook::State Notebook::replayed() const {
 }
 
 // Saving must not destroy what the model does not hold.
-void Notebook::check_replaceable(const std::string& path) const {
+void Notebook::check_replaceable(const std::string& path, const State& state) const {
   const std::string identity = sema::identity_of(path);
   const auto refuse = [&](const char* reason, const char* hint) {
     syntax::fail({}, fmt::format("{} is not replaced, because {}", path, reason), hint);
   };
   if (failed_loads_.contains(identity)) refuse("it could not be loaded", "save under another name");
   const auto known = state_.files->find(identity);
+  if (path.ends_with(".xml") || (known != state_.files->end() && syntax::open_psa::is_xml(known->second)))
+    refuse("a model is saved in Rel, not in XML", "save it as a .rel file; rel convert makes XML of that");
   if (known == state_.files->end()) return;
-  const State state = editable();
   if (std::ranges::none_of(state.script.pages(),
                            [&](const Page& page) { return sema::identity_of(page.name) == identity; })) {
     refuse("the model reads it", "save under another name");
@@ -215,7 +247,7 @@ void Notebook::check_replaceable(const std::string& path) const {
 
 void Notebook::reload() {
   State state = replayed();
-  std::unique_ptr<Session> trial = build(state.script.pages(), state.files);
+  std::unique_ptr<Session> trial = build(state);
   if (!passes(*trial)) return;
   state_ = std::move(state);
   saved_.entries = 0;
@@ -226,8 +258,8 @@ std::string Notebook::text(const std::optional<std::string>& path) {
   const State state = editable();
   std::string written = state.script.declarations(path.value_or(""));
   if (!path) return written;
-  check_replaceable(*path);
-  std::vector<Page> queries = queries_of(state_.entries[0].page);
+  check_replaceable(*path, state);
+  std::vector<Page> queries = contents_of(sema::in_rel(state_.entries[0].page)).queries;
   queries.insert(queries.end(), queries_.begin(), queries_.end());
   for (const Page& query : queries) {
     session().check({relocated(query, "")});

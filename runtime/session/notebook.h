@@ -18,8 +18,9 @@ class Notebook {
   std::vector<syntax::Diagnostic> take_diagnostics();
   void set_threads(unsigned threads);
 
-  // Takes the declarations, and prints the queries, of a text or else of the file `name`.
-  void enter(const std::string& name, std::optional<std::string> text, formats::Printer& printer);
+  // These take the declarations, and print the queries.
+  void enter(const std::string& name, const std::string& text, formats::Printer& printer);
+  void enter_file(const std::string& path, formats::Printer& printer);
   // Reads all files again, and applies what has been entered since.
   void reload();
   // The declarations as one file. With a `path` to write it to, the queries follow.
@@ -46,12 +47,16 @@ class Notebook {
   [[nodiscard]] State editable() const;
   // From the files as they are now.
   [[nodiscard]] State replayed() const;
-  void check_replaceable(const std::string& path) const;
+  void check_replaceable(const std::string& path, const State& state) const;
+  [[nodiscard]] std::unique_ptr<Session> build(const State& state) const;
   [[nodiscard]] std::unique_ptr<Session> build(const std::vector<Page>& pages,
                                                const std::shared_ptr<Files>& files) const;
   // Takes over a trial's diagnostics, and returns whether they are free of errors.
   bool passes(Session& trial);
   void adopt(std::unique_ptr<Session> trial);
+  // Moves on to `state` if it and its queries are sound.
+  bool take(State state, bool has_queries, formats::Printer& printer);
+  void remember(std::vector<Page> queries, std::string answer);
 
   Options options_;
   jit::Context kernels_;

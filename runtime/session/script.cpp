@@ -165,18 +165,14 @@ std::string Script::declarations(const std::string& path) const {
   return text;
 }
 
-bool declares_anything(const Page& page) {
+Contents contents_of(const Page& page) {
   const Draft draft(page);
-  return !draft.has_errors() && !std::ranges::all_of(draft.file().statements, is_query);
-}
-
-std::vector<Page> queries_of(const Page& page) {
-  const Draft draft(page);
-  std::vector<Page> queries;
+  Contents contents;
   for (const Statement& statement : draft.file().statements) {
-    if (is_query(statement)) queries.push_back({page.name, std::string(statement.span.text())});
+    if (is_query(statement)) contents.queries.push_back({page.name, std::string(statement.span.text())});
+    contents.declares |= !is_query(statement) && !draft.has_errors();
   }
-  return queries;
+  return contents;
 }
 
 std::string with_name_replaced(const Page& page, std::string_view name, const std::string& replacement) {

@@ -25,10 +25,11 @@ class Script {
   std::vector<Page> pages_;
 };
 
-// A page with a syntax error counts as declaring nothing.
-bool declares_anything(const Page& page);
-// Each query and assert, as a page of the same name.
-std::vector<Page> queries_of(const Page& page);
+struct Contents {
+  bool declares = false;      // a page with a syntax error counts as declaring nothing
+  std::vector<Page> queries;  // and asserts, each as a page of the same name
+};
+Contents contents_of(const Page& page);
 // The page's text with each use of the variable `name` replaced.
 std::string with_name_replaced(const Page& page, std::string_view name, const std::string& replacement);
 // The page's text, with the paths that `read` takes seen from the file `path`.

@@ -30,7 +30,8 @@ syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Res
 jit::Context make_kernel_context(const Options& options) {
   const auto half_the_machine = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE));
   auto engine = std::make_shared<jit::Engine>(
-      Budget{options.memory_bytes != 0 ? options.memory_bytes : half_the_machine, options.should_stop},
+      Budget{options.memory_bytes != 0 ? options.memory_bytes : half_the_machine, options.should_stop,
+             options.simplifies_logic},
       options.tuning);
   engine->progress = options.progress;
   return {std::move(engine), std::make_shared<jit::Workers>(options.threads)};
@@ -40,7 +41,7 @@ Session::Session(const Options& options, const jit::Context& kernels)
     : settings_(options.settings),
       engine_(kernels.engine),
       calculator_(kernels),
-      context_(engine_->budget, calculator_, options.read_file ? options.read_file : sema::read_from_disk) {
+      context_(engine_->budget, calculator_, options.read_file) {
   calculator_.attach(context_);
 }
 

@@ -12,12 +12,14 @@ namespace rel::session {
 
 struct Options {
   std::vector<std::string> settings;  // such as "lambda = 250 FIT"
-  std::size_t memory_bytes = 0;       // 0 for half the machine's
+  std::vector<std::string> further_files;
+  std::size_t memory_bytes = 0;  // 0 for half the machine's
   unsigned threads = 0;
   std::function<bool()> should_stop;
   std::function<void(double)> progress;
-  sema::FileReader read_file;  // empty for the file system
+  sema::FileReader read_file = sema::read_from_disk;
   jit::Tuning tuning;
+  bool simplifies_logic = true;
 };
 
 // Evaluates points in the host's units. It does not need the session that made it.
@@ -57,6 +59,8 @@ class Session {
   void print(const std::vector<std::string>& expressions, formats::Printer& printer);
   std::string emit(std::string_view stage, const std::vector<std::string>& expressions);
 
+  // To "rel" or "xml".
+  std::string convert(std::string_view format);
   // The queries of a page, which may have none.
   void print_page(const sema::Page& page, formats::Printer& printer);
   formats::Datum evaluate(const std::string& expression);

@@ -56,7 +56,7 @@ void rel_error_free(rel_error* error);
 
 /* ---- Loading ---- */
 
-/* Imports are relative to the working directory. */
+/* A model is in Rel, or in Open-PSA XML. Imports of a string are relative to the working directory. */
 rel_model* rel_model_from_string(const char* source, rel_error** error);
 rel_model* rel_model_from_file(const char* path, rel_error** error);
 /* Loads the `size` bytes at `source` as the file `name`; if `source` is null, reads that file.
@@ -72,6 +72,8 @@ void rel_model_free(rel_model* model);
 rel_options* rel_options_new(void);
 /* Overrides a param or a component's law, as in "lambda = 250 FIT". Loading reports any error in it. */
 void rel_options_add_setting(rel_options* options, const char* setting);
+/* A further file of the same model, such as the data of a fault tree in Open-PSA XML. */
+void rel_options_add_file(rel_options* options, const char* path);
 /* For diagrams, formulas and tables; 0 means half the machine's. */
 void rel_options_set_memory(rel_options* options, size_t bytes);
 /* Without a handler, warnings are dropped. */
@@ -89,6 +91,9 @@ void rel_options_set_reader(rel_options* options,
                             int (*read)(const char* path, rel_writer write, void* sink, void* data),
                             void* data);
 void rel_options_free(rel_options* options);
+
+/* Writes the model's fault trees as Open-PSA "xml"; or, of a model that was read from that, as "rel". */
+int rel_model_convert(rel_model* model, const char* format, rel_writer write, void* data, rel_error** error);
 
 /* ---- Compiled functions ---- */
 

@@ -69,6 +69,7 @@ struct Options {
   std::function<bool()> should_stop;
   // Replaces the file system. It returns a file's bytes, or nothing to refuse.
   std::function<std::optional<std::string>(const std::string& path)> read_file;
+  std::vector<std::string> further_files;
 };
 
 struct Value {
@@ -300,6 +301,12 @@ class Model {
   std::string declarations() { return text(nullptr); }
   std::string text_for(const std::string& path) { return text(detail::c_string(path)); }
 
+  std::string convert(const std::string& format) {
+    std::string written;
+    detail::checked(rel_model_convert, handle_.get(), format.c_str(), detail::append_to, &written);
+    return written;
+  }
+
   void check(const Expressions& expressions = {}) {
     detail::checked(rel_model_check, handle_.get(), detail::c_strings(expressions).data(),
                     expressions.size());
@@ -324,6 +331,7 @@ class Model {
     if (!owner) throw std::bad_alloc();
     Options* own = options_.get();
     for (const std::string& setting : own->settings) rel_options_add_setting(owner.get(), setting.c_str());
+    for (const std::string& path : own->further_files) rel_options_add_file(owner.get(), path.c_str());
     rel_options_set_memory(owner.get(), own->memory_bytes);
     if (own->on_warning) {
       rel_options_on_warning(
