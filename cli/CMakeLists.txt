@@ -1,6 +1,18 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(rel_command ${sources})
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "main\\.cpp$")
+add_library(rel_cli OBJECT ${sources})
+rel_configure(rel_cli)
+target_link_libraries(rel_cli PUBLIC rel::rel fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json ${REL_EDIT_LIBRARY})
+
+add_executable(rel_command main.cpp)
 rel_configure(rel_command)
-target_link_libraries(rel_command PRIVATE rel::rel fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json
-                                          ${REL_EDIT_LIBRARY})
+target_link_libraries(rel_command PRIVATE rel_cli)
 set_target_properties(rel_command PROPERTIES OUTPUT_NAME rel)
+
+if(MPI_C_FOUND)
+  add_executable(rel_mpi mpi_main.cpp)
+  rel_configure(rel_mpi)
+  target_link_libraries(rel_mpi PRIVATE rel_cli MPI::MPI_C)
+  target_compile_definitions(rel_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  set_target_properties(rel_mpi PROPERTIES OUTPUT_NAME rel-mpi)
+endif()

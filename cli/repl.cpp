@@ -171,9 +171,10 @@ class Repl {
 
   std::vector<std::string> completions(const std::string& line, const std::string& word) {
     if (line.starts_with(":load ") || line.starts_with(":save ")) return paths_like(word);
-    std::vector<std::string> words{"param",    "let",     "fn",    "component", "block",   "system", "fault",
-                                   "assembly", "mission", "phase", "requires",  "repeats", "import", "unit",
-                                   "assert",   "sweep",   "over",  "with",      "ans"};
+    std::vector<std::string> words{"param",  "let",      "fn",      "component", "block",       "system",
+                                   "fault",  "assembly", "mission", "phase",     "requires",    "repeats",
+                                   "import", "unit",     "assert",  "sweep",     "over",        "with",
+                                   "ans",    "crew",     "markov",  "network",   "common_cause"};
     for (const Command& command : commands()) words.emplace_back(command.name);
     for (const Name& name : model_.names()) words.push_back(name.name);
     return words;

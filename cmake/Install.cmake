@@ -8,6 +8,11 @@ set_target_properties(rel_command PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib
 
 install(TARGETS rel EXPORT rel INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS rel_command)
+# Only on request, so that the package does not depend on MPI: cmake --install build --component mpi
+if(TARGET rel_mpi)
+  set_target_properties(rel_mpi PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+  install(TARGETS rel_mpi COMPONENT mpi EXCLUDE_FROM_ALL)
+endif()
 install(DIRECTORY runtime/include/rel TYPE INCLUDE)
 install(FILES docs/rel.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/rel PATTERN rel.1 EXCLUDE

@@ -24,6 +24,7 @@ add_custom_command(
   COMMENT "Embedding the standard library")
 rel_add_objects(rel_sema sema)
 target_sources(rel_sema PRIVATE ${generated}/library.cpp)
+target_link_libraries(rel_sema PRIVATE pugixml::pugixml)
 
 rel_add_objects(rel_model model logic kernel)
 target_link_libraries(rel_model PRIVATE Boost::headers)

@@ -2,12 +2,18 @@
 // the parser then takes one statement at a time, and sees NEWLINE only between braces.
 grammar Rel;
 
+// Two minus signs that touch. They are one token only inside a network or chain, so that 1--2 stays a number.
+tokens { LINK }
+
 wholeStatement : statement EOF ;
 wholeSetting   : replacement EOF ;  // of `--set`
 
 statement
   : paramDeclaration | letDeclaration | fnDeclaration | componentDeclaration | blockDeclaration
-  | assemblyDeclaration | missionDeclaration | importDeclaration | unitDeclaration
+  | assemblyDeclaration | missionDeclaration
+  | crewDeclaration
+  | graphDeclaration
+ | importDeclaration | unitDeclaration
   | commonCause | phase | requirement | assertion | expression
   ;
 
@@ -18,6 +24,8 @@ componentDeclaration : COMPONENT item (COMMA item)* COLON expression (COMMA attr
 blockDeclaration     : (BLOCK | SYSTEM | FAULT) name EQUALS expression ;
 assemblyDeclaration  : ASSEMBLY name parameters? body ;
 missionDeclaration   : MISSION name REPEATS? body ;
+crewDeclaration      : CREW name EQUALS expression ;
+graphDeclaration     : (MARKOV | NETWORK) name graphBody ;
 commonCause          : COMMON_CAUSE members=expression COLON model=expression (COMMA attribute)* ;
 phase                : PHASE name COLON expression (COMMA replacement)* ;
 importDeclaration    : IMPORT (STRING | name) ;
@@ -31,6 +39,12 @@ item       : name (LBRACKET (variable=name IN)? expression RBRACKET)? ;
 attribute  : word EQUALS expression ;
 parameters : LPAREN (parameter (COMMA parameter)* COMMA?)? RPAREN ;
 parameter  : name (EQUALS expression)? ;
+
+graphBody : LBRACE graphLine? (separator graphLine?)* RBRACE ;
+graphLine : loop | link | states ;
+loop      : FOR name IN source=disjunction (IF filter=expression)? graphBody ;
+link      : sum (LINK | TO) sum (COLON expression)? (COMMA attribute)* ;
+states    : (UP | DOWN) sum (COMMA sum)* ;
 
 // Expressions, from loosest to tightest. Repetition instead of left recursion keeps long lines flat.
 expression  : lambda | sweep | conditional modifier* ;
@@ -59,7 +73,7 @@ unitFactor : unitName (CARET MINUS? NUMBER)? ;
 unitName   : name | UNIT_SIGN ;
 
 // A new keyword joins `name`, so that it breaks no model. The reserved words in `word` are final.
-name : NAME | QUOTED_NAME | UNIT | REQUIRES | MISSION | REPEATS | PHASE | COMMON_CAUSE ;
+name : NAME | QUOTED_NAME | UNIT | REQUIRES | MISSION | REPEATS | PHASE | COMMON_CAUSE | CREW | MARKOV | NETWORK | UP | DOWN ;
 word
   : name | PARAM | LET | FN | COMPONENT | BLOCK | SYSTEM | FAULT | ASSEMBLY | IMPORT | ASSERT | SWEEP | OVER
   | AS | WITH | IF | THEN | ELSE | FOR | IN | TRUE | FALSE
@@ -93,12 +107,18 @@ MISSION : 'mission' ;
 REPEATS : 'repeats' ;
 PHASE : 'phase' ;
 COMMON_CAUSE : 'common_cause' ;
+CREW : 'crew' ;
+MARKOV : 'markov' ;
+NETWORK : 'network' ;
+UP : 'up' ;
+DOWN : 'down' ;
 
 OR : '|' | '\u222A' ;
 AND : '&' | '\u2229' ;
 NOT : '!' | '\u00AC' ;
 COMPARE : '==' | '!=' | '<' | '<=' | '>' | '>=' ;
 ARROW : '=>' ;
+TO : '->' ;
 EQUALS : '=' ;
 DOTS : '..' ;
 DOT : '.' ;

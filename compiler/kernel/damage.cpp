@@ -14,40 +14,33 @@ using model::Op;
 using model::Survival;
 using model::Term;
 
-// In one phase, an item follows `law` and ages `pace` times as fast as the mission goes on.
-struct Regime {
-  NodeId law;
-  Term pace;
-};
-
 class Damage {
  public:
   Damage(const LawAlgebra& algebra, std::vector<Term> durations)
       : algebra_(algebra), graph_(algebra.graph), durations_(std::move(durations)) {}
 
   [[nodiscard]] Wear of(std::vector<Regime> regimes) const {
-    for (Regime& regime : regimes) {
-      while (is_family(regime.law, "accelerated"))
-        regime = {graph_.operand(regime.law, 0), regime.pace * algebra_.lower(graph_.operand(regime.law, 1))};
-    }
+    regimes = peeled(algebra_, std::move(regimes));
     if (are_alike(regimes)) return by_age(regimes);
-    if (share_all_but(regimes, "competing", SIZE_MAX)) return by_cause(regimes);
+    if (share_all_but(regimes, "competing", SIZE_MAX) || share_all_but(regimes, "_modes", SIZE_MAX))
+      return by_cause(regimes);
     if (share_all_but(regimes, "weakest_link", 1)) {
       return [link = part(regimes, 0),
               n = algebra_.lower(graph_.operand(regimes[0].law, 1))](const Moment& moment) {
         return model::from_cumulative_hazard(n * cumulative_hazard(link(moment)));
       };
     }
-    std::vector<Regime> rescaled = regimes;
-    for (Regime& regime : rescaled) move_scale_into_pace(regime);
-    return are_alike(rescaled) ? by_age(rescaled) : by_exposure(regimes);
+    const std::optional<Regimes> rescaled = on_one_law(regimes);
+    return rescaled ? by_age(*rescaled) : by_exposure(regimes);
+  }
+
+  [[nodiscard]] std::optional<Regimes> on_one_law(Regimes regimes) const {
+    if (are_alike(regimes)) return regimes;
+    for (Regime& regime : regimes) move_scale_into_pace(regime);
+    return are_alike(regimes) ? std::optional(regimes) : std::nullopt;
   }
 
  private:
-  [[nodiscard]] bool is_family(NodeId law, std::string_view name) const {
-    return graph_[law].op == Op::law && family_of(graph_, law).name == name;
-  }
-
   static bool are_alike(const std::vector<Regime>& regimes) {
     return std::ranges::all_of(regimes, [&](const Regime& regime) { return regime.law == regimes[0].law; });
   }
@@ -59,19 +52,18 @@ class Damage {
     const std::size_t skipped = std::min(free, first.size());
     return std::ranges::all_of(regimes, [&](const Regime& regime) {
       const auto operands = graph_.operands(regime.law);
-      return is_family(regime.law, family) && operands.size() == first.size() &&
+      return is_family(graph_, regime.law, family) && operands.size() == first.size() &&
              std::ranges::equal(operands.subspan(skipped), first.subspan(skipped));
     });
   }
 
-  [[nodiscard]] Wear part(std::vector<Regime> regimes, std::size_t position) const {
-    for (Regime& regime : regimes) regime.law = graph_.operand(regime.law, position);
-    return with_stack([&] { return of(regimes); });
+  [[nodiscard]] Wear part(const Regimes& regimes, std::size_t position) const {
+    return with_stack([&] { return of(part_of(graph_, regimes, position)); });
   }
 
   // For a law whose only quantity on the axis is its scale, cumulative exposure adds up ages.
   void move_scale_into_pace(Regime& regime) const {
-    if (graph_[regime.law].op != Op::law) return;
+    if (graph_[regime.law].op != Op::law || family_of(graph_, regime.law).survival == nullptr) return;
     Nodes operands = graph_.copy_operands(regime.law);
     const std::vector<model::LawParameter>& parameters = family_of(graph_, regime.law).parameters;
     Term pace = regime.pace;
@@ -169,11 +161,13 @@ class Damage {
 
 }  // namespace
 
-Wear accumulate_damage(const LawAlgebra& algebra, const Nodes& laws, const std::vector<Term>& durations) {
-  std::vector<Regime> regimes;
-  regimes.reserve(laws.size());
-  for (const NodeId law : laws) regimes.push_back({law, 1});
-  return Damage(algebra, durations).of(std::move(regimes));
+Wear accumulate_damage(const LawAlgebra& algebra, const Regimes& regimes,
+                       const std::vector<Term>& durations) {
+  return Damage(algebra, durations).of(regimes);
+}
+
+std::optional<Regimes> on_one_law(const LawAlgebra& algebra, const Regimes& regimes) {
+  return Damage(algebra, {}).on_one_law(peeled(algebra, regimes));
 }
 
 }  // namespace rel::kernel

@@ -4,17 +4,9 @@
 #include <functional>
 #include <vector>
 
-#include "compiler/model/law.h"
+#include "compiler/kernel/algebra.h"
 
 namespace rel::kernel {
-
-// What the lowering of a measure can do with any law.
-struct LawAlgebra {
-  model::Graph& graph;
-  std::function<model::Term(model::NodeId number)> lower;
-  std::function<model::Survival(model::NodeId law, model::Term t)> survival;
-  std::function<model::Term(model::NodeId law, const model::Survival& chances)> inverse;
-};
 
 // `elapsed` into a phase, after whole `cycles` of the mission.
 struct Moment {
@@ -26,7 +18,10 @@ struct Moment {
 using Wear = std::function<model::Survival(const Moment&)>;
 
 // There is one law and one duration for each phase. The algebra must outlive the result.
-Wear accumulate_damage(const LawAlgebra& algebra, const model::Nodes& laws,
+Wear accumulate_damage(const LawAlgebra& algebra, const Regimes& regimes,
                        const std::vector<model::Term>& durations);
+
+// The same regimes with one law, if they differ by no more than a factor on time.
+std::optional<Regimes> on_one_law(const LawAlgebra& algebra, const Regimes& regimes);
 
 }  // namespace rel::kernel

@@ -4,6 +4,7 @@
 #include <map>
 #include <unordered_set>
 
+#include "compiler/model/plan.h"
 #include "compiler/model/special.h"
 
 namespace rel::kernel {
@@ -144,6 +145,11 @@ class Pass {
     const Nodes operands = graph_.copy_operands(id);
     const NodeId variable = operands[0];
     for (const auto& [position, adjoint] : result_adjoints_.at(id)) {
+      if (routine.plan) {
+        through_plan(id, position, adjoint);
+        continue;
+      }
+      if (routine.method == Method::integral) through_ends(id, position, adjoint);
       if (routine.method == Method::statistics && position > 0)
         syntax::fail({}, "of the results of uncertainty, only the mean has a derivative");
       const NodeId body = operands[1 + position];
@@ -158,6 +164,38 @@ class Pass {
       std::size_t next = 0;
       for (const auto& [captured, partial] : partials) add(captured, times(adjoint, slopes[next++]));
     }
+  }
+
+  // A chain is solved once more for each argument that matters. Its rise in time is a result already.
+  void through_plan(NodeId id, std::uint32_t position, Term adjoint) {
+    using model::ChainPlan;
+    model::Routine routine = graph_.routine(id);
+    if (routine.method != Method::chain)
+      syntax::fail({}, "an estimate by simulation has no derivative", "compare two values with `with`");
+    if (routine.by) syntax::fail({}, "a second derivative through a Markov chain is not available");
+    const Nodes operands = graph_.copy_operands(id);
+    for (std::uint32_t argument = 0; argument + 1 < operands.size(); ++argument) {
+      if (!active_.contains(operands[argument + 1]) || argument == ChainPlan::cycles) continue;
+      routine.by = argument;
+      const bool is_rise = argument == ChainPlan::elapsed && position % ChainPlan::results_for_class == 0;
+      const NodeId partial =
+          is_rise ? graph_.result(id, position + 1)
+                  : graph_.result(graph_.routine(routine, operands, model::uses_chain), position);
+      add(operands[argument + 1], times(adjoint, {graph_, partial}));
+    }
+  }
+
+  void through_ends(NodeId id, std::uint32_t position, Term adjoint) {
+    const Nodes operands = graph_.copy_operands(id);
+    const auto end = operands.begin() + 1 + graph_.routine(id).bodies;
+    if (std::any_of(end + 1, operands.end(), [&](NodeId jump) { return active_.contains(jump); })) {
+      syntax::fail({},
+                   "there is no derivative by what moves a jump inside an integral, such as a test interval "
+                   "or a mode's location",
+                   "compare two values with `with`");
+    }
+    if (active_.contains(*end))
+      add(*end, times(adjoint, {graph_, substitute(graph_, operands[1 + position], operands[0], *end)}));
   }
 
   // Differentiating under an integral would miss a step that moves: a comparison or rounding in its body,

@@ -1,5 +1,6 @@
 #include "compiler/kernel/lower.h"
 
+#include "compiler/kernel/algebra.h"
 #include "compiler/kernel/differentiate.h"
 #include "compiler/support/stack.h"
 
@@ -10,8 +11,8 @@ using model::Nodes;
 using model::Op;
 using model::Term;
 
-Lowering::Lowering(model::Graph& graph, const model::Structures& structures)
-    : graph_(graph), catalogue_(structures, graph.budget()), time_(graph.new_variable()) {}
+Lowering::Lowering(model::Graph& graph, model::Structures& structures)
+    : graph_(graph), catalogue_(structures, graph.budget()), survey_(graph), time_(graph.new_variable()) {}
 
 NodeId Lowering::lower(NodeId formula) {
   if (!graph_.has(formula, model::is_abstract)) return formula;
@@ -34,6 +35,28 @@ NodeId Lowering::lower_anew(NodeId formula) {
   }
   for (NodeId& operand : operands) operand = lower(operand);
   return graph_.remake(formula, operands);
+}
+
+std::vector<Term> Lowering::measure(NodeId id) {
+  try {
+    return formula_of(id);
+  } catch (const NeedsSimulation& need) {
+    const std::string call = graph_.label(id);
+    throw syntax::Failure(
+        {need.is_limit ? syntax::Severity::limit : syntax::Severity::error,
+         {},
+         (call.empty() ? "this" : call) + " cannot be computed exactly: " + need.reason,
+         call.empty() ? "simulate(...) estimates R, F, mttf, quantile and the measures of availability"
+                      : "estimate it with simulate(" + call + ", runs = 100000, seed = 1)"});
+  }
+}
+
+Term Lowering::ask(model::Measure kind, NodeId law, std::initializer_list<Term> arguments) {
+  Nodes operands{law};
+  for (const Term argument : arguments) operands.push_back(argument.in(graph_));
+  const NodeId id = graph_.make(Op::measure, operands, index_of(kind));
+  if (!results_.contains(id)) results_.emplace(id, with_stack([&] { return formula_of(id); }));
+  return results_.at(id)[0];
 }
 
 std::vector<Term> Lowering::gradient(NodeId id) {

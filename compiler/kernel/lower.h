@@ -11,21 +11,28 @@ namespace rel::kernel {
 
 class Lowering {
  public:
-  Lowering(model::Graph& graph, const model::Structures& structures);
+  Lowering(model::Graph& graph, model::Structures& structures);
 
   // `formula` is a number, not a law. Whatever has been lowered once is remembered.
   model::NodeId lower(model::NodeId formula);
+  // The first result of a measure.
+  model::Term ask(model::Measure kind, model::NodeId law, std::initializer_list<model::Term> arguments);
+
+  model::Graph& graph() { return graph_; }
   logic::Catalogue& catalogue() { return catalogue_; }
+  model::Survey& survey() { return survey_; }
 
  private:
   class Subject;
 
   model::NodeId lower_anew(model::NodeId formula);
   std::vector<model::Term> measure(model::NodeId id);
+  std::vector<model::Term> formula_of(model::NodeId id);
   std::vector<model::Term> gradient(model::NodeId id);
 
   model::Graph& graph_;
   logic::Catalogue catalogue_;
+  model::Survey survey_;
   model::NodeId time_;
   std::unordered_map<model::NodeId, model::NodeId> lowered_;
   std::map<model::NodeId, std::vector<model::Term>> results_;

@@ -1,5 +1,10 @@
 #include "compiler/kernel/mission_formula.h"
 
+#include <algorithm>
+#include <utility>
+
+#include "compiler/kernel/repair/product.h"
+
 namespace rel::kernel {
 
 using logic::Demand;
@@ -34,10 +39,11 @@ class MissionFormula::Outlook {
     moments_.push_back(now);
     std::vector<model::StructureId> requirements;
     requirements.reserve(moments_.size());
-    for (const Moment& moment : moments_) requirements.push_back(mission.plan_.requirements[moment.phase]);
+    for (const Moment& moment : moments_) requirements.push_back(mission.plain_.requirements[moment.phase]);
     groups_ = logic::independent_demands(catalogue_.structures(), requirements);
     for (const std::vector<Demand>& group : groups_)
       chances_.push_back(of_group(group, [&](ComponentId id, std::size_t at) { return state(id, at); }));
+    for (const ChainFormula& chain : mission.chains_) chances_.push_back(chain.survival(now));
   }
 
   [[nodiscard]] Survival survival() const { return in_series(chances_); }
@@ -74,7 +80,10 @@ class MissionFormula::Outlook {
 
   Survival of_group(const std::vector<Demand>& group, const States& states) {
     std::vector<Survival> variables;
-    if (group.size() == 1) {
+    const auto is_mode = [&](ComponentId id) { return catalogue_.structures().owner(id) != id; };
+    if (group.size() == 1 &&
+        (mission_.modes_.empty() ||
+         std::ranges::none_of(catalogue_.structures().components(group[0].structure), is_mode))) {
       for (const ComponentId id : catalogue_.structures().components(group[0].structure))
         variables.push_back(states(id, group[0].checkpoint));
       return StructureFormula(catalogue_.decomposition(group[0].structure), variables,
@@ -82,14 +91,43 @@ class MissionFormula::Outlook {
           .result();
     }
     const logic::PhasedDiagram& phased = catalogue_.phased(group);
-    for (std::size_t level = 0; level < phased.stretches.size(); ++level) {
+    while (variables.size() < phased.stretches.size()) {
+      const std::size_t level = variables.size();
       const auto [id, checkpoint] = phased.stretches[level];
+      if (is_mode(id)) {
+        add_modes(std::span(phased.stretches).subspan(level), variables);
+        continue;
+      }
       const bool is_first = level == 0 || phased.stretches[level - 1].component != id;
       variables.push_back(
           is_first ? states(id, checkpoint)
                    : between(states(id, phased.stretches[level - 1].checkpoint), states(id, checkpoint)));
     }
     return chances_of(phased.diagram, variables);
+  }
+
+  // For the leading stretches, which are those of one owner's modes.
+  void add_modes(std::span<const logic::Stretch> stretches, std::vector<Survival>& variables) {
+    const model::Structures& structures = catalogue_.structures();
+    const ComponentId owner = structures.owner(stretches[0].component);
+    std::map<std::size_t, Incidence> known;
+    const auto at = [&](std::size_t checkpoint) -> const Incidence& {
+      if (!known.contains(checkpoint))
+        known.emplace(checkpoint, mission_.modes_.at(owner)(moments_[checkpoint]));
+      return known.at(checkpoint);
+    };
+    Incidence unseen = at(moments_.size() - 1);
+    std::map<std::size_t, Term> reached;
+    std::vector<Term> events;
+    for (const auto& [id, checkpoint] : stretches) {
+      if (structures.owner(id) != owner) break;
+      const std::size_t mode = position_of(mission_.algebra_.graph, mission_.plain_.laws.at(id)[0]);
+      const Term failed = at(checkpoint).failed[mode];
+      events.push_back(at_least(failed - std::exchange(reached[mode], failed), 0));
+      unseen.failed[mode] =
+          checkpoint + 1 == moments_.size() ? 0 : at_least(at(moments_.size() - 1).failed[mode] - failed, 0);
+    }
+    std::ranges::copy(in_turn(events, unseen.besides({})), std::back_inserter(variables));
   }
 
   Influence influence_on(const std::vector<Demand>& group, ComponentId chosen) {
@@ -117,19 +155,30 @@ class MissionFormula::Outlook {
   std::map<std::pair<ComponentId, std::size_t>, Survival> states_;
 };
 
-MissionFormula::MissionFormula(const LawAlgebra& algebra, logic::Catalogue& catalogue, NodeId mission)
+MissionFormula::MissionFormula(const LawAlgebra& algebra, NodeId mission)
     : algebra_(algebra),
-      catalogue_(catalogue),
-      plan_(catalogue.structures().mission(algebra.graph[mission].detail)),
-      starts_{0} {
-  const model::Nodes operands = algebra.graph.copy_operands(mission);
-  const auto phases = static_cast<std::ptrdiff_t>(plan_.requirements.size());
-  auto next = operands.begin();
-  for (; next != operands.begin() + phases; ++next)
-    starts_.push_back(starts_.back() + durations_.emplace_back(algebra.lower(*next)));
-  for (const ComponentId id : plan_.components) {
-    wear_.emplace(id, accumulate_damage(algebra, {next, next + phases}, durations_));
-    next += phases;
+      catalogue_(algebra.catalogue),
+      plan_(catalogue_.structures().mission(algebra.graph[mission].detail)),
+      starts_{0},
+      plain_(cast_of(algebra, mission)) {
+  for (std::size_t phase = 0; phase < plan_.requirements.size(); ++phase)
+    starts_.push_back(starts_.back() + durations_.emplace_back(algebra.operand(mission, phase)));
+  if (algebra.graph.has(mission, model::has_process)) {
+    Split split = split_by_repair(algebra, plain_);
+    Automata automata(algebra);
+    for (const Cast& group : split.chains) {
+      chains_.emplace_back(automata, product(automata, group, true), ChainFormula::Question::at_time,
+                           durations_);
+      for (const auto& [id, laws] : group.laws) split.plain.laws.erase(id);
+    }
+    plain_ = std::move(split.plain);
+  }
+  for (auto [id, laws] : plain_.laws) {
+    const ComponentId owner = catalogue_.structures().owner(id);
+    if (owner == id) wear_.emplace(id, accumulate_damage(algebra, regimes_of(laws), durations_));
+    if (owner == id || modes_.contains(owner)) continue;
+    for (NodeId& law : laws) law = whole_of(algebra.graph, law);
+    modes_.emplace(owner, accumulate_modes(algebra, laws, durations_));
   }
 }
 
@@ -137,7 +186,7 @@ MissionFormula::MissionFormula(const LawAlgebra& algebra, logic::Catalogue& cata
 std::vector<Term> MissionFormula::at_time(Term t, const Answer& answer) {
   model::Graph& graph = algebra_.graph;
   // A time that misses the end of a phase by a rounding error is still in that phase.
-  const Term just_before = Term(graph, value_behind(graph, t.in(graph))) * (1 - 0x1p-47);
+  const Term just_before = Term(graph, value_behind(graph, t.in(graph))) * (1 - model::time_tolerance);
   const Term cycles = plan_.repeats ? round_down(at_most(just_before / starts_.back(), 1e300)) : 0;
   const auto choose = [](Term is_first, const std::function<std::vector<Term>()>& first,
                          std::vector<Term> second) {
@@ -176,7 +225,12 @@ Survival MissionFormula::survival(Term t) {
   return {chances[0], chances[1]};
 }
 
-std::vector<Term> MissionFormula::influences(Term t) { return at_time(t, &Outlook::influences); }
+std::vector<Term> MissionFormula::influences(Term t) {
+  if (!chains_.empty() || !modes_.empty())
+    syntax::fail({}, "importance is not available for a mission with failure modes or repair",
+                 "sensitivity(F(m)) ranks its components");
+  return at_time(t, &Outlook::influences);
+}
 
 Term MissionFormula::time_in_cycle(std::optional<Term> cycles) {
   model::Graph& graph = algebra_.graph;

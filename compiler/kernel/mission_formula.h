@@ -3,15 +3,15 @@
 
 #include <map>
 
-#include "compiler/kernel/damage.h"
+#include "compiler/kernel/modes.h"
+#include "compiler/kernel/repair/dependence.h"
 #include "compiler/kernel/structure_formula.h"
-#include "compiler/logic/catalogue.h"
 
 namespace rel::kernel {
 
 class MissionFormula {
  public:
-  MissionFormula(const LawAlgebra& algebra, logic::Catalogue& catalogue, model::NodeId mission);
+  MissionFormula(const LawAlgebra& algebra, model::NodeId mission);
 
   model::Survival survival(model::Term t);
   // For each component: its F; the mission's F given that it has failed by t, and that it has not; and their
@@ -32,7 +32,10 @@ class MissionFormula {
   const model::MissionPlan& plan_;
   std::vector<model::Term> durations_;
   std::vector<model::Term> starts_;  // of each phase, and of the next cycle
+  Cast plain_;                       // what no repair ties together
+  std::vector<ChainFormula> chains_;
   std::map<model::ComponentId, Wear> wear_;
+  std::map<model::ComponentId, ModeWear> modes_;  // by their owner
 };
 
 }  // namespace rel::kernel

@@ -16,6 +16,7 @@ using model::Op;
 
 constexpr double points_of_a_search = 150;
 constexpr double points_of_a_rule = 24;
+constexpr double points_of_a_plan = 1e5;
 
 class Extractor {
  public:
@@ -27,6 +28,7 @@ class Extractor {
 
   Extraction run(const Nodes& outputs) {
     for (const NodeId output : outputs) program_.outputs.push_back(value_of(output));
+    program_.uniforms = static_cast<std::uint32_t>(uniforms_.size());
     return {std::move(program_), std::move(uniforms_), std::move(results_)};
   }
 
@@ -81,13 +83,19 @@ class Extractor {
     const model::Routine routine = graph_.routine(id);
     const auto operands = graph_.operands(id);
     const auto arguments = operands.subspan(1 + routine.bodies);
-    Extraction body = extract(graph_, {operands.begin() + 1, arguments.begin()}, {operands[0]});
-    Call call{routine, std::move(body.program), {}, {}, points_of_a_search};
+    Call call{routine, {}, {}, {}, points_of_a_search};
+    if (routine.plan) call.expected_points = points_of_a_plan;
     if (routine.method == model::Method::unit_integral) call.expected_points = points_of_a_rule;
     if (routine.method <= model::Method::statistics)
       call.expected_points = graph_.constant_value(arguments[0]).value_or(1);
     for (const NodeId argument : arguments) call.arguments.push_back(value_of(argument));
-    for (const NodeId capture : body.uniforms) call.captures.push_back(value_of(capture));
+    const std::size_t together = routine.plan ? 1 : routine.bodies;
+    for (std::size_t first = 1; first <= routine.bodies; first += together) {
+      const auto formulas = operands.subspan(first, together);
+      Extraction body = extract(graph_, {formulas.begin(), formulas.end()}, {operands[0]});
+      call.bodies.push_back(std::move(body.program));
+      for (const NodeId capture : body.uniforms) call.captures.push_back(value_of(capture));
+    }
     return emit({Op::routine, append(program_.calls, std::move(call))});
   }
 
@@ -109,8 +117,9 @@ std::string list_values(std::span<const std::uint32_t> values) {
 }
 
 void print(const Program& program, const std::string& indent, std::string& out) {
-  constexpr std::array methods{"sum",       "product",       "minimum", "maximum",  "statistics",
-                               "mean_life", "unit_integral", "series",  "quantile", "solve"};
+  constexpr std::array methods{"sum",       "product",       "minimum",   "maximum",  "statistics",
+                               "mean_life", "unit_integral", "series",    "integral", "quantile",
+                               "solve",     "chain",         "simulation"};
   for (std::size_t index = 0; index < program.instructions.size(); ++index) {
     const Instruction& instruction = program.instructions[index];
     out += fmt::format("{}%{} = ", indent, index);
@@ -118,7 +127,7 @@ void print(const Program& program, const std::string& indent, std::string& out) 
       const Call& call = program.calls[instruction.detail];
       out += fmt::format("{}{}, with the uniforms{}, of\n", methods[index_of(call.routine.method)],
                          list_values(call.arguments), list_values(call.captures));
-      print(call.body, indent + "    ", out);
+      for (const Program& body : call.bodies) print(body, indent + "    ", out);
       continue;
     }
     if (instruction.op == Op::special) {

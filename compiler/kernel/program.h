@@ -24,6 +24,7 @@ struct Call;
 
 struct Program {
   std::uint32_t inputs = 0;
+  std::uint32_t uniforms = 0;
   std::vector<Instruction> instructions;
   std::vector<std::uint32_t> outputs;
   std::vector<Call> calls;
@@ -31,10 +32,11 @@ struct Program {
   std::vector<model::Site> sites;
 };
 
-// A routine at work: `body` has its variable as the one input, and `captures` as its uniforms.
+// A routine at work. A body has its variable as the one input, and the next of the `captures` as its
+// uniforms. Without a plan, there is one body with all formulas as its outputs.
 struct Call {
   model::Routine routine;
-  Program body;
+  std::vector<Program> bodies;
   std::vector<std::uint32_t> arguments;
   std::vector<std::uint32_t> captures;
   double expected_points = 0;  // at which one call evaluates the body

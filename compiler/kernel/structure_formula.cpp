@@ -31,11 +31,6 @@ Survival binomial(std::size_t needed, std::size_t count, const Survival& member)
           call(Special::binomial_tail, {n - k + 1, n, member.failed, member.works})};
 }
 
-Survival vote(std::size_t needed, const std::vector<Survival>& members, const Budget& budget) {
-  if (is_binomial(needed, members)) return binomial(needed, members.size(), members[0]);
-  return chances_of(logic::voting_diagram(needed, members.size(), budget), members);
-}
-
 std::vector<Influence> influences_in_vote(std::size_t needed, const std::vector<Survival>& members,
                                           const Budget& budget) {
   if (!is_binomial(needed, members))
@@ -54,6 +49,11 @@ Influence of_opposite(const Influence& influence) {
 }
 
 }  // namespace
+
+Survival vote(std::size_t needed, const std::vector<Survival>& members, const Budget& budget) {
+  if (is_binomial(needed, members)) return binomial(needed, members.size(), members[0]);
+  return chances_of(logic::voting_diagram(needed, members.size(), budget), members);
+}
 
 // A member matters as far as all those before it and after it work.
 std::vector<Influence> influences_in_series(const std::vector<Survival>& members) {

@@ -6,6 +6,8 @@
 
 namespace rel::kernel {
 
+model::Survival vote(std::size_t needed, const std::vector<model::Survival>& members, const Budget& budget);
+
 std::vector<Influence> influences_in_series(const std::vector<model::Survival>& members);
 // From an input's influence on a module, and the module's on the whole.
 Influence chained(const Influence& inner, const Influence& outer);

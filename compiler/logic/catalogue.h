@@ -10,10 +10,9 @@ namespace rel::logic {
 
 class Catalogue {
  public:
-  Catalogue(const model::Structures& structures, const Budget& budget)
-      : structures_(structures), budget_(budget) {}
+  Catalogue(model::Structures& structures, const Budget& budget) : structures_(structures), budget_(budget) {}
 
-  [[nodiscard]] const model::Structures& structures() const { return structures_; }
+  [[nodiscard]] model::Structures& structures() const { return structures_; }
 
   const Decomposition& decomposition(model::StructureId structure) {
     if (!decompositions_.contains(structure))
@@ -27,7 +26,7 @@ class Catalogue {
   }
 
  private:
-  const model::Structures& structures_;
+  model::Structures& structures_;
   const Budget& budget_;
   std::map<model::StructureId, Decomposition> decompositions_;
   std::map<std::vector<Demand>, PhasedDiagram> phased_;

@@ -1,6 +1,7 @@
 #include "compiler/logic/minimal_sets.h"
 
 #include <algorithm>
+#include <map>
 #include <queue>
 #include <unordered_map>
 
@@ -14,6 +15,7 @@ namespace {
 
 using Family = std::uint32_t;
 using Node = MinimalSets::Node;
+using Kinship = std::vector<std::uint32_t>;  // for each level, the last level of the modes of its owner
 constexpr Family no_sets = 0;
 constexpr Family empty_set = 1;
 
@@ -47,6 +49,23 @@ class FamilyBuilder {
              const Family with = up_to_order(node.with, order - 1);
              return make(node.level, with, up_to_order(node.without, order));
            });
+  }
+
+  // Without the sets that have two members of one kin. `met` holds the kin of the members so far.
+  Family without_kin(Family family, const Kinship& kinship, std::vector<std::uint32_t> met = {}) {
+    if (family <= empty_set) return family;
+    const Node node = nodes[family];
+    std::erase_if(met, [&](std::uint32_t last) { return last < node.level; });
+    if (const auto found = thinned_.find({family, met}); found != thinned_.end()) return found->second;
+    budget_.check_interrupt();
+    const auto rest = [&](Family part, const std::vector<std::uint32_t>& open) {
+      return with_stack([&] { return without_kin(part, kinship, open); });
+    };
+    std::vector<std::uint32_t> more = met;
+    more.insert(std::ranges::lower_bound(more, kinship[node.level]), kinship[node.level]);
+    const Family with =
+        std::ranges::binary_search(met, kinship[node.level]) ? no_sets : rest(node.with, more);
+    return thinned_[{family, met}] = make(node.level, with, rest(node.without, met));
   }
 
   std::vector<Node> nodes{{Decision::terminal_level, 0, 0}, {Decision::terminal_level, 0, 0}};
@@ -102,6 +121,7 @@ class FamilyBuilder {
   InternTable unique_;
   std::vector<Memo> memos_{std::size_t{1} << 12U};  // the latest result wins its slot
   std::unordered_map<std::uint64_t, Family> truncated_;
+  std::map<std::pair<Family, std::vector<std::uint32_t>>, Family> thinned_;
   std::size_t steps_ = 0;
 };
 
@@ -113,6 +133,15 @@ MinimalSets::MinimalSets(const model::Structures& structures, model::StructureId
   FamilyBuilder builder(built.diagram, are_cuts, budget);
   root_ = builder.solutions(built.diagram.root);
   if (max_order < built.leaves.size()) root_ = builder.up_to_order(root_, max_order);
+  if (are_cuts && structures.has_modes()) {
+    const std::vector<model::ComponentId> components = structures.components(root);
+    std::map<model::ComponentId, std::uint32_t> last_levels;
+    Kinship kinship(built.leaves.size());
+    for (auto level = static_cast<std::uint32_t>(kinship.size()); level-- > 0;)
+      kinship[level] =
+          last_levels.try_emplace(structures.owner(components[built.leaves[level]]), level).first->second;
+    if (last_levels.size() < kinship.size()) root_ = builder.without_kin(root_, kinship);
+  }
   nodes_ = std::move(builder.nodes);
   components_ = std::move(built.leaves);
 }

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 
 #include "compiler/logic/diagram_search.h"
 
@@ -36,6 +37,29 @@ std::vector<Demand> last_demands(const model::Structures& structures,
   return demands;
 }
 
+std::vector<std::vector<Demand>> grouped(const model::Structures& structures,
+                                         const std::vector<Demand>& demands,
+                                         const std::function<std::uint64_t(ComponentId)>& bond) {
+  std::vector<std::size_t> leaders(demands.size());
+  std::iota(leaders.begin(), leaders.end(), 0);
+  const auto leader_of = [&](std::size_t demand) {
+    while (leaders[demand] != demand) demand = leaders[demand] = leaders[leaders[demand]];
+    return demand;
+  };
+  std::unordered_map<std::uint64_t, std::size_t> first_user;
+  for (std::size_t demand = 0; demand < demands.size(); ++demand) {
+    for (const ComponentId component : structures.components(demands[demand].structure)) {
+      const std::size_t other = leader_of(first_user.try_emplace(bond(component), demand).first->second);
+      leaders[leader_of(demand)] = other;
+    }
+  }
+  std::vector<std::vector<Demand>> groups(demands.size());
+  for (std::size_t demand = 0; demand < demands.size(); ++demand)
+    groups[leader_of(demand)].push_back(demands[demand]);
+  std::erase_if(groups, [](const std::vector<Demand>& group) { return group.empty(); });
+  return groups;
+}
+
 // Joins the circuits of several demands over the stretches of their components.
 class Joiner {
  public:
@@ -44,12 +68,22 @@ class Joiner {
       for (const ComponentId component : structures.components(demand.structure))
         lasted_[component][demand.checkpoint] = {};
     }
-    for (auto& [component, checkpoints] : lasted_) {
+    std::vector<ComponentId> components;
+    components.reserve(lasted_.size());
+    for (const auto& [component, checkpoints] : lasted_) components.push_back(component);
+    std::ranges::stable_sort(components, {}, [&](ComponentId id) { return structures.owner(id); });
+    std::map<ComponentId, Edge> unstruck;
+    for (const ComponentId component : components) {
       Edge before = Edge::yes;
-      for (auto& [checkpoint, edge] : checkpoints) {
+      for (auto& [checkpoint, edge] : lasted_[component]) {
         stretches.push_back({component, checkpoint});
-        const Edge stretch = add({Kind::leaf, static_cast<std::uint32_t>(stretches.size() - 1), {}});
-        before = edge = before == Edge::yes ? stretch : add({Kind::all, 0, {before, stretch}});
+        Edge stretch = add({Kind::leaf, static_cast<std::uint32_t>(stretches.size() - 1), {}});
+        if (structures.owner(component) != component) {
+          Edge& so_far = unstruck.try_emplace(structures.owner(component), Edge::yes).first->second;
+          const Edge strikes = both(so_far, !stretch);
+          so_far = both(so_far, std::exchange(stretch, !strikes));
+        }
+        before = edge = both(before, stretch);
       }
     }
     CircuitNode top{Kind::all, 0, {}};
@@ -68,6 +102,8 @@ class Joiner {
     return edge_to(circuit.nodes.size() - 1);
   }
 
+  Edge both(Edge a, Edge b) { return a == Edge::yes ? b : add({Kind::all, 0, {a, b}}); }
+
   Edge copy(const Circuit& part, const std::vector<ComponentId>& components, std::uint32_t checkpoint) {
     std::vector<Edge> copies;
     const auto copy_of = [&](Edge edge) { return flip_if(copies[node_of(edge)], is_complement(edge)); };
@@ -85,26 +121,33 @@ class Joiner {
 
 }  // namespace
 
+std::vector<StructureId> conjuncts(const model::Structures& structures, StructureId root) {
+  std::vector<StructureId> found;
+  for (const Demand& demand : last_demands(structures, {root})) found.push_back(demand.structure);
+  return found;
+}
+
 std::vector<std::vector<Demand>> independent_demands(const model::Structures& structures,
                                                      const std::vector<StructureId>& requirements) {
-  const std::vector<Demand> demands = last_demands(structures, requirements);
-  std::vector<std::size_t> leaders(demands.size());
-  std::iota(leaders.begin(), leaders.end(), 0);
-  const auto leader_of = [&](std::size_t demand) {
-    while (leaders[demand] != demand) demand = leaders[demand] = leaders[leaders[demand]];
-    return demand;
-  };
-  std::unordered_map<ComponentId, std::size_t> first_user;
-  for (std::size_t demand = 0; demand < demands.size(); ++demand) {
-    for (const ComponentId component : structures.components(demands[demand].structure)) {
-      const std::size_t other = leader_of(first_user.try_emplace(component, demand).first->second);
-      leaders[leader_of(demand)] = other;
-    }
+  return grouped(structures, last_demands(structures, requirements),
+                 [&](ComponentId id) { return index_of(structures.owner(id)); });
+}
+
+std::vector<std::vector<StructureId>> independent_requirements(
+    model::Structures& structures, const std::vector<StructureId>& requirements,
+    const std::function<std::uint64_t(ComponentId)>& bond) {
+  std::vector<Demand> demands;
+  for (std::uint32_t phase = 0; phase < requirements.size(); ++phase) {
+    for (const StructureId part : conjuncts(structures, requirements[phase]))
+      demands.push_back({part, phase});
   }
-  std::vector<std::vector<Demand>> groups(demands.size());
-  for (std::size_t demand = 0; demand < demands.size(); ++demand)
-    groups[leader_of(demand)].push_back(demands[demand]);
-  std::erase_if(groups, [](const std::vector<Demand>& group) { return group.empty(); });
+  std::vector<std::vector<StructureId>> groups;
+  for (const std::vector<Demand>& group : grouped(structures, demands, bond)) {
+    std::vector<model::Structures::Members> parts(requirements.size());
+    for (const Demand& demand : group) parts[demand.checkpoint].push_back(demand.structure);
+    groups.emplace_back();
+    for (const model::Structures::Members& members : parts) groups.back().push_back(structures.all(members));
+  }
   return groups;
 }
 
@@ -113,7 +156,8 @@ PhasedDiagram phased_diagram(const model::Structures& structures, const std::vec
   const Joiner joined(structures, demands);
   std::vector<std::uint32_t> families;
   families.reserve(joined.stretches.size());
-  for (const Stretch& stretch : joined.stretches) families.push_back(index_of(stretch.component));
+  for (const Stretch& stretch : joined.stretches)
+    families.push_back(index_of(structures.owner(stretch.component)));
   OrderedDiagram built = build_diagram(joined.circuit, budget, families);
   PhasedDiagram phased{std::move(built.diagram), {}};
   for (const std::uint32_t leaf : built.leaves) phased.stretches.push_back(joined.stretches[leaf]);

@@ -2,6 +2,7 @@
 // holds throughout a phase if it holds at the end: a mission is a list of structures, each at a checkpoint.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "compiler/logic/bdd.h"
@@ -20,6 +21,15 @@ struct Demand {
 std::vector<std::vector<Demand>> independent_demands(const model::Structures& structures,
                                                      const std::vector<model::StructureId>& requirements);
 
+// The same for requirements whose components can be repaired, so that each counts in its own phase: for
+// each group, one structure for each phase. Components with the same `bond` go together.
+std::vector<std::vector<model::StructureId>> independent_requirements(
+    model::Structures& structures, const std::vector<model::StructureId>& requirements,
+    const std::function<std::uint64_t(model::ComponentId)>& bond);
+
+// The parts that a structure needs all of.
+std::vector<model::StructureId> conjuncts(const model::Structures& structures, model::StructureId root);
+
 // A component's life up to a checkpoint, from the one before at which it is looked at. Given that it has
 // lasted so far, lasting this stretch too is an independent event (Esary and Ziehms, 1975).
 struct Stretch {
@@ -27,7 +37,8 @@ struct Stretch {
   std::uint32_t checkpoint;
 };
 
-// Each level is a stretch. Those of one component are adjacent and in order.
+// Each level is a stretch. Those of one component are adjacent and in order. For the modes of one owner, a
+// level is false if that mode strikes in that stretch, given that none of the levels before it has.
 struct PhasedDiagram {
   Diagram diagram;
   std::vector<Stretch> stretches;

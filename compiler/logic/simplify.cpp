@@ -192,7 +192,7 @@ std::size_t size_of(const Circuit& circuit) {
 
 Circuit simplified(Circuit circuit, const Budget& budget) {
   constexpr int most_rounds = 8;
-  if (!budget.simplifies_logic || std::ranges::max(count_uses(circuit)) <= 1) return circuit;
+  if (!budget.simplifies || std::ranges::max(count_uses(circuit)) <= 1) return circuit;
   std::size_t size = size_of(circuit);
   for (int round = 0; round < most_rounds && !is_terminal(circuit.root); ++round) {
     budget.check_interrupt();

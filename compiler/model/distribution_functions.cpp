@@ -112,7 +112,7 @@ double binomial_tail(double k, double n, double p, double q) {
 
 double binomial_mass(double k, double n, double p, double q) {
   if (std::isnan(p + q)) return not_a_number;
-  if (k < 0 || k > n) return 0;
+  if (k <= -1 || k >= n + 1) return 0;
   const double rare = p <= q ? k : n - k;
   if (std::min(p, q) == 0) return rare == 0 ? 1 : 0;
   return or_nan([=] {

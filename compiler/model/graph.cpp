@@ -75,7 +75,7 @@ NodeId Graph::new_tag(NodeId operand) {
   return make(Op::tag, {operand}, static_cast<std::uint32_t>(nodes_.size()), has_tag);
 }
 
-NodeId Graph::gather(std::vector<double> table, NodeId position, std::uint8_t traits) {
+NodeId Graph::gather(std::vector<double> table, NodeId position, Traits traits) {
   tables_.push_back(std::make_shared<const std::vector<double>>(std::move(table)));
   return make(Op::gather, {position}, static_cast<std::uint32_t>(tables_.size() - 1), traits);
 }
@@ -85,7 +85,7 @@ NodeId Graph::fail(Site site, NodeId value) {
   return make(Op::fail, {value}, static_cast<std::uint32_t>(sites_.size() - 1));
 }
 
-NodeId Graph::routine(Routine routine, std::span<const NodeId> operands, std::uint8_t traits) {
+NodeId Graph::routine(const Routine& routine, std::span<const NodeId> operands, Traits traits) {
   auto known = std::ranges::find(routines_, routine);
   if (known == routines_.end()) known = routines_.insert(known, routine);
   return make(Op::routine, operands, static_cast<std::uint32_t>(known - routines_.begin()), traits);
@@ -97,8 +97,12 @@ NodeId Graph::result(NodeId routine, std::size_t position) {
 
 NodeId Graph::remake(NodeId id, std::span<const NodeId> operands) {
   const Node node = (*this)[id];
-  const auto lasting = static_cast<std::uint8_t>(node.traits & method_traits);
-  return make(node.op, operands, node.detail, node.op == Op::tag ? lasting | has_tag : lasting);
+  const auto lasting = static_cast<Traits>(
+      node.traits &
+      (node.op == Op::law || node.op == Op::chain ? method_traits | has_process : method_traits));
+  const NodeId made = make(node.op, operands, node.detail, node.op == Op::tag ? lasting | has_tag : lasting);
+  if (node.op == Op::measure && labels_.contains(id)) labels_[made] = labels_.at(id);
+  return made;
 }
 
 // Only rewrites that keep the exact value, NaN included, or that bring a formula closer to it.
@@ -148,7 +152,7 @@ std::optional<NodeId> Graph::simplify(Op op, std::span<const NodeId> operands, s
   }
 }
 
-NodeId Graph::make(Op op, std::span<const NodeId> operands, std::uint32_t detail, std::uint8_t traits) {
+NodeId Graph::make(Op op, std::span<const NodeId> operands, std::uint32_t detail, Traits traits) {
   if (const std::optional<NodeId> simpler = simplify(op, operands, detail)) return *simpler;
   std::uint64_t hash = hash_mix(index_of(op), detail);
   for (const NodeId operand : operands) hash = hash_mix(hash, index_of(operand));

@@ -22,24 +22,32 @@ enum class NodeId : std::uint32_t {};
 using Nodes = std::vector<NodeId>;
 
 // Each of these holds for a node if it holds for anything in it.
-enum Trait : std::uint8_t {
+using Traits = std::uint16_t;
+enum Trait : Traits {
   has_tag = 1U << 0U,
   is_abstract = 1U << 1U,  // needs lowering
   uses_quadrature = 1U << 2U,
   uses_root_finding = 1U << 3U,
   uses_sampling = 1U << 4U,
+  uses_chain = 1U << 5U,
+  uses_simulation = 1U << 6U,
+  uses_likelihood = 1U << 7U,
+  has_process = 1U << 8U,  // a law that is more than one time to failure
 };
 
 // How a result names the approximations in it.
 constexpr auto method_names =
-    std::to_array<std::pair<Trait, std::string_view>>({{uses_quadrature, "quadrature"},
+    std::to_array<std::pair<Trait, std::string_view>>({{uses_likelihood, "maximum likelihood"},
+                                                       {uses_chain, "Markov chain"},
+                                                       {uses_simulation, "simulation"},
+                                                       {uses_quadrature, "quadrature"},
                                                        {uses_root_finding, "root finding"},
                                                        {uses_sampling, "Latin hypercube sampling"}});
-constexpr std::uint8_t method_traits = 0xFFU & ~(has_tag | is_abstract);
+constexpr Traits method_traits = 0xFFFFU & ~(has_tag | is_abstract | has_process);
 
 struct Node {
   Op op;
-  std::uint8_t traits;
+  Traits traits;
   std::uint32_t detail;  // which variable, special function, table, site, routine, result, family, ...
   std::uint32_t first;   // in the pool of operands; of a constant, in the pool of constants
   std::uint32_t count;
@@ -60,18 +68,30 @@ enum class Method : std::uint8_t {
   mean_life,
   unit_integral,
   series,
+  integral,  // from 0 to its first argument; then pairs: a point at which a body may jump, and its period
   quantile,
-  solve
+  solve,
+  // These follow a plan (plan.h), and each of their bodies is a function of its own.
+  chain,
+  simulation,
 };
+
+struct Plan;
 
 // A routine's operands are a variable, `bodies` formulas in that variable, and its arguments.
 struct Routine {
   Method method;
   std::uint32_t bodies;
+  std::shared_ptr<const Plan> plan = nullptr;
+  std::uint32_t planned_results = 0;
+  std::optional<std::uint32_t> by =
+      std::nullopt;  // the argument by which a plan's results are differentiated
 
   // One for each body, and an error estimate for the first; or else mean, sd, p05, p50, p95 and stderr.
-  [[nodiscard]] std::uint32_t results() const { return method == Method::statistics ? 6 : bodies + 1; }
-  auto operator<=>(const Routine&) const = default;
+  [[nodiscard]] std::uint32_t results() const {
+    return plan ? planned_results : method == Method::statistics ? 6 : bodies + 1;
+  }
+  bool operator==(const Routine&) const = default;
 };
 
 class Graph {
@@ -81,13 +101,12 @@ class Graph {
   NodeId constant(double value);
   NodeId new_variable();
   NodeId new_tag(NodeId operand);
-  NodeId gather(std::vector<double> table, NodeId position, std::uint8_t traits = 0);
+  NodeId gather(std::vector<double> table, NodeId position, Traits traits = 0);
   NodeId fail(Site site, NodeId value);
-  NodeId routine(Routine routine, std::span<const NodeId> operands, std::uint8_t traits = 0);
+  NodeId routine(const Routine& routine, std::span<const NodeId> operands, Traits traits = 0);
   NodeId result(NodeId routine, std::size_t position);
-  NodeId make(Op op, std::span<const NodeId> operands, std::uint32_t detail = 0, std::uint8_t traits = 0);
-  NodeId make(Op op, std::initializer_list<NodeId> operands, std::uint32_t detail = 0,
-              std::uint8_t traits = 0) {
+  NodeId make(Op op, std::span<const NodeId> operands, std::uint32_t detail = 0, Traits traits = 0);
+  NodeId make(Op op, std::initializer_list<NodeId> operands, std::uint32_t detail = 0, Traits traits = 0) {
     return make(op, std::span(operands.begin(), operands.size()), detail, traits);
   }
   // The same operation on other operands.
@@ -110,6 +129,9 @@ class Graph {
   [[nodiscard]] const Table& table(NodeId gather) const { return tables_[(*this)[gather].detail]; }
   [[nodiscard]] const Site& site(NodeId fail) const { return sites_[(*this)[fail].detail]; }
   [[nodiscard]] Routine routine(NodeId id) const { return routines_[(*this)[id].detail]; }
+  // How the user wrote a measure, for a message that suggests another way to ask for it.
+  void label(NodeId id, std::string text) { labels_[id] = std::move(text); }
+  [[nodiscard]] std::string label(NodeId id) const { return labels_.contains(id) ? labels_.at(id) : ""; }
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] const Budget& budget() const { return budget_; }
 
@@ -132,6 +154,7 @@ class Graph {
   std::vector<Table> tables_;
   std::vector<Site> sites_;
   std::vector<Routine> routines_;
+  std::map<NodeId, std::string> labels_;
   NodeId position_{};
 };
 

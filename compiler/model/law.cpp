@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "compiler/model/process.h"
 #include "compiler/model/special.h"
 #include "compiler/support/stack.h"
 
@@ -61,6 +62,13 @@ Survival gamma(const LawView& law, Term t) {
   const Term far = if_less(
       x, infinity, x - law[0] * logarithm(x) + call(Special::log_gamma, {law[0]}) + logarithm(fraction), x);
   return {call(Special::gamma_above, {law[0], x}), call(Special::gamma_below, {law[0], x}), {}, far};
+}
+
+Survival beta(const LawView& law, Term t) {
+  const Term x = at_most(t, 1);
+  const Term trials = law[0] + law[1] - 1;
+  return {call(Special::binomial_tail, {law[1], trials, 1 - x, x}),
+          call(Special::binomial_tail, {law[0], trials, x, 1 - x})};
 }
 
 Survival competing(const LawView& law, Term t) {
@@ -199,13 +207,27 @@ std::vector<LawFamily> simple_families() {
        "Works with chance R, at any time.",
        [](L law, Term) {
          return Survival{law[0], law[1]};
-       }},
+       },
+       nullptr,
+       false,
+       [](L law, Chances p) { return if_less_equal(p.failed, law[1], 0, infinity); }},
       {"fixed",
        {{"F", Role::probability, Domain::probability, {}, true}},
        "Has failed with chance F, at any time.",
        [](L law, Term) {
          return Survival{law[1], law[0]};
-       }},
+       },
+       nullptr,
+       false,
+       [](L law, Chances p) { return if_less_equal(p.failed, law[0], 0, infinity); }},
+      {"_beta",
+       {{"alpha", Role::number, Domain::positive}, {"beta", Role::length, Domain::positive}},
+       "",
+       beta,
+       [](L, Landmarks& marks) {
+         marks = {{1}, false, true};
+       },
+       true},
   };
 }
 
@@ -222,11 +244,23 @@ std::vector<LawFamily> compound_families() {
        [](L law, Term t) { return law.part(0, times(law[1], t)); },
        [](L law, Landmarks& marks) {
          for (Term& kink : marks.kinks) kink = times(kink, 1 / law[1]);
-       }},
+         for (auto& [first, interval] : marks.tests)
+           std::tie(first, interval) = std::pair(first / law[1], interval / law[1]);
+       },
+       false,
+       [](L law, Chances p) { return times(law.inverse_of(law.operands[0], p), 1 / law[1]); }},
+      {"_modes", {{"laws", Role::laws}}, "", competing},
+      // One of the causes of a `_modes`, by its position.
+      {"_mode", {}, "", nullptr},
       {"weakest_link",
        {{"law", Role::law}, {"n", Role::number, Domain::positive}},
        "The first failure among n independent items; n need not be whole.",
-       weakest_link},
+       weakest_link,
+       nullptr,
+       false,
+       [](L law, Chances p) {
+         return law.inverse_of(law.operands[0], from_cumulative_hazard(cumulative_hazard(p) / law[1]));
+       }},
       {"from_cumulative_hazard",
        {{"hazard", Role::function}},
        "R = exp(-H(t)), for a function H that never decreases.",
@@ -236,39 +270,13 @@ std::vector<LawFamily> compound_families() {
   };
 }
 
-class Survey {
- public:
-  explicit Survey(Graph& graph) : graph_(graph) {}
-
-  const Landmarks& of(NodeId law) {
-    if (const auto found = done_.find(law); found != done_.end()) return found->second;
-    const LawView view{graph_, graph_.copy_operands(law), {}, {}};
-    Landmarks marks;
-    std::unordered_set<NodeId> kinks;
-    for (const NodeId operand : view.operands) {
-      if (!is_law(graph_, operand)) continue;
-      const Landmarks& inner = *with_stack([&] { return &of(operand); });
-      marks.reaches_below_zero |= inner.reaches_below_zero;
-      marks.has_pole |= inner.has_pole;
-      std::ranges::copy_if(inner.kinks, std::back_inserter(marks.kinks),
-                           [&](Term kink) { return kinks.insert(kink.in(graph_)).second; });
-    }
-    if (graph_[law].op == Op::law && family_of(graph_, law).landmarks != nullptr)
-      family_of(graph_, law).landmarks(view, marks);
-    return done_[law] = std::move(marks);
-  }
-
- private:
-  Graph& graph_;
-  std::unordered_map<NodeId, Landmarks> done_;
-};
-
 }  // namespace
 
 std::span<const LawFamily> law_families() {
   static const std::vector<LawFamily> families = [] {
     std::vector<LawFamily> all = simple_families();
     std::ranges::copy(compound_families(), std::back_inserter(all));
+    std::ranges::copy(process_families(), std::back_inserter(all));
     return all;
   }();
   return families;
@@ -279,6 +287,10 @@ std::uint32_t family_index(std::string_view name) {
                                     law_families().begin());
 }
 
-Landmarks landmarks_of(Graph& graph, NodeId law) { return Survey(graph).of(law); }
+NodeId make_law(Graph& graph, std::size_t family, const Nodes& operands) {
+  const bool is_process = family >= family_index("_repaired");
+  return graph.make(Op::law, operands, static_cast<std::uint32_t>(family),
+                    is_process ? Traits{has_process} : Traits{0});
+}
 
 }  // namespace rel::model

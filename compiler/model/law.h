@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "compiler/model/survival.h"
@@ -23,6 +24,7 @@ enum class Role : std::uint8_t {
   laws,      // one operand each, from a list or from all remaining arguments
   weights,   // one operand for each law; they sum to 1
   function,  // from the axis to a cumulative hazard
+  chance,    // a function from time to a probability
 };
 
 enum class Domain : std::uint8_t { any, finite, positive, not_negative, probability };
@@ -41,6 +43,10 @@ struct Landmarks {
   std::vector<Term> kinks;          // points at which it is not smooth
   bool reaches_below_zero = false;  // or may do so
   bool has_pole = false;            // its density is infinite somewhere, or may be
+  bool is_process = false;          // it has states besides working and failed
+  bool is_repaired = false;         // so it can work again
+  bool has_crew = false;
+  std::vector<std::pair<Term, Term>> tests = {};  // when each kind is first made, and how often
 };
 
 // A law's operands, and a way to evaluate the laws among them.
@@ -49,6 +55,7 @@ struct LawView {
   Nodes operands;
   std::function<Survival(NodeId law, Term t)> survival_of;
   std::function<Term(NodeId function, Term t)> apply;
+  std::function<Term(NodeId law, const Survival& chances)> inverse_of = nullptr;
 
   Term operator[](std::size_t position) const { return {graph, operands[position]}; }
   [[nodiscard]] Survival part(std::size_t position, Term t) const {
@@ -60,7 +67,7 @@ struct LawFamily {
   std::string_view name;  // families of one name differ in the names of their arguments
   std::vector<LawParameter> parameters;
   std::string_view help;
-  Survival (*survival)(const LawView& law, Term t);
+  Survival (*survival)(const LawView& law, Term t);  // null if that takes more than a formula
   // Adds to, or changes, the landmarks of the laws among its operands. May be null.
   void (*landmarks)(const LawView& law, Landmarks& marks) = nullptr;
   bool needs_positive_time = false;  // `survival` holds for t >= 0 only
@@ -77,7 +84,30 @@ inline bool is_law(const Graph& graph, NodeId id) {
   return graph[id].op >= Op::law && graph[id].op <= Op::mission;
 }
 
-Landmarks landmarks_of(Graph& graph, NodeId law);
+inline bool is_family(const Graph& graph, NodeId law, std::string_view name) {
+  return graph[law].op == Op::law && family_of(graph, law).name == name;
+}
+NodeId make_law(Graph& graph, std::size_t family, const Nodes& operands);
+inline NodeId make_law(Graph& graph, std::string_view family, const Nodes& operands) {
+  return make_law(graph, family_index(family), operands);
+}
+
+// Remembers what it has found.
+class Survey {
+ public:
+  explicit Survey(Graph& graph) : graph_(graph) {}
+  const Landmarks& of(NodeId law);
+
+ private:
+  Graph& graph_;
+  std::unordered_map<NodeId, Landmarks> done_;
+};
+inline Landmarks landmarks_of(Graph& graph, NodeId law) { return Survey(graph).of(law); }
+
+// Of a law that is exponential, however it was written.
+std::optional<Term> constant_rate(Graph& graph, NodeId law);
+// The causes of a `competing` or `modes`, each with the factors that were put around the whole; else the law.
+Nodes causes_of(Graph& graph, NodeId law);
 
 // What a `measure` node asks of the law that is its first operand. The others are listed here;
 // `refusal` is a `fail` node for the case that the measure cannot be computed.
@@ -94,6 +124,18 @@ enum class Measure : std::uint8_t {
   // t. Four results for each component of a `life` or `mission`: its F; the whole's F if it has failed, and
   // if it works; and their difference.
   influences,
+  // These ask for its state, which repair can make work again. The `period` is that after which all tests
+  // recur, and an infinite t is the long run.
+  availability,         // t, period. Two results: the chance, and its complement
+  unavailability,       // the same
+  mean_unavailability,  // t. The same two results
+  state_influences,     // t, period. As `influences`
+  downtime,             // the span that it is for, period
+  frequency,            // 0, period
+  mean_up_time,         // the same
+  mean_down_time,
+  // Its operands are another measure, the runs and the seed. SimulationPlan lists the results.
+  simulation,
 };
 
 }  // namespace rel::model

@@ -51,7 +51,8 @@ enum class Op : std::uint8_t {
   // The model's own terms, which kernel/lower.h turns into all of the above.
   function,  // binds a variable in a body
   law,
-  life,     // the law of a structure, from the laws of its components
+  chain,  // a written Markov chain, with the rate of each transition
+  life,   // the law of a structure, from the laws of its components and then of others that share their crews
   mission,  // the same for a mission: its phases' durations, then each component's law in each phase
   measure,
   gradient,  // the derivatives of its first operand by the tags that follow, as results
@@ -76,7 +77,8 @@ constexpr OpTraits traits(Op op) {
        {"uniform", 0, 1},      {"input", 0, 1},     {"special", 4, 10},      {"gather", 1, 8},
        {"fail", 1, 0},         {"routine", 0, 0},   {"result", 1, 0},        {"tag", 0, 0},
        {"derived", 0, 0},      {"slope", 0, 0},     {"function", 0, 0},      {"law", 0, 0},
-       {"life", 0, 0},         {"mission", 0, 0},   {"measure", 0, 0},       {"gradient", 0, 0}});
+       {"chain", 0, 0},        {"life", 0, 0},      {"mission", 0, 0},       {"measure", 0, 0},
+       {"gradient", 0, 0}});
   static_assert(table.size() == index_of(Op::gradient) + 1);
   return table[index_of(op)];
 }

@@ -9,14 +9,6 @@
 namespace rel::model {
 namespace {
 
-// The output function of SplitMix64 (Steele, Lea and Flood, 2014).
-std::uint64_t scramble(std::uint64_t key, std::uint64_t counter) {
-  std::uint64_t x = key + (counter + 1) * 0x9E3779B97F4A7C15ULL;
-  x = (x ^ (x >> 30U)) * 0xBF58476D1CE4E5B9ULL;
-  x = (x ^ (x >> 27U)) * 0x94D049BB133111EBULL;
-  return x ^ (x >> 31U);
-}
-
 // A Feistel network, applied until it lands below `size`. The final shift makes each stratum exactly
 // as likely as any other, so that estimates are unbiased however small the network is.
 std::uint64_t permute(std::uint64_t index, std::uint64_t size, std::uint64_t key) {

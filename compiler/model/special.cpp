@@ -32,6 +32,7 @@ Term gamma_quantile_partial(Terms x, Term value, std::size_t which) {
 
 // The binomial functions count as functions of p alone; their last argument only keeps its digits.
 Term binomial_tail_partial(Terms x, Term /*value*/, std::size_t which) {
+  if (which < 2) syntax::fail({}, "a derivative by the shape of a beta deviate is not available");
   return which == 2 ? x[1] * call(Special::binomial_mass, {x[0] - 1, x[1] - 1, x[2], x[3]}) : 0;
 }
 
@@ -63,41 +64,60 @@ Term by_argument(Terms x, Term value, std::size_t /*which*/) {
   return derivative(x[0], value);
 }
 
-constexpr auto definitions = std::to_array<SpecialDefinition>({
-    {"pow", 2, true, binary<std::pow>, power_partial},
-    {"sin", 1, true, unary<std::sin>, by_argument<[](Term x, Term) { return call(Special::cos, {x}); }>},
-    {"cos", 1, true, unary<std::cos>, by_argument<[](Term x, Term) { return -call(Special::sin, {x}); }>},
-    {"tan", 1, true, unary<std::tan>, by_argument<[](Term, Term y) { return fused(y, y, 1); }>},
-    {"asin", 1, true, unary<std::asin>,
-     by_argument<[](Term x, Term) { return 1 / square_root(fused(-x, x, 1)); }>},
-    {"acos", 1, true, unary<std::acos>,
-     by_argument<[](Term x, Term) { return -1 / square_root(fused(-x, x, 1)); }>},
-    {"atan", 1, true, unary<std::atan>, by_argument<[](Term x, Term) { return 1 / fused(x, x, 1); }>},
-    {"sinh", 1, true, unary<std::sinh>, by_argument<[](Term x, Term) { return call(Special::cosh, {x}); }>},
-    {"cosh", 1, true, unary<std::cosh>, by_argument<[](Term x, Term) { return call(Special::sinh, {x}); }>},
-    {"tanh", 1, true, unary<std::tanh>,
-     by_argument<[](Term x, Term) { return ratio_power(call(Special::cosh, {x}), 1, -2); }>},
-    {"log10", 1, true, unary<std::log10>, by_argument<[](Term x, Term) { return std::numbers::log10e / x; }>},
-    {"log2", 1, true, unary<std::log2>, by_argument<[](Term x, Term) { return std::numbers::log2e / x; }>},
-    {"erf", 1, true, unary<std::erf>, by_argument<[](Term x, Term) { return gaussian(x); }>},
-    {"erfc", 1, true, unary<std::erfc>, by_argument<[](Term x, Term) { return -gaussian(x); }>},
-    {"tgamma", 1, true, unary<std::tgamma>,
-     by_argument<[](Term x, Term y) { return y * call(Special::digamma, {x}); }>},
-    {"log_gamma", 1, false, unary<log_gamma>,
-     by_argument<[](Term x, Term) { return call(Special::digamma, {x}); }>},
-    {"digamma", 1, false, unary<digamma>, nullptr},
-    {"gamma_below", 2, false, binary<gamma_below>, gamma_below_partial},
-    {"gamma_above", 2, false, binary<gamma_above>,
-     [](Terms x, Term y, std::size_t which) { return -gamma_below_partial(x, y, which); }},
-    {"gamma_density", 2, false, binary<gamma_density>, gamma_density_partial},
-    {"gamma_shape_slope", 2, false, binary<gamma_shape_slope>, nullptr},
-    {"gamma_quantile", 3, false, [](const double* x) noexcept { return gamma_quantile(x[0], x[1], x[2]); },
-     gamma_quantile_partial},
-    {"normal_quantile", 2, false, binary<normal_quantile>, nullptr},
-    {"hypercube_point", 4, false, quaternary<hypercube_point>, nullptr},
-    {"binomial_tail", 4, false, quaternary<binomial_tail>, binomial_tail_partial},
-    {"binomial_mass", 4, false, quaternary<binomial_mass>, binomial_mass_partial},
-});
+constexpr auto
+    definitions =
+        std::
+            to_array<SpecialDefinition>(
+                {
+                    {"pow", 2, true, binary<std::pow>, power_partial},
+                    {"sin", 1, true, unary<std::sin>,
+                     by_argument<[](Term x, Term) { return call(Special::cos, {x}); }>},
+                    {"cos", 1, true, unary<std::cos>,
+                     by_argument<[](Term x, Term) { return -call(Special::sin, {x}); }>},
+                    {"tan", 1, true, unary<std::tan>,
+                     by_argument<[](Term, Term y) { return fused(y, y, 1); }>},
+                    {"asin", 1, true, unary<std::asin>,
+                     by_argument<[](Term x, Term) { return 1 / square_root(fused(-x, x, 1)); }>},
+                    {"acos", 1, true, unary<std::acos>,
+                     by_argument<[](Term x, Term) { return -1 / square_root(fused(-x, x, 1)); }>},
+                    {"atan", 1, true, unary<std::atan>,
+                     by_argument<[](Term x, Term) { return 1 / fused(x, x, 1); }>},
+                    {"sinh", 1, true, unary<std::sinh>,
+                     by_argument<[](Term x, Term) { return call(Special::cosh, {x}); }>},
+                    {"cosh", 1, true, unary<std::cosh>,
+                     by_argument<[](Term x, Term) { return call(Special::sinh, {x}); }>},
+                    {"tanh", 1, true, unary<std::tanh>,
+                     by_argument<[](Term x, Term) { return ratio_power(call(Special::cosh, {x}), 1, -2); }>},
+                    {"log10", 1, true, unary<std::log10>,
+                     by_argument<[](Term x, Term) { return std::numbers::log10e / x; }>},
+                    {"log2", 1, true, unary<std::log2>,
+                     by_argument<[](Term x, Term) { return std::numbers::log2e / x; }>},
+                    {"erf", 1, true, unary<std::erf>, by_argument<[](Term x, Term) { return gaussian(x); }>},
+                    {"erfc", 1, true, unary<std::erfc>,
+                     by_argument<[](Term x, Term) { return -gaussian(x); }>},
+                    {"tgamma", 1, true, unary<std::tgamma>,
+                     by_argument<[](Term x, Term y) { return y * call(Special::digamma, {x}); }>},
+                    {"log_gamma", 1, false, unary<log_gamma>,
+                     by_argument<[](Term x, Term) { return call(Special::digamma, {x}); }>},
+                    {"digamma", 1, false, unary<digamma>, nullptr},
+                    {"gamma_below", 2, false, binary<gamma_below>, gamma_below_partial},
+                    {"gamma_above", 2, false, binary<gamma_above>,
+                     [](Terms x, Term y, std::size_t which) { return -gamma_below_partial(x, y, which); }},
+                    {"gamma_density", 2, false, binary<gamma_density>, gamma_density_partial},
+                    {"gamma_shape_slope", 2, false, binary<gamma_shape_slope>, nullptr},
+                    {"gamma_quantile", 3, false,
+                     [](const double* x) noexcept { return gamma_quantile(x[0], x[1], x[2]); },
+                     gamma_quantile_partial},
+                    {"normal_quantile", 2, false, binary<normal_quantile>,
+                     [](Terms, Term z, std::size_t which) {
+                       return which == 0
+                                  ? std::numbers::sqrt2 / std::numbers::inv_sqrtpi * exponential(0.5 * z * z)
+                                  : 0;
+                     }},
+                    {"hypercube_point", 4, false, quaternary<hypercube_point>, nullptr},
+                    {"binomial_tail", 4, false, quaternary<binomial_tail>, binomial_tail_partial},
+                    {"binomial_mass", 4, false, quaternary<binomial_mass>, binomial_mass_partial},
+                });
 static_assert(definitions.size() == index_of(Special::binomial_mass) + 1);
 
 }  // namespace

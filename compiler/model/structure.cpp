@@ -7,6 +7,17 @@
 
 namespace rel::model {
 
+namespace {
+
+template <class Item>
+std::uint32_t position_in(std::deque<Item>& items, Item item) {
+  auto known = std::ranges::find(items, item);
+  if (known == items.end()) known = items.insert(known, std::move(item));
+  return static_cast<std::uint32_t>(known - items.begin());
+}
+
+}  // namespace
+
 StructureId Structures::make(Gate gate, std::uint32_t detail, const Members& members) {
   std::uint64_t hash = hash_mix(index_of(gate), detail);
   bool has_negation = gate == Gate::negation || gate == Gate::exclusive;
@@ -68,15 +79,31 @@ StructureId Structures::replace(StructureId root,
     if (done.contains(id)) return done.at(id);
     Members inner(members(id).begin(), members(id).end());
     for (StructureId& member : inner) member = with_stack([&] { return rebuild(member); });
-    return done[id] = make(old.gate, old.detail, inner);
+    switch (old.gate) {
+      case Gate::negation: return done[id] = negation(inner[0]);
+      case Gate::exclusive: return done[id] = exclusive(inner[0], inner[1]);
+      default: return done[id] = at_least(needed_by(old), inner);
+    }
   };
   return rebuild(root);
 }
 
-std::uint32_t Structures::add_mission(MissionPlan plan) {
-  auto known = std::ranges::find(missions_, plan);
-  if (known == missions_.end()) known = missions_.insert(known, std::move(plan));
-  return static_cast<std::uint32_t>(known - missions_.begin());
+std::uint32_t Structures::add_mission(MissionPlan plan) { return position_in(missions_, std::move(plan)); }
+
+std::uint32_t Structures::add_chain(WrittenChain chain) { return position_in(chains_, std::move(chain)); }
+
+Structures::Members Structures::parts(const Members& roots,
+                                      const std::function<bool(StructureId)>& is_whole) const {
+  Members found = roots;
+  std::unordered_set<StructureId> seen(roots.begin(), roots.end());
+  for (std::size_t next = 0; next < found.size(); ++next) {
+    if (is_whole && is_whole(found[next])) continue;
+    std::ranges::copy_if(members(found[next]), std::back_inserter(found),
+                         [&](StructureId member) { return seen.insert(member).second; });
+  }
+  std::ranges::sort(found);
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  return found;
 }
 
 std::vector<ComponentId> Structures::components(StructureId root) const {

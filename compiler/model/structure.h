@@ -2,10 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <functional>
+#include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
 
+#include "compiler/model/chain.h"
 #include "compiler/support/index.h"
 #include "compiler/support/intern_table.h"
 
@@ -23,6 +27,13 @@ struct Structure {
   std::uint32_t first;
   std::uint32_t count;
 };
+
+// How many of a gate's members must work: at least, or for a negation or an exclusive or, exactly.
+inline std::uint32_t needed_by(const Structure& gate) {
+  if (gate.gate == Gate::all || gate.gate == Gate::at_least)
+    return gate.gate == Gate::all ? gate.count : gate.detail;
+  return gate.gate == Gate::negation ? 0 : 1;
+}
 
 // The logic of a mission.
 struct MissionPlan {
@@ -45,8 +56,16 @@ class Structures {
   StructureId negation(StructureId member);
   StructureId exclusive(StructureId a, StructureId b);
 
-  // No replacement is a constant, or a negation.
   StructureId replace(StructureId root, const std::unordered_map<ComponentId, StructureId>& replacements);
+
+  // A failure mode counts as a component. The modes of one owner exclude each other.
+  void add_mode(ComponentId mode, ComponentId owner) { owners_[mode] = owner; }
+  [[nodiscard]] bool has_modes() const { return !owners_.empty(); }
+  // Of any other component, itself.
+  [[nodiscard]] ComponentId owner(ComponentId id) const { return owners_.contains(id) ? owners_.at(id) : id; }
+
+  std::uint32_t add_chain(WrittenChain chain);
+  [[nodiscard]] const WrittenChain& chain(std::uint32_t index) const { return chains_[index]; }
 
   std::uint32_t add_mission(MissionPlan plan);
   [[nodiscard]] const MissionPlan& mission(std::uint32_t index) const { return missions_[index]; }
@@ -59,13 +78,19 @@ class Structures {
   // Each once, in the order of first mention.
   [[nodiscard]] std::vector<ComponentId> components(StructureId root) const;
 
+  // All that the roots reach, each after its members. It does not look into what `is_whole` accepts.
+  [[nodiscard]] Members parts(const Members& roots,
+                              const std::function<bool(StructureId)>& is_whole = {}) const;
+
  private:
   StructureId make(Gate gate, std::uint32_t detail, const Members& members);
 
   std::vector<Structure> structures_;
   Members members_;
   InternTable shared_;
-  std::vector<MissionPlan> missions_;
+  std::deque<MissionPlan> missions_;
+  std::deque<WrittenChain> chains_;
+  std::unordered_map<ComponentId, ComponentId> owners_;
 };
 
 }  // namespace rel::model

@@ -28,9 +28,14 @@ Term cumulative_hazard(const Survival& item) {
   return item.far_hazard ? if_less(item.works, underflowing, *item.far_hazard, near) : near;
 }
 
+Survival from_small_side(const Survival& item) {
+  return {if_less(item.failed, 0.5, 1 - item.failed, item.works),
+          if_less(item.works, 0.5, 1 - item.works, item.failed)};
+}
+
 Survival rebalanced(const Survival& item) {
-  return {derived(if_less(item.failed, 0.5, 1 - item.failed, item.works), item.works),
-          derived(if_less(item.works, 0.5, 1 - item.works, item.failed), item.failed)};
+  const Survival values = from_small_side(item);
+  return {derived(values.works, item.works), derived(values.failed, item.failed)};
 }
 
 Survival in_series(const std::vector<Survival>& items) {

@@ -16,6 +16,9 @@ struct Survival {
       std::nullopt;  // the same, but only good where `works` is below `underflowing`
 };
 
+// A time that misses the end of a phase or a test by this share of itself has only met a rounding error.
+constexpr double time_tolerance = 0x1p-47;
+
 // Below this, a chance starts to lose digits.
 constexpr double underflowing = 1e-300;
 
@@ -26,6 +29,8 @@ inline Survival opposite(const Survival& item) { return {item.failed, item.works
 
 // Takes the larger chance from the smaller, so that the rounding errors of a long chain do not add up.
 Survival rebalanced(const Survival& item);
+// The same, for its derivative too.
+Survival from_small_side(const Survival& item);
 
 // Of independent items; the list is not empty. Items in parallel are their opposites in series.
 Survival in_series(const std::vector<Survival>& items);

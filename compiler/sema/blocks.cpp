@@ -42,6 +42,9 @@ Block expect_block(Context& context, std::string_view who, const Operand& operan
     return {context.structures.constant(holds == (sense == Sense::works)), sense};
   }
   const Block& block = expect<Block>(context, who, "a component or block", operand);
+  if (block.ignores_repair)
+    fail(operand.span, "without_repair gives something to measure, not a block to build with",
+         "write mttf(without_repair(s))");
   if (block.sense == Sense::failed && sense == Sense::works) {
     fail_needs(context, who, "what must work", operand,
                fmt::format("write works({}) for its absence, or combine faults in a `fault` statement",

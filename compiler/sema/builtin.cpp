@@ -34,9 +34,10 @@ std::string format_call(std::string_view name, std::span<const Parameter> parame
   std::string text;
   for (const Parameter& parameter : parameters) {
     text += fmt::format("{}{}{}", text.empty() ? "" : ", ", parameter.name,
-                        parameter.is(Parameter::needs_name) ? " = ..."
-                        : parameter.is(Parameter::rest)     ? "..."
-                                                            : "");
+                        parameter.is(Parameter::any_names)    ? " = ..., ..."
+                        : parameter.is(Parameter::needs_name) ? " = ..."
+                        : parameter.is(Parameter::rest)       ? "..."
+                                                              : "");
   }
   return fmt::format("{}({})", name, text);
 }
@@ -44,9 +45,10 @@ std::string format_call(std::string_view name, std::span<const Parameter> parame
 std::span<const Builtin> builtins() {
   static const std::vector<Builtin> table = [] {
     std::vector<Builtin> all;
-    for (const auto add : {add_mathematics, add_list_functions, add_gates, add_laws, add_measures,
-                           add_sensitivity, add_importance, add_phases, add_read, add_minimal_sets,
-                           add_cause_models, add_solve, add_uncertainty})
+    for (const auto add :
+         {add_mathematics, add_list_functions, add_gates, add_laws, add_measures, add_sensitivity,
+          add_importance, add_phases, add_read, add_minimal_sets, add_cause_models, add_solve,
+          add_uncertainty, add_composed_laws, add_fmea, add_availability, add_simulate})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

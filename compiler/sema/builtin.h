@@ -14,6 +14,7 @@ struct Parameter {
     rest = 1U << 2U,        // takes all remaining arguments
     needs_name = 1U << 3U,  // cannot be given by position
     lazy = 1U << 4U,        // is not evaluated before the call; only its span and text are there
+    any_names = 1U << 5U,   // the only parameter; it takes arguments whose names the caller chooses
   };
   std::string_view name;
   unsigned flags = 0;
@@ -28,6 +29,7 @@ struct Invocation {
   Span span;
   std::vector<std::optional<Operand>> arguments;
   std::vector<std::optional<Written>> written = {};  // for the lazy ones
+  std::vector<std::string> names = {};               // for `any_names`
 
   [[nodiscard]] std::string_view name() const;
   [[nodiscard]] bool has(std::size_t position) const {
@@ -67,5 +69,9 @@ void add_minimal_sets(std::vector<Builtin>& table);
 void add_cause_models(std::vector<Builtin>& table);
 void add_solve(std::vector<Builtin>& table);
 void add_uncertainty(std::vector<Builtin>& table);
+void add_composed_laws(std::vector<Builtin>& table);
+void add_fmea(std::vector<Builtin>& table);
+void add_availability(std::vector<Builtin>& table);
+void add_simulate(std::vector<Builtin>& table);
 
 }  // namespace rel::sema

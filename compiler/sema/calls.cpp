@@ -108,6 +108,28 @@ Scope bind_arguments(Context& context, std::string_view name, const std::vector<
   return scope;
 }
 
+Operand value_of(Context& context, const Argument& argument) {
+  return argument.is_evaluated ? argument.operand
+                               : evaluate_operand(context, *argument.written->expr, argument.written->scope);
+}
+
+Value call_with_names(Invocation& call, const std::vector<Argument>& arguments) {
+  const Signature signature{call.name(), call.function.parameters};
+  if (arguments.empty())
+    fail_call(signature, call.span, fmt::format("{} needs at least one argument", call.name()));
+  for (const Argument& argument : arguments) {
+    if (argument.name.text.empty())
+      fail_call(signature, argument.operand.span,
+                fmt::format("each argument of {} needs a name", call.name()));
+    if (std::ranges::count(call.names, argument.name.text) > 0)
+      fail_call(signature, argument.name.span,
+                fmt::format("the argument {} is given twice", argument.name.text));
+    call.names.emplace_back(argument.name.text);
+    call.arguments.emplace_back(value_of(call.context, argument));
+  }
+  return call.function.call(call);
+}
+
 Value call_closure(Context& context, const Closure& closure, const std::vector<Argument>& arguments,
                    Span where) {
   if (context.call_depth >= limits::nested_calls) {
@@ -144,6 +166,8 @@ Value call_builtin(Context& context, std::string_view name, const std::vector<Ar
   });
   const Builtin& function = chosen != overloads.end() ? *chosen : overloads[0];
   Invocation invocation{context, function, where, {}};
+  if (!function.parameters.empty() && function.parameters[0].is(Parameter::any_names))
+    return call_with_names(invocation, arguments);
   std::vector<std::size_t> positions;
   std::vector<Operand> mapped;
   for (const Argument* argument : match({function.name, function.parameters, overloads}, arguments, where)) {
@@ -154,9 +178,7 @@ Value call_builtin(Context& context, std::string_view name, const std::vector<Ar
     if (argument == nullptr) continue;
     if (parameter.is(Parameter::lazy) && !argument->written)
       fail(where, fmt::format("{} must be called directly", name));
-    operand = argument->is_evaluated || parameter.is(Parameter::lazy)
-                  ? argument->operand
-                  : evaluate_operand(context, *argument->written->expr, argument->written->scope);
+    operand = parameter.is(Parameter::lazy) ? argument->operand : value_of(context, *argument);
     if (!parameter.is(Parameter::each)) continue;
     positions.push_back(position);
     mapped.push_back(*operand);

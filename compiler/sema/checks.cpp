@@ -90,6 +90,7 @@ std::string describe(const Context& context, const Value& value) {
           },
           [](const Law&) { return "a law"; },
           [](const Mission&) { return "a mission"; },
+          [](const Crew&) { return "a crew"; },
           [](const CauseModel&) { return "a common-cause model"; },
           [](const Assembly&) { return "an assembly"; },
           [](const Module&) { return "a module"; },
@@ -205,7 +206,7 @@ std::vector<double> force_all(Context& context, const model::Nodes& numbers, Spa
   return ask_oracle(context, numbers, false, where, purpose, [&] { return context.oracle.values(numbers); });
 }
 
-double force_shape(Context& context, const Number& number, Span where, std::string_view purpose) {
+void note_shaping(Context& context, const Number& number, std::string_view purpose) {
   std::unordered_set<NodeId> seen;
   for (model::Nodes pending{number.node}; !pending.empty();) {
     const NodeId id = pending.back();
@@ -217,6 +218,10 @@ double force_shape(Context& context, const Number& number, Span where, std::stri
       if (world->variation.on_shaping) world->variation.on_shaping(id, purpose);
     }
   }
+}
+
+double force_shape(Context& context, const Number& number, Span where, std::string_view purpose) {
+  note_shaping(context, number, purpose);
   return force(context, number, where, purpose);
 }
 

@@ -50,6 +50,7 @@ double force(Context& context, const Number& number, Span where, std::string_vie
 std::vector<double> force_all(Context& context, const model::Nodes& numbers, Span where,
                               std::string_view purpose);
 // For a number that cannot change by a little, so that nothing has a derivative by it.
+void note_shaping(Context& context, const Number& number, std::string_view purpose);
 double force_shape(Context& context, const Number& number, Span where, std::string_view purpose);
 std::vector<std::vector<double>> force_columns(Context& context, const model::Nodes& elements,
                                                std::size_t size, Span where, std::string_view purpose);

@@ -11,6 +11,7 @@
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/names.h"
+#include "compiler/sema/subject.h"
 
 namespace rel::sema {
 namespace {
@@ -20,6 +21,19 @@ using model::StructureId;
 
 // Every subset of the members is an event, except in the beta-factor model.
 constexpr std::size_t most_members = 10;
+
+[[noreturn]] void refuse_modes(Span where) {
+  fail(where, "a common cause cannot tell the failure modes of its members apart",
+       "declare the shared mode as components of its own");
+}
+
+bool are_mended_alike(const std::optional<Repair>& a, const std::optional<Repair>& b) {
+  const auto key = [](const Repair& repair) {
+    return std::tuple(repair.time.value_or(Law()).node, repair.test_interval.value_or(Number()).node,
+                      repair.crew);
+  };
+  return a && b ? key(*a) == key(*b) : !a && !b;
+}
 
 std::vector<ComponentId> members_of(Context& context, const Statement& group) {
   if (context.broken.contains(&group)) throw Poisoned();
@@ -33,6 +47,7 @@ std::vector<ComponentId> members_of(Context& context, const Statement& group) {
            "name the parts of an assembly: [p.pump, q.pump]");
     }
     members.push_back(make_id<ComponentId>(context.structures[block->structure].detail));
+    if (context.modes.contains(members.back())) refuse_modes(list.span);
   }
   if (members.size() < 2) fail(list.span, "a common cause needs at least two members");
   return members;
@@ -64,7 +79,7 @@ class Group {
       syntax::fail_at_limit(statement.extent.value->span,
                             fmt::format("a group with this model is limited to {} members", most_members),
                             "beta_factor has no limit");
-    const std::size_t wanted = model_.kind == CauseModel::Kind::alpha ? size : size - 1;
+    const std::size_t wanted = model_.kind >= CauseModel::Kind::alpha ? size : size - 1;
     if (model_.factors.size() != wanted)
       fail(
           given.span,
@@ -77,6 +92,7 @@ class Group {
     const auto factor = [&](std::size_t i) { return context_.term(model_.factors[i]); };
     if (model_.kind == CauseModel::Kind::beta)
       return order == 1 ? complement_of(context_, model_.factors[0]) : factor(0);
+    if (model_.kind == CauseModel::Kind::phi) return factor(order - 1);
     Term product = 1 / choose(size_ - 1, order - 1);
     if (model_.kind == CauseModel::Kind::greek_letters) {
       for (std::size_t i = 0; i + 1 < order; ++i) product = product * factor(i);
@@ -90,6 +106,8 @@ class Group {
 
   [[nodiscard]] bool has_all_orders() const { return model_.kind != CauseModel::Kind::beta; }
   [[nodiscard]] bool splits_probability() const { return model_.split == "probability"; }
+
+  [[nodiscard]] const CauseModel& model() const { return model_; }
 
  private:
   Context& context_;
@@ -135,19 +153,31 @@ std::unordered_map<ComponentId, StructureId> series_of_events(Context& context, 
 
 }  // namespace
 
-StructureId with_common_causes(Context& context, StructureId structure) {
+std::optional<SplitGroup> split_by_probability(Context& context, const Statement& statement) {
+  std::vector<ComponentId> members = members_of(context, statement);
+  const Group group(context, statement, members.size());
+  if (!group.splits_probability() && plain_law_of(context, members[0]).axis) return {};
+  return SplitGroup{std::move(members), group.model()};
+}
+
+StructureId with_common_causes(Context& context, StructureId structure, bool hazard_splits_only) {
   if (context.model->names->common_causes.empty()) return structure;
   const std::vector<ComponentId> listed = context.structures.components(structure);
-  const std::unordered_set<ComponentId> used(listed.begin(), listed.end());
+  std::unordered_map<ComponentId, bool> used;  // whether by one of its modes
+  for (const ComponentId id : listed) used[context.structures.owner(id)] |= context.modes.contains(id);
   std::unordered_map<ComponentId, StructureId> replacements;
   for (const Statement* statement : context.model->names->common_causes) {
     const std::vector<ComponentId> members = members_of(context, *statement);
     if (std::ranges::none_of(members, [&](ComponentId member) { return used.contains(member); })) continue;
+    if (hazard_splits_only && split_by_probability(context, *statement)) continue;
     const Law first = plain_law_of(context, members[0]);
     for (const ComponentId member : members) {
-      if (plain_law_of(context, member).node == first.node) continue;
+      if (used.contains(member) && used.at(member)) refuse_modes(statement->extent.value->span);
+      if (plain_law_of(context, member).node == first.node &&
+          are_mended_alike(repair_of(context, member), repair_of(context, members[0])))
+        continue;
       fail(statement->extent.value->span,
-           fmt::format("the members of a common cause have one law, but {} and {} differ",
+           fmt::format("the members of a common cause have one law and one repair, but {} and {} differ",
                        component_name(context, members[0]), component_name(context, member)));
     }
     std::unordered_map<ComponentId, StructureId> series = series_of_events(context, *statement, members);
@@ -164,6 +194,13 @@ Law event_law(Context& context, const CauseEvent& event) {
   const Law law = plain_law_of(context, event.struck[0]);
   model::Graph& graph = context.graph;
   const Term share = group.share(event.struck.size());
+  if (group.splits_probability() ? repair_of(context, event.struck[0]).has_value()
+                                 : is_repaired(context, law)) {
+    fail(event.statement->span,
+         group.splits_probability() ? "the probability of a component that is repaired cannot be split"
+                                    : "the hazard of a law with its own repair cannot be split",
+         "give the members a plain law and an mttr, and split their hazard");
+  }
   if (law.axis && !group.splits_probability()) {
     return {graph.make(model::Op::law, {law.node, share.in(graph)}, model::family_index("weakest_link")),
             law.axis};

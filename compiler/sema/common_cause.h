@@ -6,10 +6,18 @@
 namespace rel::sema {
 
 // The structure with each member of a group replaced by the series of its events.
-model::StructureId with_common_causes(Context& context, model::StructureId structure);
+model::StructureId with_common_causes(Context& context, model::StructureId structure,
+                                      bool hazard_splits_only = false);
 
 // The share of its members' law that falls to one event.
 Law event_law(Context& context, const CauseEvent& event);
+
+// A group as Open-PSA has them. Nothing for one that splits the hazard.
+struct SplitGroup {
+  std::vector<model::ComponentId> members;
+  CauseModel model;
+};
+std::optional<SplitGroup> split_by_probability(Context& context, const Statement& statement);
 
 void check_common_causes(Context& context);
 

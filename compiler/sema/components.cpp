@@ -10,7 +10,9 @@
 #include "compiler/sema/common_cause.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
+#include "compiler/sema/modes.h"
 #include "compiler/sema/names.h"
+#include "compiler/sema/repair.h"
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
 
@@ -55,12 +57,13 @@ class Members {
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool are_alike() const { return !source_; }
 
+  Scope scope(std::size_t index) {
+    return source_ ? with_local(context_, scope_, declared_.statement->extent.name.text,
+                                element_of(context_, *source_, index - 1))
+                   : scope_;
+  }
   Operand design(std::size_t index) {
-    const Statement& statement = *declared_.statement;
-    const Scope scope = source_ ? with_local(context_, scope_, statement.extent.name.text,
-                                             element_of(context_, *source_, index - 1))
-                                : scope_;
-    return evaluate_operand(context_, *statement.value, scope);
+    return evaluate_operand(context_, *declared_.statement->value, scope(index));
   }
 
  private:
@@ -117,7 +120,8 @@ Block instantiate(Context& context, Declared declared, std::size_t index, const 
           Sense::works, frame};
 }
 
-// A component has one identity in all worlds, so that they share structures and diagrams.
+}  // namespace
+
 ComponentId identity_of(Context& context, Declared declared, std::size_t index) {
   std::vector<ComponentId>& ids = context.component_ids[declared];
   while (ids.size() < std::max<std::size_t>(index, 1)) {
@@ -128,14 +132,12 @@ ComponentId identity_of(Context& context, Declared declared, std::size_t index) 
   return ids[index == 0 ? 0 : index - 1];
 }
 
-void check_attributes(const Statement& statement) {
-  for (const syntax::Named& attribute : statement.attributes) {
-    fail(attribute.name.span, fmt::format("a component has no attribute {}", attribute.name.text),
-         "a law's own arguments go inside its parentheses; repair is not available in this version");
-  }
+Design design_of(Context& context, const Operand& law, const std::vector<syntax::Named>& attributes,
+                 const Scope& scope) {
+  Design design{expect_life_law(context, "a component", law), read_repair(context, attributes, scope)};
+  if (design.repair) check_repair(context, design.law, *design.repair);
+  return design;
 }
-
-}  // namespace
 
 Law expect_life_law(Context& context, std::string_view who, const Operand& operand) {
   const Law law = expect<Law>(context, who, "a law", operand);
@@ -149,40 +151,48 @@ Law expect_life_law(Context& context, std::string_view who, const Operand& opera
 }
 
 Value declare_components(Context& context, Declared declared) {
-  check_attributes(*declared.statement);
+  const std::vector<syntax::Named>& attributes = declared.statement->attributes;
   Members members(context, declared);
-  std::vector<Law> laws;
+  std::vector<Design> designs;
   std::vector<Value> blocks;
   std::optional<Operand> design;
   for (std::size_t index = std::min<std::size_t>(members.size(), 1); index <= members.size(); ++index) {
     if (!design || !members.are_alike()) {
       design = members.design(index);
-      laws.push_back(design->value.is<Assembly>() ? Law() : expect_life_law(context, "a component", *design));
+      if (design->value.is<Assembly>() && !attributes.empty())
+        fail(attributes[0].name.span, "an instance of an assembly takes no attributes",
+             "put them on the components inside it");
+      designs.push_back(design->value.is<Assembly>()
+                            ? Design()
+                            : design_of(context, *design, attributes, members.scope(index)));
     }
     blocks.emplace_back(design->value.is<Assembly>()
                             ? instantiate(context, declared, index, *design)
                             : Block{context.structures.component(identity_of(context, declared, index))});
   }
-  context.world->laws[declared] = std::move(laws);
+  context.world->designs[declared] = std::move(designs);
   return members.size() == 0 ? blocks[0] : list_of(std::move(blocks));
 }
 
 namespace {
 
-Law declared_law(Context& context, ComponentId component) {
-  if (context.cause_events.contains(component)) return event_law(context, context.cause_events.at(component));
+const Design& declared_design(Context& context, ComponentId component) {
   const Component item = context.components[index_of(component)];
   const Value members = value_of(context, item.declared, item.declared.statement->name.span);
-  const std::vector<Law>& laws = context.world->laws.at(item.declared);
+  const std::vector<Design>& designs = context.world->designs.at(item.declared);
   if (members.is<List>() && item.index > members.as<List>()->elements->size()) {
     fail({}, fmt::format("{} does not exist under these overrides", component_name(context, component)));
   }
-  return laws.at(laws.size() == 1 ? 0 : item.index - 1);
+  return designs.at(designs.size() == 1 ? 0 : item.index - 1);
 }
 
 // The law as seen from `world`: its replacement there, or else that of the world around it, varied.
 Law law_in(Context& context, ComponentId component, const World* world, bool is_varied) {
-  if (world == nullptr) return declared_law(context, component);
+  if (world == nullptr) {
+    const auto event = context.cause_events.find(component);
+    return event != context.cause_events.end() ? event_law(context, event->second)
+                                               : declared_design(context, component).law;
+  }
   if (const auto found = world->replaced_laws.find(component); found != world->replaced_laws.end()) {
     found->second->was_read = true;
     return *found->second->value.as<Law>();
@@ -193,8 +203,29 @@ Law law_in(Context& context, ComponentId component, const World* world, bool is_
 
 }  // namespace
 
+std::optional<Repair> repair_of(Context& context, ComponentId component) {
+  if (const auto event = context.cause_events.find(component); event != context.cause_events.end())
+    component = event->second.struck[0];
+  const Statement& statement = *context.components[index_of(component)].declared.statement;
+  return statement.attributes.empty() && statement.members.empty()
+             ? std::nullopt
+             : declared_design(context, component).repair;
+}
+
+std::vector<Block> members_of(Context& context, Declared declared) {
+  const Value value = value_of(context, declared, declared.statement->name.span);
+  if (const auto* block = value.as<Block>()) return {*block};
+  std::vector<Block> members;
+  for (const Value& member : *value.as<List>()->elements) members.push_back(*member.as<Block>());
+  return members;
+}
+
 Law law_of(Context& context, ComponentId component) {
-  return law_in(context, component, context.world, true);
+  if (const auto mode = context.modes.find(component); mode != context.modes.end())
+    return mode_law(context, mode->second);
+  const Law law = law_in(context, component, context.world, true);
+  const std::optional<Repair> repair = repair_of(context, component);
+  return repair ? with_repair(context, law, *repair) : law;
 }
 
 Law plain_law_of(Context& context, ComponentId component) {
@@ -202,6 +233,8 @@ Law plain_law_of(Context& context, ComponentId component) {
 }
 
 std::string component_name(const Context& context, ComponentId component) {
+  if (const auto mode = context.modes.find(component); mode != context.modes.end())
+    return component_name(context, mode->second.owner) + "." + mode->second.name;
   if (const auto event = context.cause_events.find(component); event != context.cause_events.end()) {
     std::string names;
     for (const ComponentId member : event->second.struck)

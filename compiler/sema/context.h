@@ -35,6 +35,8 @@ class Oracle {
   // Of formulas in Graph::position. With `keep_nan`, an error leaves NaN.
   virtual std::vector<std::vector<double>> columns(const model::Nodes& elements, std::size_t size,
                                                    bool keep_nan) = 0;
+  // The numerical methods that a formula takes. Throws if it needs simulation.
+  virtual model::Traits methods(model::NodeId formula) = 0;
   virtual bool is_coherent(model::StructureId structure) = 0;
   virtual double count_sets(const SetQuery& query) = 0;
   // Members and weights go by position in Structures::components. The heaviest sets come first.
@@ -85,6 +87,28 @@ struct CauseEvent {
   std::vector<model::ComponentId> struck;
 };
 
+// One way in which a component can fail. It counts as a component too.
+struct ModeEvent {
+  model::ComponentId owner;
+  std::string name;
+
+  auto operator<=>(const ModeEvent&) const = default;
+};
+
+// What the attributes of a component say.
+struct Repair {
+  std::optional<Law> time;
+  std::optional<Number> test_interval;
+  std::optional<Crew> crew;
+  Span span;
+};
+
+// A component's law, and how it is mended if it is.
+struct Design {
+  Law law;
+  std::optional<Repair> repair = std::nullopt;
+};
+
 struct Override {
   Value value;
   Span target;
@@ -110,7 +134,8 @@ struct World {
   std::unordered_map<const Statement*, Override*> params;
   std::unordered_map<model::ComponentId, Override*> replaced_laws;
   DeclaredMap<std::optional<Value>> values;  // none where the declaration has an error
-  DeclaredMap<std::vector<Law>> laws;        // one for all members of an array, or one for each
+  DeclaredMap<std::vector<Design>> designs;  // one for all members of an array, or one for each
+  std::optional<std::map<std::size_t, std::vector<model::ComponentId>>> crews;  // their members, by number
   std::unordered_map<const Frame*, std::shared_ptr<const Local>> instance_arguments;
 };
 
@@ -166,6 +191,9 @@ struct Context {
   std::unordered_map<model::ComponentId, CauseEvent> cause_events;
   std::map<std::tuple<const Statement*, std::size_t, std::vector<model::ComponentId>>, model::ComponentId>
       cause_event_ids;
+  std::map<ModeEvent, model::ComponentId> mode_ids;
+  std::unordered_map<model::ComponentId, ModeEvent> modes;
+  DeclaredMap<std::size_t> crew_numbers;
   std::map<std::tuple<const Frame*, const Statement*, std::size_t, const Statement*>, Frame*> instances;
 
   World nominal;  // as the model is written

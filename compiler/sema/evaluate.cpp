@@ -9,6 +9,7 @@
 #include "compiler/sema/comprehension.h"
 #include "compiler/sema/conditional.h"
 #include "compiler/sema/lists.h"
+#include "compiler/sema/modes.h"
 #include "compiler/sema/names.h"
 #include "compiler/sema/sweep.h"
 #include "compiler/sema/units.h"
@@ -122,6 +123,9 @@ Value field_of(Context& context, const Operand& object, const syntax::Name& name
   if (const auto* module = value.as<Module>()) return member_of(context, module->frame, object, name);
   if (value.is<Block>() && value.as<Block>()->instance != nullptr)
     return member_of(context, value.as<Block>()->instance, object, name);
+  if (const auto* block = value.as<Block>();
+      block != nullptr && context.structures[block->structure].gate == model::Gate::component)
+    return mode_of(context, make_id<model::ComponentId>(context.structures[block->structure].detail), name);
   if (value.is<List>())
     return broadcast(context, {object},
                      [&](const std::vector<Operand>& one) { return field_of(context, one[0], name); });

@@ -158,7 +158,7 @@ Value make_list(Context& context, std::vector<Value> elements, Span where) {
   return make_list(context, std::move(operands));
 }
 
-Value make_series(Context& context, Number kind, std::vector<double> numbers, std::uint8_t traits) {
+Value make_series(Context& context, Number kind, std::vector<double> numbers, model::Traits traits) {
   const std::size_t size = numbers.size();
   const NodeId node = size == 0 ? context.graph.position()
                                 : context.graph.gather(std::move(numbers), context.graph.position(), traits);

@@ -11,7 +11,7 @@ Value list_of(std::vector<Value> elements);
 Value make_list(Context& context, std::vector<Operand> elements);
 Value make_list(Context& context, std::vector<Value> elements, Span where);
 // `kind` gives the dimension, reading and shown unit. `traits` are those of the formulas behind the numbers.
-Value make_series(Context& context, Number kind, std::vector<double> numbers, std::uint8_t traits = 0);
+Value make_series(Context& context, Number kind, std::vector<double> numbers, model::Traits traits = 0);
 Value make_record(Fields fields);
 Value make_table(Fields columns, std::size_t rows);
 Value make_range(Context& context, const Operand& first, const Operand& last);

@@ -64,8 +64,10 @@ void declare_assembly(Context& context, const Statement& assembly) {
       continue;
     }
     if (member.kind != Kind::component && member.kind != Kind::block && member.kind != Kind::fault &&
-        member.kind != Kind::let && member.kind != Kind::function) {
-      refuse(member.span, "an assembly holds only component, block, fault, let, fn and `requires`",
+        member.kind != Kind::let && member.kind != Kind::function && member.kind != Kind::crew &&
+        member.kind != Kind::markov && member.kind != Kind::network) {
+      refuse(member.span,
+             "an assembly holds only component, block, fault, let, fn, crew, markov, network and `requires`",
              "move this statement outside; inner parts can be named there, as in p.pump");
     }
     if (member.name.text.empty()) continue;

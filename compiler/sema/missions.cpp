@@ -9,6 +9,8 @@
 #include "compiler/sema/common_cause.h"
 #include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
+#include "compiler/sema/modes.h"
+#include "compiler/sema/repair.h"
 #include "compiler/sema/what_if.h"
 
 namespace rel::sema {
@@ -39,7 +41,15 @@ class MissionBuilder {
                                 "every phase has a `requires` of its own, so this one is not used",
                                 "a phase's requirement replaces the default; repeat it there with &");
     plan_.repeats = statement_.repeats;
-    for (const model::ComponentId component : plan_.components) {
+    split_into_modes(context_, plan_.requirements);
+    std::unordered_set<model::ComponentId> seen;
+    for (const model::StructureId structure : plan_.requirements) {
+      std::ranges::copy_if(context_.structures.components(structure), std::back_inserter(plan_.components),
+                           [&](model::ComponentId id) { return seen.insert(id).second; });
+    }
+    std::vector<model::ComponentId> cast = plan_.components;
+    std::ranges::copy(crew_mates(context_, plan_.components), std::back_inserter(cast));
+    for (const model::ComponentId component : cast) {
       for (std::size_t phase = 0; phase < phases_.size(); ++phase)
         operands.push_back(law_in_phase(component, phase));
     }
@@ -110,8 +120,6 @@ class MissionBuilder {
       }
     }
     plan_.requirements.push_back(structure);
-    std::ranges::copy_if(context_.structures.components(structure), std::back_inserter(plan_.components),
-                         [&](model::ComponentId id) { return seen_.insert(id).second; });
   }
 
   NodeId law_in_phase(model::ComponentId component, std::size_t phase) {
@@ -143,7 +151,6 @@ class MissionBuilder {
   bool uses_default_ = false;
   std::optional<DimensionId> axis_;
   model::MissionPlan plan_;
-  std::unordered_set<model::ComponentId> seen_;
 };
 
 }  // namespace

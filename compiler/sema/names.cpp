@@ -10,7 +10,9 @@
 #include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
+#include "compiler/sema/markov.h"
 #include "compiler/sema/missions.h"
+#include "compiler/sema/repair.h"
 #include "compiler/sema/spread.h"
 #include "compiler/sema/units.h"
 #include "compiler/support/stack.h"
@@ -51,24 +53,30 @@ class InProgress {
   Context& context_;
 };
 
+// From `world` outwards, the first that overrides the param or else, if `or_varies`, varies it.
+const World* deciding_world(const World* world, Declared param, bool or_varies) {
+  while (world != nullptr && !world->params.contains(param.statement) &&
+         !(or_varies && world->variation.param))
+    world = world->outer;
+  return world;
+}
+
 // The value as seen from `world`: its override there, or else that of the world around it, varied.
 Value param_value(Context& context, Declared param, const World* world) {
+  world = deciding_world(world, param, true);
   if (world == nullptr) return nominal_value(context, param);
   if (const auto found = world->params.find(param.statement); found != world->params.end()) {
     found->second->was_read = true;
     return found->second->value;
   }
-  const auto plain = [&] { return with_stack([&] { return param_value(context, param, world->outer); }); };
-  return world->variation.param ? world->variation.param(param, plain) : plain();
+  return world->variation.param(
+      param, [&] { return with_stack([&] { return param_value(context, param, world->outer); }); });
 }
 
 // An override that nothing varies needs no evaluation, and so can be no part of a cycle.
 bool is_plainly_overridden(const Context& context, Declared param) {
-  for (const World* world = context.world; world != nullptr && !world->variation.param;
-       world = world->outer) {
-    if (world->params.contains(param.statement)) return true;
-  }
-  return false;
+  const World* world = deciding_world(context.world, param, true);
+  return world != nullptr && world->params.contains(param.statement);
 }
 
 Value evaluate_declaration(Context& context, Declared declared) {
@@ -77,6 +85,8 @@ Value evaluate_declaration(Context& context, Declared declared) {
     case Kind::param: return param_value(context, declared, context.world);
     case Kind::component: return declare_components(context, declared);
     case Kind::mission: return declare_mission(context, declared);
+    case Kind::crew: return declare_crew(context, declared);
+    case Kind::markov: return declare_chain(context, declared);
     case Kind::fault: {
       Scope scope = scope_of(context, declared.frame);
       scope.sense = Sense::failed;
@@ -217,12 +227,8 @@ Value nominal_value(Context& context, Declared param) {
   return operand.value;
 }
 
-const Override* find_override(const Context& context, Declared param) {
-  for (const World* world = context.world; world != nullptr; world = world->outer) {
-    if (const auto found = world->params.find(param.statement); found != world->params.end())
-      return found->second;
-  }
-  return nullptr;
+bool is_overridden(const Context& context, Declared param) {
+  return deciding_world(context.world, param, false) != nullptr;
 }
 
 Value look_up(Context& context, const syntax::Name& name, const Scope& scope) {

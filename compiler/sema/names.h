@@ -19,7 +19,7 @@ Value value_of(Context& context, Declared declared, Span use);
 // What a param's own declaration gives, whether or not it is overridden.
 Value nominal_value(Context& context, Declared param);
 
-const Override* find_override(const Context& context, Declared param);
+bool is_overridden(const Context& context, Declared param);
 
 Value look_up(Context& context, const syntax::Name& name, const Scope& scope);
 // Passes over whatever is not a function, so that a component may be called R.

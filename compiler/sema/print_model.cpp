@@ -34,7 +34,7 @@ class ModelPrinter {
     }
     for (std::size_t index = 0; index < context_.components.size(); ++index) {
       const auto id = make_id<model::ComponentId>(index);
-      if (!exists(id)) continue;
+      if (!exists(id) || context_.modes.contains(id)) continue;
       const std::string law = name_of(law_of(context_, id).node);
       text_ += fmt::format("component {} : {}\n", component_name(context_, id), law);
     }
@@ -74,10 +74,14 @@ class ModelPrinter {
     if (graph[id].op == model::Op::function) return "function";
     if (!is_law(graph, id)) return format_number(force(context_, {id}, {}, "a law"), 15);
     if (laws_.contains(id)) return laws_.at(id);
-    const std::string head =
-        graph[id].op == model::Op::life
-            ? fmt::format("life({}; ", name_of(make_id<StructureId>(graph[id].detail)))
-            : fmt::format("{}({}: ", family_of(graph, id).name, family_of(graph, id).parameters[0].name);
+    std::string head = "markov(";
+    if (graph[id].op == model::Op::life)
+      head = fmt::format("life({}; ", name_of(make_id<StructureId>(graph[id].detail)));
+    if (graph[id].op == model::Op::law) {
+      const model::LawFamily& family = family_of(graph, id);
+      head = fmt::format("{}({}: ", family.name,
+                         family.parameters.empty() ? "parts" : family.parameters[0].name);
+    }
     return define(laws_, id, 'L', head, graph.copy_operands(id));
   }
 

@@ -57,9 +57,17 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
                        std::optional<Number> argument = {}) {
     std::vector<Argument> arguments{{block}};
     if (argument) arguments.push_back({{*argument, where}});
-    queries.push_back({fmt::format("{}({}{}{})", measure, syntax::quoted_name(system.name.text),
-                                   argument ? ", " : "", written),
-                       where, call_builtin(context, measure, arguments, where)});
+    const std::string text = fmt::format("{}({}{}{})", measure, syntax::quoted_name(system.name.text),
+                                         argument ? ", " : "", written);
+    const Value value = call_builtin(context, measure, arguments, where);
+    try {
+      if (value.is<Number>() && context.graph.has(subject.law.node, model::has_process))
+        context.oracle.methods(value.as<Number>()->node);
+      queries.push_back({text, where, value});
+    } catch (const syntax::Failure&) {
+      context.diagnostics.warn(where, fmt::format("{} cannot be computed exactly, and is left out", text),
+                               fmt::format("estimate it with simulate({})", text));
+    }
   };
   const auto* mission = block.value.as<Mission>();
   if (mission != nullptr && !mission->repeats) {
@@ -74,6 +82,8 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
     ask("F");
     return;
   }
+  if (mission == nullptr && is_repaired(context, subject.law))
+    ask(is_fault ? "unavailability" : "availability");
   if (subject.is_coherent) {
     ask("mttf");
     ask("quantile", "10 %", context.number(0.1));
@@ -200,7 +210,7 @@ std::vector<const Statement*> parse_queries(Context& context, const std::string&
   return queries;
 }
 
-std::vector<Query> summarise(Context& context) {
+std::vector<const Statement*> reported(const Context& context) {
   // A top fault is one that no other fault names.
   std::set<std::string_view> gates;
   for (const Statement* statement : context.model->names->in_order) {
@@ -212,12 +222,19 @@ std::vector<Query> summarise(Context& context) {
       std::ranges::copy(children(expr), std::back_inserter(pending));
     }
   }
+  std::vector<const Statement*> found;
+  std::ranges::copy_if(context.model->names->in_order, std::back_inserter(found),
+                       [&](const Statement* statement) {
+                         return statement->kind == Kind::system || statement->kind == Kind::mission ||
+                                (statement->kind == Kind::fault && !gates.contains(statement->name.text));
+                       });
+  return found;
+}
+
+std::vector<Query> summarise(Context& context) {
   std::vector<Query> queries;
-  for (const Statement* statement : context.model->names->in_order) {
-    if (statement->kind == Kind::system || statement->kind == Kind::mission ||
-        (statement->kind == Kind::fault && !gates.contains(statement->name.text)))
-      attempt(context, statement->span, [&] { summarise_system(context, *statement, queries); });
-  }
+  for (const Statement* statement : reported(context))
+    attempt(context, statement->span, [&] { summarise_system(context, *statement, queries); });
   return queries;
 }
 

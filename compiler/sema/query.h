@@ -18,6 +18,8 @@ std::vector<Query> elaborate_queries(Context& context, const std::vector<const S
 std::vector<const Statement*> parse_queries(Context& context, const std::string& name,
                                             const std::string& text,
                                             const std::vector<std::string_view>& inputs = {});
+// The systems, top faults and missions.
+std::vector<const Statement*> reported(const Context& context);
 // The usual questions about each system, for a model that asks none.
 std::vector<Query> summarise(Context& context);
 // Such as "lambda = 250 FIT". Call it before any declaration is evaluated.

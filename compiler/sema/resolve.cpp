@@ -41,8 +41,11 @@ class Resolver {
       check(value);
     }
     for (const Statement& member : statement.members) {
-      if (statement.kind == Kind::mission) check(member);
+      if (statement.kind != Kind::assembly) check(member);
     }
+    // A bare name is a node or state, declared by being there.
+    for (const Expr* place : statement.places)
+      check(place->as<Name>() != nullptr && !place->parenthesised ? nullptr : place);
     bind(statement.parameters);
     if (statement.kind == Kind::assembly && context_.assemblies.contains(&statement)) {
       Frame inner{context_.assemblies.at(&statement), frame_, {}};

@@ -1,41 +1,27 @@
 #include "compiler/sema/subject.h"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "compiler/sema/checks.h"
 #include "compiler/sema/common_cause.h"
 #include "compiler/sema/components.h"
+#include "compiler/sema/modes.h"
+#include "compiler/sema/repair.h"
 
 namespace rel::sema {
 
 namespace {
 
-Subject find_subject(Context& context, std::string_view who, const Operand& operand) {
+Subject find_subject(Context& context, std::string_view who, const Operand& operand, bool splits_modes) {
   if (const auto* law = operand.value.as<Law>()) return {*law};
   if (const auto* mission = operand.value.as<Mission>()) return {mission->law};
-  const model::StructureId structure = with_common_causes(
-      context, expect<Block>(context, who, "a block, component, law or mission", operand).structure);
-  model::Nodes laws;
-  std::optional<DimensionId> axis;
-  model::ComponentId example{};
-  for (const model::ComponentId component : context.structures.components(structure)) {
-    const Law law = law_of(context, component);
-    laws.push_back(law.node);
-    if (axis && law.axis && *law.axis != *axis) {
-      throw TypeFailure(
-          {syntax::Severity::error, operand.span,
-           fmt::format("a system has one axis, but the life of {} is {} and that of {} is {}",
-                       component_name(context, example), context.dimensions.describe(*axis),
-                       component_name(context, component), context.dimensions.describe(*law.axis)),
-           "is a unit missing? To convert between axes, use accelerated(law, 10 cycle/h)"});
-    }
-    if (!axis && law.axis) {
-      axis = law.axis;
-      example = component;
-    }
-  }
-  return {{context.graph.make(model::Op::life, laws, index_of(structure)), axis},
-          !context.structures[structure].has_negation || context.oracle.is_coherent(structure)};
+  const Block& block = expect<Block>(context, who, "a block, component, law or mission", operand);
+  std::vector structure{with_common_causes(context, block.structure)};
+  split_into_modes(context, structure, splits_modes);
+  return {life_of(context, structure[0], block.ignores_repair, operand.span),
+          !context.structures[structure[0]].has_negation || context.oracle.is_coherent(structure[0])};
 }
 
 // With an age, the time counts from there.
@@ -45,7 +31,7 @@ Number within(const Invocation& call, const Mission& mission, const Number& poin
   if (position == 2)
     reach.node = (context.term(point) + context.term(point_on(call, mission.law, 1, true))).in(context.graph);
   const Term end = mission.repeats ? std::numeric_limits<double>::max()
-                                   : context.term(mission.ends.back()) * (1 + 0x1p-47);
+                                   : context.term(mission.ends.back()) * (1 + model::time_tolerance);
   const auto accept = [&](Term good, Term bad) { return if_less_equal(context.term(reach), end, good, bad); };
   const Term checked = context.term(
       guard(context, reach, accept, call[position].span,
@@ -57,17 +43,54 @@ Number within(const Invocation& call, const Mission& mission, const Number& poin
 
 }  // namespace
 
-Subject expect_subject(Context& context, std::string_view who, const Operand& operand) {
-  const Subject subject = find_subject(context, who, operand);
+Law life_of(Context& context, model::StructureId structure, bool ignores_repair, Span where) {
+  std::vector<model::ComponentId> components = context.structures.components(structure);
+  if (!ignores_repair) std::ranges::copy(crew_mates(context, components), std::back_inserter(components));
+  model::Nodes laws;
+  std::optional<DimensionId> axis;
+  model::ComponentId example{};
+  for (const model::ComponentId component : components) {
+    const Law law = law_of(context, component);
+    laws.push_back(law.node);
+    if (axis && law.axis && *law.axis != *axis) {
+      throw TypeFailure(
+          {syntax::Severity::error, where,
+           fmt::format("a system has one axis, but the life of {} is {} and that of {} is {}",
+                       component_name(context, example), context.dimensions.describe(*axis),
+                       component_name(context, component), context.dimensions.describe(*law.axis)),
+           "is a unit missing? To convert between axes, use accelerated(law, 10 cycle/h)"});
+    }
+    if (!axis && law.axis) {
+      axis = law.axis;
+      example = component;
+    }
+  }
+  const NodeId life = context.graph.make(model::Op::life, laws, index_of(structure));
+  return {ignores_repair ? without_repair(context, life, where) : life, axis};
+}
+
+bool is_repaired(Context& context, const Law& law) {
+  return context.graph.has(law.node, model::has_process) && landmarks_of(context.graph, law.node).is_repaired;
+}
+
+Subject expect_subject(Context& context, std::string_view who, const Operand& operand, bool splits_modes) {
+  const Subject subject = find_subject(context, who, operand, splits_modes);
   if (context.on_subject) context.on_subject(operand.span, subject.law);
   return subject;
 }
 
-NodeId measure(Context& context, model::Measure kind, const Law& law, std::initializer_list<Term> arguments,
-               std::uint8_t traits) {
+NodeId measure(Context& context, model::Measure kind, const Law& law, std::initializer_list<Term> arguments) {
   model::Nodes operands{law.node};
   for (const Term argument : arguments) operands.push_back(argument.in(context.graph));
-  return context.graph.make(model::Op::measure, operands, index_of(kind), traits);
+  return context.graph.make(model::Op::measure, operands, index_of(kind));
+}
+
+NodeId measure(const Invocation& call, model::Measure kind, const Law& law,
+               std::initializer_list<Term> arguments) {
+  const NodeId node = measure(call.context, kind, law, arguments);
+  if (call.context.graph.has(law.node, model::has_process) && call.span.text().ends_with(')'))
+    call.context.graph.label(node, one_line(call.span));
+  return node;
 }
 
 DimensionId axis_of(const Law& law) { return law.axis.value_or(DimensionId::time); }

@@ -235,15 +235,16 @@ class Sweeper {
     const model::Graph& graph = context_.graph;
     Number kind = batches[0][column];
     std::vector<double> numbers(rows_);
-    std::uint8_t traits = 0;
+    model::Traits traits = 0;
     for (std::size_t batch = 0; batch < batches.size(); ++batch) {
       const NodeId node = batches[batch][column].node;
       if (graph.has(node, model::has_tag) ||
           graph.free_variables(node).size() > (graph.depends_on(node, graph.position()) ? 1 : 0))
         return {};
       kind = common_kind(context_, "a column", {kind, span}, {batches[batch][column], span});
-      traits |= graph[node].traits & model::method_traits;
+
       const std::vector<double> values = force_columns(context_, {node}, size, where_, "a sweep")[0];
+      traits |= context_.oracle.methods(node);
       for (std::size_t i = 0; i < size; ++i) numbers[row_of(batch, false) + row_of(i, true)] = values[i];
     }
     return make_series(context_, kind, std::move(numbers), traits);

@@ -79,20 +79,29 @@ enum class Sense : std::uint8_t { works, failed };
 struct Block {
   model::StructureId structure{};
   Sense sense = Sense::works;
-  Frame* instance = nullptr;  // if it is an assembly's
+  Frame* instance = nullptr;    // if it is an assembly's
+  bool ignores_repair = false;  // then it can only be measured
 };
 
 struct Law {
   NodeId node{};
-  std::optional<DimensionId> axis;   // none if it is fixed
-  Reading reading = Reading::plain;  // of a point on the axis
+  std::optional<DimensionId> axis;                                  // none if it is fixed
+  Reading reading = Reading::plain;                                 // of a point on the axis
+  std::shared_ptr<const std::vector<std::string>> modes = nullptr;  // the names of its causes
 };
 
 struct CauseModel {
-  enum class Kind : std::uint8_t { beta, greek_letters, alpha };
+  enum class Kind : std::uint8_t { beta, greek_letters, alpha, phi };
   Kind kind = Kind::beta;
   std::vector<Number> factors;
   std::optional<std::string> split;
+};
+
+struct Crew {
+  std::size_t number;  // from 1
+  std::size_t size;
+
+  bool operator==(const Crew&) const = default;
 };
 
 struct Mission {
@@ -130,7 +139,7 @@ struct Module {
   Frame* frame;
 };
 
-struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, CauseModel,
+struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, CauseModel, Crew,
                             Closure, BuiltinFunction, Assembly, Module> {
   using variant::variant;
 

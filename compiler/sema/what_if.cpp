@@ -50,6 +50,9 @@ void collect_components(Context& context, const Operand& target, std::vector<mod
                           : "declare it with param to make it an input");
   }
   found.push_back(make_id<model::ComponentId>(context.structures[block->structure].detail));
+  if (context.modes.contains(found.back()))
+    fail(target.span, "a mode cannot be replaced on its own",
+         "replace the component's whole law, or make the mode's rate a param");
 }
 
 bool uses_declarations(const syntax::Expr& expr, const Scope& scope) {

@@ -23,7 +23,7 @@ struct LimitReached : std::exception {
 struct Budget {
   std::size_t memory_bytes = std::size_t{4} << 30U;
   std::function<bool()> should_stop;  // may be empty; called from any thread
-  bool simplifies_logic = true;       // tests compare the answers with and without
+  bool simplifies = true;  // circuits, and chains by lumping; tests compare the answers with and without
 
   void check_interrupt() const {
     if (should_stop && should_stop()) throw Interrupted();

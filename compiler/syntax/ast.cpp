@@ -53,6 +53,7 @@ void print(const Statement& statement, std::size_t depth, std::string& out) {
   out += fmt::format("{}{}{}{}{}  # line {}\n", std::string(2 * depth, ' '), keyword(statement.kind),
                      statement.name.text.empty() ? "" : " ", statement.name.text,
                      names_of(statement.parameters), statement.span.line());
+  for (const Expr* place : statement.places) print(place, depth + 1, out);
   for (const Expr* part : {statement.extent.value, statement.value, statement.spread})
     print(part, depth + 1, out);
   for (const Named& attribute : statement.attributes) {
@@ -69,9 +70,10 @@ void print(const Statement& statement, std::size_t depth, std::string& out) {
 }  // namespace
 
 std::string_view keyword(StatementKind kind) {
-  constexpr std::array kinds{"param",    "let",    "fn",     "component", "block",   "system", "fault",
-                             "assembly", "import", "import", "unit",      "mission", "phase",  "common_cause",
-                             "requires", "assert", "query",  "set",       "broken"};
+  constexpr std::array kinds{
+      "param",  "let",          "fn",       "component", "block", "system", "fault",   "assembly", "import",
+      "import", "unit",         "mission",  "phase",     "crew",  "markov", "network", "for",      "link",
+      "states", "common_cause", "requires", "assert",    "query", "set",    "broken"};
   return kinds[index_of(kind)];
 }
 

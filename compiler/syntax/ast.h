@@ -170,6 +170,12 @@ enum class StatementKind : std::uint8_t {
   unit,
   mission,
   phase,
+  crew,
+  markov,
+  network,
+  loop,  // its extent is its variable and list, and its value any filter
+  link,  // or transition
+  states,
   common_cause,  // its extent is its members
   requirement,
   assertion,
@@ -192,6 +198,9 @@ struct Statement {
   std::vector<Named> parameters;        // of an assembly
   std::vector<Replacement> conditions;  // of a phase, `requires` among them
   bool repeats = false;                 // a mission
+  std::vector<const Expr*> places;      // the two ends of a link, or some states
+  bool is_one_way = false;              // a link
+  bool are_up = false;                  // the states
   std::vector<Statement> members;
   std::string_view description;  // of one that was read from XML
 };

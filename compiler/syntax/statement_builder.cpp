@@ -42,6 +42,32 @@ void TreeBuilder::add_units(Parser::UnitDeclarationContext* context, Statement b
   }
 }
 
+void TreeBuilder::add_lines(Parser::GraphBodyContext* body, std::vector<Statement>& out) {
+  for (auto* line : body->graphLine()) add(line, out);
+}
+
+void TreeBuilder::add(Parser::GraphLineContext* context, std::vector<Statement>& out) {
+  Statement line;
+  line.span = span(context);
+  if (auto* loop = context->loop()) {
+    line.kind = StatementKind::loop;
+    line.extent = {name(loop->name()), build(loop->source)};
+    line.value = build(loop->filter);
+    add_lines(loop->graphBody(), line.members);
+  } else if (auto* link = context->link()) {
+    line.kind = StatementKind::link;
+    for (auto* end : link->sum()) line.places.push_back(build(end));
+    line.is_one_way = link->TO() != nullptr;
+    line.value = build(link->expression());
+    line.attributes = attributes(link->attribute());
+  } else {
+    line.kind = StatementKind::states;
+    for (auto* state : context->states()->sum()) line.places.push_back(build(state));
+    line.are_up = context->states()->UP() != nullptr;
+  }
+  out.push_back(std::move(line));
+}
+
 void TreeBuilder::add(Parser::ReplacementContext* context, std::vector<Statement>& out) {
   const Replacement setting = replacement(context);
   Statement& statement = out.emplace_back();
@@ -87,6 +113,12 @@ void TreeBuilder::add(Parser::StatementContext* context, std::vector<Statement>&
     define(StatementKind::mission, mission->name(), nullptr);
     statement.repeats = mission->REPEATS() != nullptr;
     for (auto* member : mission->body()->statement()) add(member, statement.members);
+  } else if (auto* crew = context->crewDeclaration()) {
+    define(StatementKind::crew, crew->name(), build(crew->expression()));
+  } else if (auto* graph = context->graphDeclaration()) {
+    define(graph->MARKOV() != nullptr ? StatementKind::markov : StatementKind::network, graph->name(),
+           nullptr);
+    add_lines(graph->graphBody(), statement.members);
   } else if (auto* group = context->commonCause()) {
     define(StatementKind::common_cause, nullptr, build(group->model));
     statement.extent.value = build(group->members);

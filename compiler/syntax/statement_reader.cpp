@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "RelParser.h"
 #include "compiler/support/limits.h"
 
 namespace rel::syntax {
@@ -35,6 +36,11 @@ std::size_t closer_of(std::size_t type) {
   }
 }
 
+bool starts_graph(const Tokens& tokens) {
+  const std::size_t keyword = tokens.size() < 2 ? 0 : tokens[tokens.size() - 2]->getType();
+  return keyword == Lexer::MARKOV || keyword == Lexer::NETWORK;
+}
+
 bool ends_in_operator(const Tokens& tokens) {
   const bool is_field = tokens.size() > 1 && tokens[tokens.size() - 2]->getType() == Lexer::DOT;
   return needs_more(tokens.back()->getType()) && !is_field;
@@ -56,7 +62,7 @@ bool is_name(std::size_t type) {
 bool starts_declaration(std::size_t type) { return type >= Lexer::PARAM && type <= Lexer::ASSERT; }
 
 bool needs_more(std::size_t type) {
-  return (type >= Lexer::SWEEP && type <= Lexer::IN) ||
+  return type == grammar::RelParser::LINK || (type >= Lexer::SWEEP && type <= Lexer::IN) ||
          (type >= Lexer::OR && type <= Lexer::COLON && type != Lexer::DOT);
 }
 
@@ -123,10 +129,16 @@ void StatementReader::track_brackets(StatementTokens& statement) {
   }
 }
 
+bool StatementReader::is_link(const antlr4::Token& minus) const {
+  return graph_depth_ > 0 && open_brackets_.back()->getType() == Lexer::LBRACE &&
+         ahead_->getType() == Lexer::MINUS && ahead_->getStartIndex() == minus.getStopIndex() + 1;
+}
+
 StatementTokens StatementReader::next() {
   while (ahead_->getType() == Lexer::NEWLINE || ahead_->getType() == Lexer::SEMICOLON) advance();
   StatementTokens statement;
   open_brackets_.clear();
+  graph_depth_ = 0;
   if (!std::exchange(at_first_statement_, false)) check_leading_minus(statement);
   while (ahead_->getType() != antlr4::Token::EOF) {
     std::unique_ptr<antlr4::Token> token = advance();
@@ -137,8 +149,16 @@ StatementTokens StatementReader::next() {
       if (open_brackets_.empty() || open_brackets_.front()->getType() != Lexer::LBRACE) break;
       check_leading_minus(statement);
     }
+    if (token->getType() == Lexer::MINUS && is_link(*token)) {
+      auto& link = static_cast<antlr4::CommonToken&>(*token);
+      link.setType(grammar::RelParser::LINK);
+      link.setStopIndex(advance()->getStopIndex());
+    }
+    if (token->getType() == Lexer::LBRACE && graph_depth_ == 0 && starts_graph(statement.tokens))
+      graph_depth_ = open_brackets_.size() + 1;
     statement.tokens.push_back(std::move(token));
     track_brackets(statement);
+    if (open_brackets_.size() < graph_depth_) graph_depth_ = 0;
   }
   statement.is_open =
       !open_brackets_.empty() || (!statement.tokens.empty() && ends_in_operator(statement.tokens));

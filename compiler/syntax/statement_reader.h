@@ -37,6 +37,7 @@ class StatementReader {
   std::unique_ptr<antlr4::Token> advance();
   [[nodiscard]] bool line_continues(const Tokens& tokens) const;
   [[nodiscard]] bool next_line_declares() const;
+  [[nodiscard]] bool is_link(const antlr4::Token& minus) const;
   void track_brackets(StatementTokens& statement);
   void check_leading_minus(StatementTokens& statement) const;
 
@@ -46,6 +47,7 @@ class StatementReader {
   std::unique_ptr<antlr4::Token> ahead_;
   std::unique_ptr<antlr4::Token> beyond_;
   std::vector<const antlr4::Token*> open_brackets_;
+  std::size_t graph_depth_ = 0;  // of the brace that opens a network or chain, inside one
   bool at_first_statement_ = true;
 };
 

@@ -79,6 +79,9 @@ class Scene {
       case Lexer::MISSION:
         return "a mission is written: mission flight { phase cruise : 12 h, requires = engine }";
       case Lexer::PHASE: return "a phase is written: phase cruise : 12 h, requires = engine, thrust = 2";
+      case Lexer::CREW: return "a crew is written: crew shop = 1";
+      case Lexer::MARKOV: return "a chain is written: markov c { up good; down bad; good -> bad : 1e-4/h }";
+      case Lexer::NETWORK: return "a network is written: network n { a -- b : cable; b -> c }";
       case Lexer::COMMON_CAUSE: return "a common cause is written: common_cause [a, b] : beta_factor(0.1)";
       case Lexer::IMPORT: return "a file is imported like this: import \"parts.rel\"";
       case Lexer::ASSERT: return "a requirement is written: assert R(s, 1 yr) >= 0.99";
@@ -201,7 +204,7 @@ class Scene {
     if (at_ != start_ + 1 || !is_name(type())) return {};
     const std::string hint =
         suggest(first, {"param", "let", "fn", "component", "block", "system", "fault", "assembly", "import",
-                        "assert", "sweep", "unit", "mission", "phase"});
+                        "assert", "sweep", "unit", "mission", "phase", "crew", "markov", "network"});
     return Diagnostic(Severity::error, tokens_[start_].span,
                       fmt::format("no statement starts with the word {}", first),
                       hint.empty() ? "declarations start with param, let, fn, component, block, system, "

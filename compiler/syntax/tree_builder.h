@@ -15,11 +15,13 @@ class TreeBuilder {
   // statement_builder.cpp
   void add(Parser::StatementContext* context, std::vector<Statement>& out);
   void add(Parser::ReplacementContext* context, std::vector<Statement>& out);
+  void add(Parser::GraphLineContext* context, std::vector<Statement>& out);
 
  private:
   void add_components(Parser::ComponentDeclarationContext* context, Statement base,
                       std::vector<Statement>& out);
   void add_units(Parser::UnitDeclarationContext* context, Statement base, std::vector<Statement>& out);
+  void add_lines(Parser::GraphBodyContext* body, std::vector<Statement>& out);
   std::vector<Named> parameters(Parser::ParametersContext* context);
   std::vector<Named> attributes(const std::vector<Parser::AttributeContext*>& contexts);
 

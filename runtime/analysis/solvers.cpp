@@ -17,11 +17,16 @@ const double* analysis::BodyCurves::evaluate(std::span<const double> points) {
 
 void analysis::BodyCurves::explain(double point, std::size_t curve) {
   const double* input = &point;
-  body_.explain({&input, captures_, nullptr, 0, 1}, 0, curve);
+  try {
+    body_.explain({&input, captures_, nullptr, 0, 1}, 0, curve);
+  } catch (const jit::SpoiledUniform& spoiled) {
+    throw jit::SpoiledUniform(first_capture_ + spoiled.index);
+  }
 }
 
 void analysis::for_each_piece(const jit::Kernel& body, const double* captures, std::size_t count,
-                              const std::function<void(std::size_t, std::span<const double>)>& take) {
+                              const std::function<void(std::size_t, std::span<const double>)>& take,
+                              double* shared) {
   const auto evaluate = [&](std::size_t first, std::size_t end, jit::Workspace& workspace) {
     std::vector<double> values((end - first) * body.outputs());
     std::vector<double*> rows;
@@ -31,12 +36,14 @@ void analysis::for_each_piece(const jit::Kernel& body, const double* captures, s
     const bool is_sound = run_at_positions(body, captures, first, end - first, rows.data(), workspace);
     return std::pair(is_sound, std::move(values));
   };
-  const auto spoiled = run_in_pieces(body, {0, count, count},
-                                     [&](std::size_t first, std::size_t end, jit::Workspace& workspace) {
-                                       const auto [is_sound, values] = evaluate(first, end, workspace);
-                                       if (is_sound) take(first, values);
-                                       return is_sound;
-                                     });
+  const jit::Piece piece = [&](std::size_t first, std::size_t end, jit::Workspace& workspace) {
+    const auto [is_sound, values] = evaluate(first, end, workspace);
+    if (is_sound) take(first, values);
+    return is_sound;
+  };
+  const auto spoiled = shared != nullptr ? fill_in_pieces(body.context(), points_in_piece(body),
+                                                          {0, count, count}, {&shared, 1}, piece)
+                                         : run_in_pieces(body, {0, count, count}, piece);
   if (!spoiled) return;
   jit::Workspace workspace;
   for (std::size_t position = *spoiled;; ++position) {
@@ -51,8 +58,14 @@ void analysis::for_each_piece(const jit::Kernel& body, const double* captures, s
   }
 }
 
-std::unique_ptr<jit::Solver> jit::make_solver(model::Method method, const Kernel& body) {
+std::unique_ptr<jit::Solver> jit::make_solver(const model::Routine& routine, std::span<const Kernel> bodies,
+                                              const Context& context) {
+  const model::Method method = routine.method;
+  if (method == model::Method::chain) return analysis::make_chain(routine, context);
+  if (method == model::Method::simulation) return analysis::make_simulation(routine, bodies, context);
+  const Kernel& body = bodies[0];
   switch (method) {
+    case model::Method::integral: return analysis::make_integral(body);
     case model::Method::mean_life: return analysis::make_mean_life(body);
     case model::Method::quantile: return analysis::make_quantile(body);
     case model::Method::statistics: return analysis::make_uncertainty(body);

@@ -11,7 +11,11 @@ class BodyCurves final : public numerics::Curves {
  public:
   explicit BodyCurves(const jit::Kernel& body) : body_(body), rows_(body.outputs()) {}
 
-  void capture(const double* captures) { captures_ = captures; }
+  // Its own begin at `first`.
+  void capture(const double* captures, std::size_t first = 0) {
+    captures_ = captures + first;
+    first_capture_ = first;
+  }
   [[nodiscard]] std::size_t count() const override { return rows_.size(); }
   const double* evaluate(std::span<const double> points) override;
   [[noreturn]] void explain(double point, std::size_t curve) override;
@@ -19,15 +23,18 @@ class BodyCurves final : public numerics::Curves {
  private:
   const jit::Kernel& body_;
   const double* captures_ = nullptr;
+  std::size_t first_capture_ = 0;
   jit::Workspace workspace_;
   std::vector<double> values_;
   std::vector<double*> rows_;
 };
 
 // Evaluates the bodies at the whole numbers below `count`, and hands each piece to `take`, on any thread,
-// as one row of values for each body. Throws the error at the first point that has one.
+// as one row of values for each body. Throws the error at the first point that has one. If `take` only fills
+// in the column `shared`, ranks can share the work.
 void for_each_piece(const jit::Kernel& body, const double* captures, std::size_t count,
-                    const std::function<void(std::size_t first, std::span<const double>)>& take);
+                    const std::function<void(std::size_t first, std::span<const double>)>& take,
+                    double* shared = nullptr);
 
 // Arguments: the number of elements.
 std::unique_ptr<jit::Solver> make_reduction(model::Method method, const jit::Kernel& body);
@@ -42,5 +49,13 @@ std::unique_ptr<jit::Solver> make_series(const jit::Kernel& body);
 std::unique_ptr<jit::Solver> make_uncertainty(const jit::Kernel& body);
 // The body is zero at the answer. Arguments: two points at which it does not have the same sign.
 std::unique_ptr<jit::Solver> make_solve(const jit::Kernel& body);
+
+// Arguments: the upper end; then pairs of a point at which a body may jump, and its period.
+std::unique_ptr<jit::Solver> make_integral(const jit::Kernel& body);
+// compiler/model/plan.h has the arguments of these.
+std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Context& context);
+std::unique_ptr<jit::Solver> make_simulation(const model::Routine& routine,
+                                             std::span<const jit::Kernel> bodies,
+                                             const jit::Context& context);
 
 }  // namespace rel::analysis

@@ -33,9 +33,12 @@ class Uncertainty final : public jit::Solver {
       budget.exceed_memory("a set of " + std::to_string(count) + " samples");
     values_.resize(count);
     try {
-      for_each_piece(body_, captures, count, [&](std::size_t first, std::span<const double> values) {
-        std::ranges::copy(values, &values_[first]);
-      });
+      for_each_piece(
+          body_, captures, count,
+          [&](std::size_t first, std::span<const double> values) {
+            std::ranges::copy(values, &values_[first]);
+          },
+          values_.data());
     } catch (syntax::Failure& failure) {
       failure.diagnostic.message = "in a draw of uncertainty: " + failure.diagnostic.message;
       if (failure.diagnostic.hint.empty())

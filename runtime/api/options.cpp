@@ -72,4 +72,15 @@ void rel_options_set_reader(rel_options* options, int (*read)(const char*, rel_w
   });
 }
 
+void rel_options_set_ranks(rel_options* options, unsigned rank, unsigned ranks,
+                           void (*merge)(unsigned char*, size_t, void*), void* data) {
+  change(options, [&](rel_options& own) {
+    rel::api::require(reinterpret_cast<const void*>(merge), "merge");
+    if (rank >= ranks) rel::syntax::fail({}, "a rank is below the number of ranks");
+    own.session.ranks = {rank, ranks, [merge, data](std::span<std::byte> bytes) {
+                           merge(reinterpret_cast<unsigned char*>(bytes.data()), bytes.size(), data);
+                         }};
+  });
+}
+
 void rel_options_free(rel_options* options) { delete options; }

@@ -81,6 +81,13 @@ std::string aside(const Datum& datum) {
   return is_long_time ? fmt::format(" ({} yr)", format_number(datum.numbers[0] / year, 4)) : "";
 }
 
+// What is as good as exact, or named in the query itself, goes without saying.
+std::string method_note(const Result& result) {
+  const bool is_plain = result.method == "exact" || result.method.starts_with("quadrature") ||
+                        result.method.starts_with("root") || result.method.starts_with("Latin");
+  return is_plain || result.method.empty() ? "" : "  [" + result.method + "]";
+}
+
 class TextPrinter final : public Printer {
  public:
   using Printer::Printer;
@@ -94,15 +101,15 @@ class TextPrinter final : public Printer {
       buffer_ += result.query + (value.numbers[0] != 0 ? ": holds\n" : ": FAILS\n");
       for (const auto& [text, side] : result.sides) add_named("  " + text, side);
     } else if (value.kind == Kind::table) {
-      buffer_ += result.query + '\n';
+      buffer_ += result.query + method_note(result) + '\n';
       add_table(value);
     } else if (value.kind == Kind::record) {
-      buffer_ += result.query + '\n';
+      buffer_ += result.query + method_note(result) + '\n';
       for (std::size_t i = 0; i < value.items.size(); ++i) add_named("  " + value.names[i], value.items[i]);
     } else if (value.kind == Kind::text && result.query.starts_with('"') && result.query.ends_with('"')) {
       buffer_ += value.text + '\n';
     } else {
-      add_named(result.query, value);
+      add_named(result.query, value, method_note(result));
     }
     flush(true);
   }
@@ -110,8 +117,8 @@ class TextPrinter final : public Printer {
   [[nodiscard]] bool shows_complements() const override { return true; }
 
  private:
-  void add_named(const std::string& name, const Datum& value) {
-    buffer_ += fmt::format("{} = {}{}\n", name, to_text(value), aside(value));
+  void add_named(const std::string& name, const Datum& value, const std::string& note = {}) {
+    buffer_ += fmt::format("{} = {}{}{}\n", name, to_text(value), aside(value), note);
   }
 
   void add_table(const Datum& table) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <string>
 #include <unordered_map>
 
@@ -27,6 +28,13 @@ struct SharedCode {
   MachineCode code;
 };
 
+// Processes that all do the same work, and share out its long batches.
+struct Ranks {
+  unsigned own = 0;
+  unsigned count = 1;
+  std::function<void(std::span<std::byte>)> merge;  // leaves the bitwise or of all their bytes with each
+};
+
 class Engine {
  public:
   Engine(Budget limits, const Tuning& settings) : budget(std::move(limits)), tuning(settings) {}
@@ -38,7 +46,8 @@ class Engine {
   const Tuning tuning;
   Timings timings;
   std::function<void(double fraction)> progress;  // may be empty; called from one thread at a time
-  std::atomic<bool> is_reporting{false};
+  Ranks ranks;
+  std::atomic<unsigned> batches{0};  // that are under way
 
  private:
   std::mutex mutex_;

@@ -70,13 +70,14 @@ void Function::evaluate(const double* const* inputs, double* const* outputs, std
 
 void Function::tabulate(const Rows& rows, double* const* outputs, bool keep_nan) const {
   const auto spoiled =
-      run_in_pieces(kernel_, rows, [&](std::size_t from, std::size_t to, Workspace& workspace) {
-        std::vector<double*> columns(outputs, outputs + kernel_.outputs());
-        for (double*& column : columns) column += from;
-        return run_at_positions(kernel_, uniforms_.values().data(), rows.first + from, to - from,
-                                columns.data(), workspace) ||
-               keep_nan;
-      });
+      fill_in_pieces(kernel_.context(), points_in_piece(kernel_), rows, {outputs, kernel_.outputs()},
+                     [&](std::size_t from, std::size_t to, Workspace& workspace) {
+                       std::vector<double*> columns(outputs, outputs + kernel_.outputs());
+                       for (double*& column : columns) column += from;
+                       return run_at_positions(kernel_, uniforms_.values().data(), rows.first + from,
+                                               to - from, columns.data(), workspace) ||
+                              keep_nan;
+                     });
   if (spoiled)
     explain(outputs, *spoiled,
             [&](std::size_t point) { return std::vector{static_cast<double>(rows.first + point)}; });

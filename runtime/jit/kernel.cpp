@@ -41,13 +41,18 @@ Kernel::Kernel(kernel::Program program, Context context)
                                                                     &kernel::Instruction::op));
   if (program_.calls.empty() && program_.inputs > 0) code_ = context_.engine->code_for(program_);
   for (kernel::Call& call : program_.calls) {
-    cost_ += call.expected_points * bodies_.emplace_back(std::move(call.body), context_).cost();
+    std::vector<Kernel>& bodies = bodies_.emplace_back();
+    for (kernel::Program& body : call.bodies)
+      cost_ += call.expected_points * bodies.emplace_back(std::move(body), context_).cost();
+    if (call.routine.plan)
+      cost_ += call.expected_points * (call.routine.method == model::Method::chain ? 1 : 100);
   }
 }
 
 void Kernel::anticipate(double points) const {
-  for (std::size_t call = 0; call < bodies_.size(); ++call)
-    bodies_[call].anticipate(points * program_.calls[call].expected_points);
+  for (std::size_t call = 0; call < bodies_.size(); ++call) {
+    for (const Kernel& body : bodies_[call]) body.anticipate(points * program_.calls[call].expected_points);
+  }
   if (!code_ || code_->ready != nullptr) return;
   const double work = points * static_cast<double>(code_size(program_));
   if (code_->work.fetch_add(work) + work >= context_.engine->tuning.work_worth_compiling)
@@ -112,7 +117,7 @@ void Kernel::solve(std::uint32_t call, Workspace& workspace,
                    const std::function<double(std::uint32_t)>& value_of) const {
   const kernel::Call& site = program_.calls[call];
   workspace.solvers.resize(bodies_.size());
-  if (!workspace.solvers[call]) workspace.solvers[call] = make_solver(site.routine.method, bodies_[call]);
+  if (!workspace.solvers[call]) workspace.solvers[call] = make_solver(site.routine, bodies_[call], context_);
   std::vector<double>& operands = workspace.operands;
   operands.clear();
   for (const std::uint32_t argument : site.arguments) operands.push_back(value_of(argument));

@@ -63,6 +63,7 @@ class Kernel {
   [[noreturn]] void explain(const Batch& batch, std::size_t point, std::size_t output) const;
 
   [[nodiscard]] std::size_t inputs() const { return program_.inputs; }
+  [[nodiscard]] std::size_t uniforms() const { return program_.uniforms; }
   [[nodiscard]] std::size_t outputs() const { return program_.outputs.size(); }
   [[nodiscard]] bool has_routines() const { return !bodies_.empty(); }
   // Of one point, in units of code size.
@@ -83,13 +84,14 @@ class Kernel {
   kernel::Program program_;
   kernel::Schedule schedule_;
   Context context_;
-  std::vector<Kernel> bodies_;  // of the calls
+  std::vector<std::vector<Kernel>> bodies_;  // of the calls
   std::vector<codegen::TableView> tables_;
   std::shared_ptr<SharedCode> code_;  // null if the program has calls, or runs only once
   double cost_;
 };
 
 // Defined with the analyses.
-std::unique_ptr<Solver> make_solver(model::Method method, const Kernel& body);
+std::unique_ptr<Solver> make_solver(const model::Routine& routine, std::span<const Kernel> bodies,
+                                    const Context& context);
 
 }  // namespace rel::jit

@@ -10,15 +10,18 @@ namespace {
 constexpr double work_in_piece = 2e6;
 constexpr std::size_t most_points_in_piece = 8192;
 
-// Only the outermost work reports its progress.
+// Only the outermost work that has several pieces reports its progress.
 class Meter {
  public:
-  Meter(Engine& engine, const Rows& rows)
-      : engine_(engine), rows_(rows), reports_(engine.progress && !engine.is_reporting.exchange(true)) {}
+  Meter(Engine& engine, const Rows& rows, bool counts)
+      : engine_(engine),
+        rows_(rows),
+        counts_(counts),
+        reports_(counts && engine.batches++ == 0 && engine.progress) {}
   Meter(const Meter&) = delete;
   Meter& operator=(const Meter&) = delete;
   ~Meter() {
-    if (reports_) engine_.is_reporting = false;
+    if (counts_) --engine_.batches;
   }
 
   void advance(std::size_t points) {
@@ -31,10 +34,34 @@ class Meter {
  private:
   Engine& engine_;
   Rows rows_;
+  bool counts_;
   bool reports_;
   std::mutex mutex_;
   std::size_t done_ = 0;
 };
+
+std::optional<std::size_t> run_here(const Context& context, std::size_t size, const Rows& rows,
+                                    const Piece& piece) {
+  const std::size_t pieces = (rows.count + size - 1) / size;
+  Engine& engine = *context.engine;
+  Meter meter(engine, rows, rows.total > size);
+  std::atomic<std::size_t> first_spoiled = pieces;
+  context.workers->share(pieces, [&](std::size_t from, std::size_t to) {
+    Workspace workspace;
+    for (std::size_t index = from; index < to && index < first_spoiled; ++index) {
+      engine.budget.check_interrupt();
+      const std::size_t end = std::min(rows.count, (index + 1) * size);
+      if (piece(index * size, end, workspace)) {
+        meter.advance(end - index * size);
+        continue;
+      }
+      for (std::size_t known = first_spoiled;
+           index < known && !first_spoiled.compare_exchange_weak(known, index);) {
+      }
+    }
+  });
+  return first_spoiled < pieces ? std::optional(first_spoiled * size) : std::nullopt;
+}
 
 }  // namespace
 
@@ -50,26 +77,29 @@ bool is_worth_sharing(const Kernel& kernel, std::size_t points) {
 }
 
 std::optional<std::size_t> run_in_pieces(const Kernel& kernel, const Rows& rows, const Piece& piece) {
-  const std::size_t size = points_in_piece(kernel);
-  const std::size_t pieces = (rows.count + size - 1) / size;
-  Engine& engine = *kernel.context().engine;
-  Meter meter(engine, rows);
-  std::atomic<std::size_t> first_spoiled = pieces;
-  kernel.context().workers->share(pieces, [&](std::size_t from, std::size_t to) {
-    Workspace workspace;
-    for (std::size_t index = from; index < to && index < first_spoiled; ++index) {
-      engine.budget.check_interrupt();
-      const std::size_t end = std::min(rows.count, (index + 1) * size);
-      if (piece(index * size, end, workspace)) {
-        meter.advance(end - index * size);
-        continue;
-      }
-      for (std::size_t known = first_spoiled;
-           index < known && !first_spoiled.compare_exchange_weak(known, index);) {
-      }
-    }
-  });
-  return first_spoiled < pieces ? std::optional(first_spoiled * size) : std::nullopt;
+  return run_here(kernel.context(), points_in_piece(kernel), rows, piece);
+}
+
+// If any rank meets an error, all do the whole work again, so that they stay in step and report the same.
+std::optional<std::size_t> fill_in_pieces(const Context& context, std::size_t size, const Rows& rows,
+                                          std::span<double* const> columns, const Piece& piece) {
+  const Ranks& ranks = context.engine->ranks;
+  if (ranks.count == 1 || rows.count <= size || context.engine->batches > 0)
+    return run_here(context, size, rows, piece);
+  for (double* column : columns) std::fill_n(column, rows.count, 0);
+  std::byte has_error{1};
+  try {
+    const auto own_piece = [&](std::size_t first, std::size_t end, Workspace& workspace) {
+      return first / size % ranks.count != ranks.own || piece(first, end, workspace);
+    };
+    if (!run_here(context, size, rows, own_piece)) has_error = {};
+  } catch (const std::exception&) {
+    // It comes again below.
+  }
+  ranks.merge({&has_error, 1});
+  if (has_error != std::byte{}) return run_here(context, size, rows, piece);
+  for (double* column : columns) ranks.merge(std::as_writable_bytes(std::span(column, rows.count)));
+  return {};
 }
 
 bool run_at_positions(const Kernel& kernel, const double* uniforms, std::size_t first, std::size_t count,

@@ -19,6 +19,8 @@ constexpr std::size_t rule_size = 21;
 constexpr std::size_t points_in_panel = rule_size + 2;  // with both ends
 constexpr int ladder_step = 8;                          // in doublings
 constexpr double negligible = 1e-15;
+// Of itself, how far beyond a jump a point must lie to count as after it.
+constexpr double inset = 0x1p-45;
 // Above this, R still has all its digits.
 constexpr double smallest_trusted = 1e-290;
 
@@ -73,8 +75,7 @@ struct Panel {
 };
 
 [[noreturn]] void give_up(const std::string& reason) {
-  syntax::fail_at_limit(
-      {}, fmt::format("the integral of R did not converge to {:g}: {}", promised_error, reason));
+  syntax::fail_at_limit({}, fmt::format("an integral did not converge to {:g}: {}", promised_error, reason));
 }
 
 void check_falling(double earlier, double later) {
@@ -110,6 +111,16 @@ class Integration {
     scale_ = 1;
     panels_ = {{0, 1, {}}};
     refine(2000);
+  }
+
+  void run_between(std::span<const double> edges) {
+    is_falling_ = false;
+    scale_ = 1e-10;
+    kinks_.assign(edges.begin(), edges.end());
+    for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
+      if (edges[i + 1] - edges[i] > inset * edges[i + 1]) panels_.push_back({edges[i], edges[i + 1], {}});
+    }
+    refine(3000 + 60 * panels_.size());
   }
 
  private:
@@ -196,7 +207,7 @@ class Integration {
       std::vector<double> points;
       std::vector<double> stretches;
       for (const Panel* panel : batch) {
-        points.push_back(panel->from);
+        points.push_back(is_falling_ ? panel->from : panel->from * (1 + inset));
         for (const double node : rule.nodes) points.push_back(panel->at(node));
         points.push_back(panel->to);
         while (stretches.size() < points.size())
@@ -221,7 +232,7 @@ class Integration {
     double right = -values[rule_size + 1] * stretches[rule_size + 1];
     for (std::size_t i = 0; i < rule_size; ++i) {
       if (std::isnan(values[i + 1])) curves_.explain(points[i + 1], curve);
-      if (curve == 0) check_falling(values[i], values[i + 1]);
+      if (curve == 0 && is_falling_) check_falling(values[i], values[i + 1]);
       const double height = values[i + 1] * stretches[i + 1];
       estimate += {rule.kronrod[i] * height, rule.kronrod[i] * std::abs(height), 0};
       gauss += rule.gauss[i] * height;
@@ -277,7 +288,8 @@ class Integration {
       count = panels_.size();
       for (std::size_t index = 0; index < count && panels_.size() < most_panels; ++index) {
         if (!panels_[index].can_split() || !needs_splitting(panels_[index], totals, count)) continue;
-        const double middle = panels_[index].at(0.5);
+        // What lies close to 0 may lie very close, and the wide panel beside it is integrated in log t.
+        const double middle = panels_[index].at(panels_[index].from == 0 && !is_falling_ ? 0x1p-8 : 0.5);
         panels_.push_back({middle, panels_[index].to, {}});
         panels_[index] = {panels_[index].from, middle, {}};
       }
@@ -306,6 +318,7 @@ class Integration {
 
   Curves& curves_;
   std::span<double> results_;
+  bool is_falling_ = true;
   std::vector<double> kinks_;
   std::vector<double> times_;
   std::vector<double> ladder_;
@@ -323,6 +336,10 @@ void integrate_adaptively(Curves& curves, std::span<const double> kinks, std::sp
 
 void integrate_unit_interval(Curves& curves, std::span<double> results) {
   Integration(curves, results).run_unit_interval();
+}
+
+void integrate_between(Curves& curves, std::span<const double> edges, std::span<double> results) {
+  Integration(curves, results).run_between(edges);
 }
 
 }  // namespace rel::numerics

@@ -47,4 +47,8 @@ void integrate_adaptively(Curves& curves, std::span<const double> kinks, std::sp
 // The same rules from 0 to 1.
 void integrate_unit_interval(Curves& curves, std::span<double> results);
 
+// The same rules between ascending `edges`, at which the curves may jump. The first curve may rise too, but
+// must have no narrow peak.
+void integrate_between(Curves& curves, std::span<const double> edges, std::span<double> results);
+
 }  // namespace rel::numerics

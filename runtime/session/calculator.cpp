@@ -101,6 +101,11 @@ const logic::MinimalSets& Calculator::sets(const sema::SetQuery& query) {
   return last_sets_->second;
 }
 
+model::Traits Calculator::methods(NodeId formula) {
+  const NodeId lowered = lower({formula})[0];
+  return (context_->graph[formula].traits | context_->graph[lowered].traits) & model::method_traits;
+}
+
 bool Calculator::is_coherent(model::StructureId structure) {
   const Stopwatch watch(kernels_.engine->timings, Stage::lower);
   if (!coherence_.contains(structure))

@@ -111,7 +111,7 @@ class Presenter {
   }
 
   void request(const Number& number, Datum& datum, Requests& requests, bool may_have_complement = true) {
-    traits_ |= context_.graph[number.node].traits;
+    traits_ |= calculator_.methods(number.node);
     requests.add(number.node, {&datum, Part::number});
     if (with_complements_ && may_have_complement && number.complement)
       requests.add(*number.complement, {&datum, Part::complement});

@@ -31,9 +31,10 @@ jit::Context make_kernel_context(const Options& options) {
   const auto half_the_machine = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE));
   auto engine = std::make_shared<jit::Engine>(
       Budget{options.memory_bytes != 0 ? options.memory_bytes : half_the_machine, options.should_stop,
-             options.simplifies_logic},
+             options.simplifies},
       options.tuning);
   engine->progress = options.progress;
+  engine->ranks = options.ranks;
   return {std::move(engine), std::make_shared<jit::Workers>(options.threads)};
 }
 

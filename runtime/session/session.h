@@ -18,8 +18,9 @@ struct Options {
   std::function<bool()> should_stop;
   std::function<void(double)> progress;
   sema::FileReader read_file = sema::read_from_disk;
+  jit::Ranks ranks;
   jit::Tuning tuning;
-  bool simplifies_logic = true;
+  bool simplifies = true;
 };
 
 // Evaluates points in the host's units. It does not need the session that made it.

@@ -17,7 +17,6 @@ Value cause_model(const Invocation& call, CauseModel::Kind kind, const std::vect
   return made;
 }
 
-// The factors come first, and any that are left out must be the last ones.
 Value with_split(const Invocation& call, Value made) {
   const std::size_t last = call.function.parameters.size() - 1;
   if (call.has(last))
@@ -25,6 +24,7 @@ Value with_split(const Invocation& call, Value made) {
   return made;
 }
 
+// The factors come first, and any that are left out must be the last ones.
 Value greek_letters(const Invocation& call) {
   std::size_t count = call.function.parameters.size() - 1;
   while (!call.has(count - 1)) --count;
@@ -34,16 +34,18 @@ Value greek_letters(const Invocation& call) {
   return with_split(call, cause_model(call, CauseModel::Kind::greek_letters, factors));
 }
 
-Value alpha_factor(const Invocation& call) {
+Value shares(const Invocation& call, CauseModel::Kind kind) {
   Context& context = call.context;
-  Value made = cause_model(call, CauseModel::Kind::alpha, elements_of(context, call.name(), call[0]));
+  Value made = cause_model(call, kind, elements_of(context, call.name(), call[0]));
   std::vector<Number>& factors = std::get<CauseModel>(made).factors;
   Term sum = 0;
   for (const Number& factor : factors) sum = sum + context.term(factor);
   // Published factors are rounded, and only their ratios count.
   const auto accept = [&](Term good, Term bad) { return if_less(magnitude(sum - 1), 1e-3, good, bad); };
-  const Term checked = context.term(guard(context, context.number(sum), accept, call[0].span,
-                                          "the alpha factors must sum to 1, but they sum to {}"));
+  const Term checked =
+      context.term(guard(context, context.number(sum), accept, call[0].span,
+                         std::string(kind == CauseModel::Kind::alpha ? "the alpha" : "the phi") +
+                             " factors must sum to 1, but they sum to {}"));
   factors[0].node = provided(checked, context.term(factors[0])).in(context.graph);
   return with_split(call, made);
 }
@@ -69,7 +71,11 @@ void add_cause_models(std::vector<Builtin>& table) {
   table.push_back({"alpha_factor",
                    {{"alphas"}, split},
                    "The shares of failure events that take 1, 2, ... members, for non-staggered testing.",
-                   alpha_factor});
+                   [](const Invocation& call) { return shares(call, CauseModel::Kind::alpha); }});
+  table.push_back({"phi_factor",
+                   {{"phis"}, split},
+                   "Open-PSA's direct model: each event that takes k members has the k-th share.",
+                   [](const Invocation& call) { return shares(call, CauseModel::Kind::phi); }});
 }
 
 }  // namespace rel::sema

@@ -18,7 +18,8 @@ Value works(const Invocation& call) {
     fail(call.span, "inside a fault every operand means that it has failed, so works cannot be used here",
          fmt::format("for its absence, write !{}", excerpt(call[0].span)));
   }
-  return Block{expect<Block>(call.context, "works", "a fault", call[0]).structure};
+  const Block& fault = expect<Block>(call.context, "works", "a fault", call[0]);
+  return Block{fault.structure, Sense::works, nullptr, fault.ignores_repair};
 }
 
 // The members from argument `first` on, of which `needed(count)` must work.

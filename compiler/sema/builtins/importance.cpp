@@ -6,12 +6,10 @@
 #include "compiler/sema/components.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/ranking.h"
-#include "compiler/sema/subject.h"
+#include "compiler/sema/risk.h"
 
 namespace rel::sema {
 namespace {
-
-using model::Measure;
 
 Value importance(const Invocation& call) {
   Context& context = call.context;
@@ -19,28 +17,17 @@ Value importance(const Invocation& call) {
     fail_needs(context, "importance", "a block, component or mission", call[0]);
   const Subject subject = expect_subject(context, "importance", call[0]);
   if (!subject.is_coherent) warn_not_coherent(call, "importance compares the chances that it is failed");
-  const Term t = context.term(point_on(call, subject.law, 1));
-  const Number failed{measure(context, Measure::unreliability, subject.law, {t})};
+  const Risk risk(call, call[0], subject.law);
+  const Number failed = context.number(risk.chance(subject.law.node, false));
   const auto accept = [&](Term good, Term bad) { return if_less(0, context.term(failed), good, bad); };
   const Term total = context.term(guard(
       context, failed, accept, call.span,
       fmt::format("{} cannot have failed by then, so there is no risk to share out", excerpt(call[0].span)),
       "the measures divide by F, which is 0"));
-  const NodeId influences = measure(context, Measure::influences, subject.law, {t});
 
   Fields columns{{"component", "birnbaum", "criticality", "diagnosis", "raw", "rrw"}, {}};
   std::vector<std::vector<Value>> cells(columns.names.size());
-  const std::uint32_t detail = context.graph[subject.law.node].detail;
-  const std::vector<model::ComponentId> components =
-      call[0].value.is<Mission>() ? context.structures.mission(detail).components
-                                  : context.structures.components(make_id<model::StructureId>(detail));
-  std::size_t next = 0;
-  const auto take = [&] { return context.term(context.graph.result(influences, next++)); };
-  for (const model::ComponentId component : components) {
-    const Term q = take();
-    const Term if_failed = take();
-    const Term if_works = take();
-    const Term birnbaum = take();
+  for (const auto& [component, q, if_failed, if_works, birnbaum] : risk.importances()) {
     cells[0].emplace_back(Text{component_name(context, component)});
     std::size_t column = 1;
     for (const Term value : {birnbaum, birnbaum / total * q, at_most(if_failed / total * q, 1),

@@ -31,8 +31,8 @@ class LawBuilder {
         operands_.push_back(context_.graph.constant(parameters[position].fallback.value_or(0)));
       }
     }
-    return {context_.graph.make(model::Op::law, operands_, static_cast<std::uint32_t>(family_)), axis_,
-            reading_};
+    return {make_law(context_.graph, family_, operands_), axis_, reading_,
+            parameters[0].role == Role::law ? call_[0].value.as<Law>()->modes : nullptr};
   }
 
  private:
@@ -42,6 +42,7 @@ class LawBuilder {
       case Role::laws: add_laws(position); break;
       case Role::weights: add_weights(position); break;
       case Role::function: add_hazard(call_[position]); break;
+      case Role::chance: add_chance(call_[position]); break;
       default: add_number(position, parameter);
     }
   }
@@ -178,6 +179,19 @@ class LawBuilder {
           function.span);
   }
 
+  void add_chance(const Operand& function) {
+    const NodeId variable = context_.graph.new_variable();
+    axis_ = DimensionId::time;
+    const Value found =
+        call_function(context_, function, {{{Number{variable, *axis_}, function.span}}}, function.span);
+    const Number chance =
+        expect_quantity(context_, "a probability", {found, function.span}, DimensionId::none);
+    operands_.push_back(context_.graph.make(
+        model::Op::function, {variable, require_domain(context_, chance, model::Domain::probability,
+                                                       "an event's probability", function.span)
+                                            .node}));
+  }
+
   static Term sample(Term position) { return exponential(position * 0.05 - 30); }
 
   // Samples the function from 1e-13 to 1e17, as far as anything survives.
@@ -215,6 +229,7 @@ Parameter parameter_of(const LawParameter& parameter, bool is_last) {
 void add_laws(std::vector<Builtin>& table) {
   for (std::size_t index = 0; index < model::law_families().size(); ++index) {
     const model::LawFamily& family = model::law_families()[index];
+    if (family.parameters.empty()) continue;
     Builtin builtin{family.name, {}, family.help, [index](const Invocation& call) {
                       return LawBuilder(call, index).build();
                     }};

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "compiler/sema/builtin.h"
+#include "compiler/sema/calls.h"
 #include "compiler/sema/checks.h"
 #include "compiler/sema/subject.h"
 
@@ -11,10 +12,10 @@ namespace {
 using model::Measure;
 using syntax::Severity;
 
-Number either_side(Context& context, bool of_working, const Law& law, std::array<Measure, 2> sides,
+Number either_side(const Invocation& call, bool of_working, const Law& law, std::array<Measure, 2> sides,
                    std::initializer_list<Term> arguments) {
-  Number result{measure(context, sides[of_working ? 0 : 1], law, arguments)};
-  result.complement = measure(context, sides[of_working ? 1 : 0], law, arguments);
+  Number result{measure(call, sides[of_working ? 0 : 1], law, arguments)};
+  result.complement = measure(call.context, sides[of_working ? 1 : 0], law, arguments);
   return result;
 }
 
@@ -27,7 +28,7 @@ Value chance_at_age(const Invocation& call, bool of_working) {
       refusal(context, age, call[2].span,
               fmt::format("{} has no chance to speak of to reach the age {{}}", excerpt(call[0].span)),
               "the chance is zero, or too small to divide by", Severity::limit);
-  return either_side(context, of_working, law, {Measure::reliability_at_age, Measure::unreliability_at_age},
+  return either_side(call, of_working, law, {Measure::reliability_at_age, Measure::unreliability_at_age},
                      {context.term(t), context.term(age), too_old});
 }
 
@@ -38,7 +39,10 @@ Value chance(const Invocation& call, bool of_working) {
   if (!subject.is_coherent)
     warn_not_coherent(
         call, of_working ? "R is the chance that it is working" : "F is the chance that it is failed");
-  return either_side(context, of_working, subject.law, {Measure::reliability, Measure::unreliability},
+  if (!subject.is_coherent && is_repaired(context, subject.law))
+    return call_builtin(context, of_working ? "availability" : "unavailability",
+                        {{call[0]}, {{point_on(call, subject.law, 1), call.span}}}, call.span);
+  return either_side(call, of_working, subject.law, {Measure::reliability, Measure::unreliability},
                      {context.term(point_on(call, subject.law, 1))});
 }
 
@@ -63,7 +67,9 @@ Value rate(const Invocation& call, Measure kind) {
 
 void warn_of_negative_lives(const Invocation& call, const Law& law) {
   Context& context = call.context;
-  if (!context.graph.is_closed(law.node) || !landmarks_of(context.graph, law.node).reaches_below_zero) return;
+  if (!context.graph.is_closed(law.node) || context.graph.has(law.node, model::has_process) ||
+      !landmarks_of(context.graph, law.node).reaches_below_zero)
+    return;
   const std::vector<double> chances =
       context.oracle.values({measure(context, Measure::unreliability, law, {0}),
                              measure(context, Measure::unreliability, law, {-model::infinity})});
@@ -88,7 +94,7 @@ Value mean_life(const Invocation& call) {
   }
   const Law law = expect_coherent(context, "mttf", call[0]);
   if (!call[0].value.is<Mission>()) warn_of_negative_lives(call, law);
-  return with_error(context, measure(context, Measure::mean_life, law, {}, model::uses_quadrature), law);
+  return with_error(context, measure(call, Measure::mean_life, law, {}), law);
 }
 
 Value quantile(const Invocation& call) {
@@ -101,11 +107,8 @@ Value quantile(const Invocation& call) {
   p = guard(context, p, accept, call[1].span,
             "the probability of quantile must be above 0 and below 1, but it is {}",
             "the B10 life is quantile(s, 10 %)");
-  const Number point =
-      with_error(context,
-                 measure(context, Measure::quantile, law, {context.term(p), complement_of(context, p)},
-                         model::uses_root_finding),
-                 law);
+  const Number point = with_error(
+      context, measure(call, Measure::quantile, law, {context.term(p), complement_of(context, p)}), law);
   const auto* mission = call[0].value.as<Mission>();
   if (mission == nullptr || mission->repeats) return point;
   const auto is_reached = [&](Term good, Term bad) {

@@ -6,7 +6,8 @@
 #include "compiler/sema/checks.h"
 #include "compiler/sema/components.h"
 #include "compiler/sema/lists.h"
-#include "compiler/sema/subject.h"
+#include "compiler/sema/ranking.h"
+#include "compiler/sema/risk.h"
 
 namespace rel::sema {
 namespace {
@@ -20,7 +21,7 @@ std::size_t bound(const Invocation& call, std::size_t position) {
   return static_cast<std::size_t>(given);
 }
 
-Law life_of(const Invocation& call) {
+Law subject_of(const Invocation& call) {
   expect<Block>(call.context, call.name(), "a block, fault or component", call[0]);
   const Subject subject = expect_subject(call.context, call.name(), call[0]);
   if (!subject.is_coherent) {
@@ -40,12 +41,12 @@ model::StructureId structure_of(const Context& context, const Law& life) {
 
 Value cut_set_count(const Invocation& call) {
   return call.context.number(
-      call.context.oracle.count_sets({structure_of(call.context, life_of(call)), true, bound(call, 1)}));
+      call.context.oracle.count_sets({structure_of(call.context, subject_of(call)), true, bound(call, 1)}));
 }
 
 Value list_sets(const Invocation& call, bool are_cuts) {
   Context& context = call.context;
-  const Law life = life_of(call);
+  const Law life = subject_of(call);
   const SetQuery query{structure_of(context, life), are_cuts, bound(call, 2)};
   const std::size_t limit = bound(call, 3);
   if (const double count = context.oracle.count_sets(query);
@@ -56,25 +57,34 @@ Value list_sets(const Invocation& call, bool are_cuts) {
                           "ask for the likeliest with limit = 100, or give a max_order");
   }
   // Without a time there are no probabilities, and equal weights put the smallest sets first.
-  const bool has_chances = call.has(1) || !life.axis;
-  const Term t = has_chances ? context.term(point_on(call, life, 1)) : 0;
-  model::Nodes chances;
-  for (const NodeId law : context.graph.copy_operands(life.node)) {
-    chances.push_back(
-        has_chances ? measure(context, are_cuts ? model::Measure::unreliability : model::Measure::reliability,
-                              {law, life.axis}, {t})
-                    : context.graph.constant(0.5));
-  }
+  const bool has_chances = call.has(1) || !life.axis || is_repaired(context, life);
+  const std::optional<Risk> risk = has_chances ? std::optional(Risk(call, call[0], life)) : std::nullopt;
   const std::vector<model::ComponentId> components = context.structures.components(query.structure);
+  // Chances that vary with the proof tests have a product that is not that of their averages.
+  const bool are_in_step = risk && !call.has(1) && !landmarks_of(context.graph, life.node).tests.empty();
+  bool is_any_joint = false;
+  model::Nodes chances;
+  for (std::size_t i = 0; i < components.size(); ++i)
+    chances.push_back(
+        (risk ? risk->chance(context.graph.operand(life.node, i), !are_cuts) : 0.5).in(context.graph));
   std::vector<std::vector<Value>> cells(has_chances ? 3 : 2);
   for (const std::vector<std::uint32_t>& set : context.oracle.list_sets(
            query, force_all(context, chances, call.span, "the order of the sets"), limit)) {
     std::vector<Value> names;
     Term chance = 1;
+    model::Structures::Members members;
+    bool is_joint = are_in_step;
     for (const std::uint32_t member : set) {
+      members.push_back(context.structures.component(components[member]));
+      is_joint |= risk && risk->is_dependent(components[member]) &&
+                  (!are_cuts || !context.modes.contains(components[member]));
       names.emplace_back(Text{component_name(context, components[member])});
       chance = chance * context.term(chances[member]);
     }
+    if (is_joint)
+      chance = risk->chance(are_cuts ? context.structures.any(members) : context.structures.all(members),
+                            !are_cuts);
+    is_any_joint |= is_joint;
     cells[0].push_back(list_of(std::move(names)));
     cells[1].emplace_back(context.number(static_cast<double>(set.size())));
     if (has_chances) cells[2].emplace_back(context.number(chance));
@@ -83,7 +93,8 @@ Value list_sets(const Invocation& call, bool are_cuts) {
   Fields columns{{"members", "order", "probability"}, {}};
   columns.names.resize(cells.size());
   for (std::vector<Value>& column : cells) columns.values.push_back(list_of(std::move(column)));
-  return make_table(std::move(columns), rows);
+  return is_any_joint ? ranked_table(context, std::move(columns), 2, call.span)
+                      : make_table(std::move(columns), rows);
 }
 
 }  // namespace

@@ -102,7 +102,8 @@ class Inputs {
 
   Law vary(model::ComponentId component, const Law& law) {
     const NodeId factor = perturbed(context_, context_.number(1), 1, tag_for(components_, component)).node;
-    return {context_.graph.make(model::Op::law, {law.node, factor}, scaled_hazard_), law.axis};
+    return {context_.graph.make(model::Op::law, {law.node, factor}, scaled_hazard_), law.axis, law.reading,
+            law.modes};
   }
 
   Context& context_;

@@ -55,7 +55,7 @@ class Sampler {
     Spread spread = evaluate_spread(context_, param, written);
     if (spread.reads_nominal) {
       spread = evaluate_spread(context_, param, plain());
-    } else if (find_override(context_, param) != nullptr) {
+    } else if (is_overridden(context_, param)) {
       fail(
           call_.span,
           fmt::format(

@@ -90,6 +90,11 @@ void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void* da
 void rel_options_set_reader(rel_options* options,
                             int (*read)(const char* path, rel_writer write, void* sink, void* data),
                             void* data);
+/* Makes this process one of `ranks`, numbered from 0, that share out sweeps, samples and simulation runs. All
+ * must make the same calls on the same model, one at a time. `merge` replaces the bytes of each by the
+ * bitwise or of all, as MPI_Allreduce does with MPI_BOR. */
+void rel_options_set_ranks(rel_options* options, unsigned rank, unsigned ranks,
+                           void (*merge)(unsigned char* bytes, size_t size, void* data), void* data);
 void rel_options_free(rel_options* options);
 
 /* Writes the model's fault trees as Open-PSA "xml"; or, of a model that was read from that, as "rel". */

@@ -70,6 +70,10 @@ struct Options {
   // Replaces the file system. It returns a file's bytes, or nothing to refuse.
   std::function<std::optional<std::string>(const std::string& path)> read_file;
   std::vector<std::string> further_files;
+  // With `merge`, this process is one of several.
+  unsigned rank = 0;
+  unsigned ranks = 1;
+  std::function<void(std::span<unsigned char>)> merge;
 };
 
 struct Value {
@@ -351,6 +355,12 @@ class Model {
       rel_options_set_interrupt(
           owner.get(), [](void* data) noexcept { return static_cast<Options*>(data)->should_stop() ? 1 : 0; },
           own);
+    }
+    if (own->merge) {
+      const auto merge = [](unsigned char* bytes, std::size_t count, void* data) noexcept {
+        static_cast<Options*>(data)->merge({bytes, count});
+      };
+      rel_options_set_ranks(owner.get(), own->rank, own->ranks, merge, own);
     }
     if (own->read_file) {
       const auto read = [](const char* path, rel_writer write, void* sink, void* data) noexcept {

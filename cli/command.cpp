@@ -1,0 +1,82 @@
+#include "cli/command.h"
+
+#include <filesystem>
+
+#include "cli/files.h"
+#include "cli/repl.h"
+
+namespace rel::cli {
+namespace {
+
+using Command = Arguments::Command;
+
+Model load(const Arguments& arguments, Options options, Terminal& terminal, Reporter& reporter) {
+  options.settings = arguments.settings;
+  options.memory_bytes = arguments.memory_bytes;
+  options.on_warning = [&](const Diagnostic& warning) { reporter.add(warning); };
+  options.should_stop = Terminal::interrupted;
+  if (terminal.shows_progress())
+    options.on_progress = [&](double fraction) { terminal.show_progress(fraction); };
+  if (arguments.files.empty() || arguments.command == Command::repl) return Model::from_string("", options);
+  options.further_files.assign(arguments.files.begin() + 1, arguments.files.end());
+  return arguments.files[0] == "-" ? Model::from_string(Terminal::read_input(), options, "<stdin>")
+                                   : Model::from_file(arguments.files[0], options);
+}
+
+// What is made from a model never replaces it.
+void write_output(const Arguments& arguments, const std::string& text) {
+  for (const std::string& file : arguments.files) {
+    if (std::error_code absent; std::filesystem::equivalent(file, arguments.output, absent))
+      throw std::runtime_error(arguments.output + " is not replaced, because the model is read from it");
+  }
+  replace_files({{arguments.output, text}});
+}
+
+void compile(const Arguments& arguments, Model& model) {
+  const std::string header = std::filesystem::path(arguments.output).replace_extension(".h");
+  const ObjectCode code =
+      model.compile_object(arguments.expressions[0], arguments.inputs, arguments.name, arguments.cpu);
+  replace_files({{arguments.output, code.object}, {header, code.header}});
+}
+
+void run(const Arguments& arguments, const Options& options, Terminal& terminal, Reporter& reporter) {
+  Model model = load(arguments, options, terminal, reporter);
+  model.set_threads(arguments.threads);
+  reporter.attempt([&] {
+    switch (arguments.command) {
+      case Command::check: model.check(arguments.expressions); break;
+      case Command::compile: compile(arguments, model); break;
+      case Command::convert:
+        write_output(arguments, model.convert(arguments.output.ends_with(".xml") ? "xml" : "rel"));
+        break;
+      case Command::repl:
+        run_repl(model, arguments.files.empty() ? std::nullopt : std::optional(arguments.files[0]), terminal,
+                 reporter);
+        break;
+      case Command::emit: model.emit(arguments.expressions, arguments.emit, reporter.results()); break;
+      case Command::run: model.print(arguments.expressions, arguments.format, reporter.results()); break;
+    }
+  });
+  if (!arguments.timings) return;
+  model.emit({}, "timings", [&](std::string_view text) {
+    terminal.write_note(text);
+    return true;
+  });
+}
+
+}  // namespace
+int run_command(const Arguments& arguments, const Options& options) {
+  Terminal terminal;
+  Reporter reporter(terminal, arguments.information.empty() ? arguments.format : Format::text);
+  if (!arguments.information.empty()) {
+    terminal.write(arguments.information);
+  } else if (!arguments.problem.empty()) {
+    reporter.add(Status::error, arguments.problem, "rel --help lists the options");
+  } else {
+    reporter.attempt([&] { run(arguments, options, terminal, reporter); });
+  }
+  const Status status = reporter.finish();
+  return static_cast<int>(Terminal::interrupted() ? Status::interrupted : status);
+}
+
+}  // namespace rel::cli

@@ -1,0 +1,69 @@
+#include "compiler/kernel/algebra.h"
+
+namespace rel::kernel {
+
+using model::NodeId;
+using model::Nodes;
+using model::Term;
+
+std::optional<Term> LawAlgebra::rate(NodeId law) const {
+  const std::optional<Term> found = constant_rate(graph, law);
+  return found ? std::optional(lower(found->in(graph))) : std::nullopt;
+}
+
+std::vector<Term> LawAlgebra::integrals(NodeId variable, const std::vector<Term>& bodies, Term end,
+                                        const std::vector<std::pair<Term, Term>>& jumps) const {
+  Nodes operands{variable};
+  for (const Term body : bodies) operands.push_back(body.in(graph));
+  operands.push_back(end.in(graph));
+  for (const auto& [first, period] : jumps)
+    operands.insert(operands.end(), {first.in(graph), period.in(graph)});
+  const NodeId routine = graph.routine({model::Method::integral, static_cast<std::uint32_t>(bodies.size())},
+                                       operands, model::uses_quadrature);
+  std::vector<Term> results;
+  results.reserve(bodies.size());
+  for (std::size_t i = 0; i < bodies.size(); ++i) results.emplace_back(graph, graph.result(routine, i));
+  return results;
+}
+
+Cast cast_of(const LawAlgebra& algebra, NodeId subject) {
+  const model::Structures& structures = algebra.catalogue.structures();
+  const model::Node node = algebra.graph[subject];
+  const bool is_mission = node.op == model::Op::mission;
+  Cast cast{is_mission ? structures.mission(node.detail).requirements
+                       : std::vector{make_id<model::StructureId>(node.detail)},
+            {},
+            {}};
+  const auto phases = std::ssize(cast.requirements);
+  const auto operands = algebra.graph.operands(subject);
+  auto next = operands.begin() + (is_mission ? phases : 0);
+  for (const model::ComponentId id : is_mission ? structures.mission(node.detail).components
+                                                : structures.components(cast.requirements[0])) {
+    cast.laws.emplace(id, Nodes(next, next + phases));
+    next += phases;
+  }
+  for (; next != operands.end(); next += phases) cast.outsiders.emplace_back(next, next + phases);
+  return cast;
+}
+
+Regimes peeled(const LawAlgebra& algebra, Regimes regimes) {
+  for (Regime& regime : regimes) {
+    while (is_family(algebra.graph, regime.law, "accelerated"))
+      regime = {algebra.graph.operand(regime.law, 0), regime.pace * algebra.operand(regime.law, 1)};
+  }
+  return regimes;
+}
+
+Regimes regimes_of(const Nodes& laws) {
+  Regimes regimes;
+  regimes.reserve(laws.size());
+  for (const NodeId law : laws) regimes.push_back({law});
+  return regimes;
+}
+
+Regimes part_of(const model::Graph& graph, Regimes regimes, std::size_t position) {
+  for (Regime& regime : regimes) regime.law = graph.operand(regime.law, position);
+  return regimes;
+}
+
+}  // namespace rel::kernel

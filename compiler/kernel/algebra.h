@@ -1,0 +1,64 @@
+// What the parts of the lowering share: operations on any law, and the laws of a structure's components.
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "compiler/logic/catalogue.h"
+#include "compiler/model/law.h"
+
+namespace rel::kernel {
+
+struct LawAlgebra {
+  model::Graph& graph;
+  logic::Catalogue& catalogue;
+  model::Survey& survey;
+  std::function<model::Term(model::NodeId number)> lower;
+  std::function<model::Survival(model::NodeId law, model::Term t)> survival;
+  std::function<model::Term(model::NodeId law, const model::Survival& chances)> inverse;
+  std::function<model::Term(model::NodeId law)> mean;
+
+  [[nodiscard]] model::Term operand(model::NodeId law, auto which) const {
+    return lower(graph.operand(law, static_cast<std::size_t>(which)));
+  }
+  [[nodiscard]] std::optional<model::Term> rate(model::NodeId law) const;
+  [[nodiscard]] bool is_repaired(model::NodeId law) const {
+    return graph.has(law, model::has_process) && survey.of(law).is_repaired;
+  }
+
+  // The integrals from 0 to `end` of some formulas in `variable`, across the given jumps and their periods.
+  [[nodiscard]] std::vector<model::Term> integrals(
+      model::NodeId variable, const std::vector<model::Term>& bodies, model::Term end,
+      const std::vector<std::pair<model::Term, model::Term>>& jumps = {}) const;
+};
+
+// The law of everything that plays a part in a `life` or `mission`, in each of its phases.
+struct Cast {
+  std::vector<model::StructureId> requirements;
+  std::map<model::ComponentId, model::Nodes> laws;
+  std::vector<model::Nodes> outsiders;  // they only compete for crews
+};
+Cast cast_of(const LawAlgebra& algebra, model::NodeId subject);
+
+// In one phase, an item follows `law` and ages `pace` times as fast as the mission goes on.
+struct Regime {
+  model::NodeId law;
+  model::Term pace = 1;
+};
+using Regimes = std::vector<Regime>;
+
+// With each `accelerated` moved into the pace.
+Regimes peeled(const LawAlgebra& algebra, Regimes regimes);
+Regimes regimes_of(const model::Nodes& laws);
+// Of an operand of each law.
+Regimes part_of(const model::Graph& graph, Regimes regimes, std::size_t position);
+
+// Thrown where no exact method applies, or a state space is past its limit.
+struct NeedsSimulation : std::exception {
+  explicit NeedsSimulation(std::string why, bool at_limit = false)
+      : reason(std::move(why)), is_limit(at_limit) {}
+  std::string reason;
+  bool is_limit;
+};
+
+}  // namespace rel::kernel

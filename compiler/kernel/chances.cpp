@@ -1,0 +1,250 @@
+#include "compiler/kernel/chances.h"
+
+#include <algorithm>
+
+#include "compiler/kernel/repair/item_formula.h"
+#include "compiler/kernel/repair/product.h"
+#include "compiler/kernel/repair/standby_formula.h"
+#include "compiler/model/process.h"
+#include "compiler/support/stack.h"
+
+namespace rel::kernel {
+
+using model::ComponentId;
+using model::Measure;
+using model::NodeId;
+using model::Nodes;
+using model::Op;
+using model::StructureId;
+using model::Survival;
+using model::Term;
+using Question = ChainFormula::Question;
+
+Chances::Chances(Lowering& lowering, NodeId subject, Sense sense)
+    : lowering_(lowering),
+      graph_(lowering.graph()),
+      subject_(subject),
+      sense_(sense),
+      may_be_negative_(lowering.survey().of(subject).reaches_below_zero),
+      algebra_{graph_,
+               lowering.catalogue(),
+               lowering.survey(),
+               [this](NodeId number) { return argument(number); },
+               [this](NodeId law, Term t) { return of(law, t); },
+               [this](NodeId law, const Survival& chances) {
+                 return lowering_.ask(Measure::draw, law, {chances.failed, chances.works});
+               },
+               [this](NodeId law) { return lowering_.ask(Measure::mean_life, law, {}); }} {}
+
+Term Chances::argument(NodeId number) {
+  const NodeId lowered = lowering_.lower(number);
+  if (!graph_.constant_value(value_behind(graph_, lowered)))
+    open_arguments_.insert(value_behind(graph_, lowered));
+  return {graph_, lowered};
+}
+
+Term Chances::witness() const {
+  std::vector<Term> terms;
+  terms.reserve(open_arguments_.size());
+  for (const NodeId argument : open_arguments_) terms.push_back(Term(graph_, argument) * 0);
+  return sum_of(std::move(terms));
+}
+
+Term Chances::all_failures(Term t) const {
+  std::vector<Term> failures;
+  for (const auto& [key, part] : done_) {
+    if (graph_[key.first].op == Op::law &&
+        graph_.free_variables(key.second) == graph_.free_variables(t.in(graph_)))
+      failures.push_back(part.failed);
+  }
+  return sum_of(std::move(failures));
+}
+
+Term Chances::written_function(NodeId function, Term t) {
+  return {graph_, lowering_.lower(substitute(graph_, graph_.operand(function, 1), graph_.operand(function, 0),
+                                             t.in(graph_)))};
+}
+
+// A written hazard that depends on a variable could not be sampled beforehand, so it is checked at each
+// point.
+Term Chances::written_hazard(NodeId function, Term t) {
+  const Term hazard = written_function(function, t);
+  if (graph_.is_closed(function)) return hazard;
+  const auto site = [](double) {
+    return syntax::Diagnostic(
+        syntax::Severity::error, {},
+        "a cumulative hazard must never decrease, but for some of these values it does");
+  };
+  return if_less(written_function(function, t * (1 + 1e-6)), hazard * (1 - 1e-12) - 1e-15,
+                 {graph_, graph_.fail(site, t.in(graph_))}, hazard);
+}
+
+model::LawView Chances::view_of(NodeId law) {
+  model::LawView view{graph_, graph_.copy_operands(law), algebra_.survival,
+                      [this](NodeId function, Term t) { return written_hazard(function, t); },
+                      algebra_.inverse};
+  for (NodeId& operand : view.operands) {
+    if (!is_law(graph_, operand) && graph_[operand].op != Op::function)
+      operand = argument(operand).in(graph_);
+  }
+  return view;
+}
+
+MissionFormula& Chances::mission() { return mission_ ? *mission_ : mission_.emplace(algebra_, subject_); }
+
+Question Chances::question() const {
+  return sense_ == Sense::settled ? Question::long_run : Question::at_time;
+}
+
+Survival Chances::of(NodeId law, Term t) {
+  if (sense_ == Sense::settled && !algebra_.is_repaired(law) && t.is_tagged()) t = model::infinity;
+  const std::pair key(law, t.in(graph_));
+  if (const auto found = done_.find(key); found != done_.end()) return found->second;
+  const Survival chances = with_stack([&] { return anew(law, t); });
+  return done_.emplace(key, chances).first->second;
+}
+
+Survival Chances::anew(NodeId law, Term t) {
+  if (graph_[law].op == Op::mission) return mission().survival(t);
+  if (graph_[law].op == Op::life) return of_life(law, t);
+  if (is_family(graph_, law, "_mode")) {
+    const Incidence& states = incidence(whole_of(graph_, law), t);
+    return {states.besides({position_of(graph_, law)}), states.failed[position_of(graph_, law)]};
+  }
+  if (is_family(graph_, law, "_repaired") && sense_ != Sense::unfailed)
+    return sense_ == Sense::settled ? settled_state(algebra_, law, offset_, t)
+                                    : state_at(algebra_, law, at_least(t, 0));
+  if (graph_[law].op == Op::chain || family_of(graph_, law).survival == nullptr) return of_process(law, t);
+  const model::LawFamily& family = family_of(graph_, law);
+  if (sense_ == Sense::settled && family.name == "accelerated" && !algebra_.survey.of(law).tests.empty())
+    throw NeedsSimulation("the tests of a law that is accelerated have no long run here");
+  return family.survival(view_of(law), family.needs_positive_time && may_be_negative_ ? at_least(t, 0) : t);
+}
+
+Survival Chances::of_process(NodeId law, Term t) {
+  if (is_family(graph_, law, "_over_time")) {
+    if (sense_ != Sense::at_time) {
+      syntax::fail({},
+                   "an event's probability is given as a function of time, which says nothing of its first "
+                   "failure or its long run",
+                   "ask for unavailability(s, t)");
+    }
+    const Term failed = written_function(graph_.operand(law, 0), t);
+    return {1 - failed, failed};
+  }
+  if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return group_survival(algebra_, law, t);
+  Automata automata(algebra_);
+  Automaton automaton = automata.of({{law}});
+  if (sense_ == Sense::unfailed) automaton = until_failure(std::move(automaton));
+  return ChainFormula(automata, std::move(automaton), question())
+      .survival({0, 0, may_be_negative_ ? at_least(t, 0) : t});
+}
+
+const Incidence& Chances::incidence(NodeId law, Term t) {
+  const std::pair key(law, t.in(graph_));
+  if (!incidences_.contains(key))
+    incidences_.emplace(
+        key, accumulate_modes(algebra_, {law}, {0})({0, 0, may_be_negative_ ? at_least(t, 0) : t}));
+  return incidences_.at(key);
+}
+
+// If modes exclude each other in it, `structure` becomes the one that the formula is of.
+StructureFormula Chances::formula_of(StructureId& structure, const std::function<NodeId(ComponentId)>& law_of,
+                                     Term t) {
+  model::Structures& structures = algebra_.catalogue.structures();
+  std::map<ComponentId, Survival> taken_in_turn;
+  if (structures.has_modes()) {
+    std::map<ComponentId, std::vector<ComponentId>> by_owner;
+    for (const ComponentId id : structures.components(structure))
+      by_owner[structures.owner(id)].push_back(id);
+    std::vector<std::vector<ComponentId>> kins;
+    for (const auto& [owner, kin] : by_owner) {
+      if (kin.size() == 1) continue;
+      const Incidence& states =
+          incidence(whole_of(graph_, law_of(kin[0])), sense_ == Sense::settled ? model::infinity : t);
+      std::vector<std::size_t> modes;
+      std::vector<Term> events;
+      for (const ComponentId id : kins.emplace_back(kin))
+        events.push_back(states.failed[modes.emplace_back(position_of(graph_, law_of(id)))]);
+      const std::vector<Survival> chances = in_turn(events, states.besides(modes));
+      for (std::size_t i = 0; i < kin.size(); ++i) taken_in_turn[kin[i]] = chances[i];
+    }
+    structure = with_modes_in_turn(structures, structure, kins);
+  }
+  std::vector<Survival> components;
+  for (const ComponentId id : structures.components(structure))
+    components.push_back(taken_in_turn.contains(id) ? taken_in_turn.at(id) : of(law_of(id), t));
+  return {algebra_.catalogue.decomposition(structure), components, graph_.budget()};
+}
+
+Survival Chances::of_life(NodeId life, Term t) {
+  const auto whole = make_id<StructureId>(graph_[life].detail);
+  if (!graph_.has(life, model::has_process) && !algebra_.catalogue.structures().has_modes()) {
+    std::vector<Survival> components;
+    for (const NodeId law : graph_.copy_operands(life)) components.push_back(of(law, t));
+    return StructureFormula(algebra_.catalogue.decomposition(whole), components, graph_.budget()).result();
+  }
+  const Cast cast = cast_of(algebra_, life);
+  const auto plain = [&](StructureId structure) {
+    return formula_of(
+               structure, [&](ComponentId id) { return cast.laws.at(id)[0]; }, t)
+        .result();
+  };
+  if (!algebra_.is_repaired(life)) return plain(whole);
+  const Term positive = may_be_negative_ ? at_least(t, 0) : t;
+  if (sense_ != Sense::unfailed) return over_crews(algebra_, cast, question(), positive, plain);
+  const Split split = split_by_repair(algebra_, cast);
+  std::vector<Survival> parts{plain(split.plain.requirements[0])};
+  Automata automata(algebra_);
+  // Equal groups share one solution.
+  std::vector<std::pair<Automaton, Survival>> solved;
+  for (const Cast& group : split.chains) {
+    const Automaton automaton = product(automata, group, true);
+    auto known = std::ranges::find(solved, automaton, &std::pair<Automaton, Survival>::first);
+    if (known == solved.end())
+      known = solved.insert(
+          known,
+          {automaton, ChainFormula(automata, automaton, Question::at_time).survival({0, 0, positive})});
+    parts.push_back(known->second);
+  }
+  return in_series(parts);
+}
+
+std::optional<Term> Chances::exact_mean(NodeId law) {
+  if (!graph_.has(law, model::has_process) || graph_[law].op == Op::mission) return {};
+  Automata automata(algebra_);
+  const auto mean_of = [&](Automaton automaton) {
+    return ChainFormula(automata, std::move(automaton), Question::mean_time).mean_time();
+  };
+  if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return sum_of_means(algebra_, law);
+  if (graph_[law].op == Op::chain || is_group(graph_, law)) return mean_of(automata.of({{law}}));
+  if (graph_[law].op != Op::life) return {};
+  const Split split = split_by_repair(algebra_, cast_of(algebra_, law));
+  const model::Structure plain = algebra_.catalogue.structures()[split.plain.requirements[0]];
+  if (split.chains.empty() && plain.gate == model::Gate::component)
+    return with_stack([&] { return exact_mean(split.plain.laws.at(make_id<ComponentId>(plain.detail))[0]); });
+  if (split.chains.size() != 1 || plain.gate != model::Gate::constant || plain.detail == 0) return {};
+  return mean_of(product(automata, split.chains[0], true));
+}
+
+// Those of components that depend on others have no meaning; the caller finds them another way.
+std::vector<Term> Chances::influences(Term t) {
+  if (graph_[subject_].op == Op::mission) return mission().influences(t);
+  const model::Structures& structures = algebra_.catalogue.structures();
+  const Cast cast = cast_of(algebra_, subject_);
+  StructureId structure = cast.requirements[0];
+  const std::vector<Influence> found = formula_of(
+                                           structure, [&](ComponentId id) { return cast.laws.at(id)[0]; }, t)
+                                           .influences();
+  std::unordered_map<ComponentId, std::size_t> positions;
+  for (const ComponentId id : structures.components(structure)) positions.emplace(id, positions.size());
+  std::vector<Term> results;
+  for (const ComponentId id : structures.components(cast.requirements[0])) {
+    const Influence& own = found[positions.at(id)];
+    results.insert(results.end(), {of(cast.laws.at(id)[0], t).failed, own.if_failed.failed,
+                                   own.if_works.failed, own.birnbaum});
+  }
+  return results;
+}
+
+}  // namespace rel::kernel

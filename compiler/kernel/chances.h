@@ -1,0 +1,69 @@
+// The chances of any law at a time, as a formula.
+#pragma once
+
+#include <set>
+
+#include "compiler/kernel/lower.h"
+#include "compiler/kernel/mission_formula.h"
+
+namespace rel::kernel {
+
+class Chances {
+ public:
+  enum class Sense : std::uint8_t {
+    unfailed,  // it has worked all along
+    at_time,   // it works now
+    settled,   // it works after a long time. Then t only serves to count failures by, as a derivative
+  };
+
+  Chances(Lowering& lowering, model::NodeId subject, Sense sense);
+  Chances(const Chances&) = delete;
+  Chances& operator=(const Chances&) = delete;
+  ~Chances() = default;
+
+  model::Survival at(model::Term t) { return of(subject_, t); }
+  // As Measure::influences.
+  std::vector<model::Term> influences(model::Term t);
+  // If it takes no integral over all time.
+  std::optional<model::Term> exact_mean(model::NodeId law);
+
+  // NaN if an argument of any law is, which is how an argument outside its domain arrives.
+  [[nodiscard]] model::Term witness() const;
+  // The sum of the chances that each law so far has failed, leaving out what is inside an integral.
+  [[nodiscard]] model::Term all_failures(model::Term t) const;
+
+  void assume_positive_time() { may_be_negative_ = false; }
+  // Of a settled state: the time since all tests fell together.
+  void set_offset(model::Term offset) { offset_ = offset; }
+
+  [[nodiscard]] const LawAlgebra& algebra() const { return algebra_; }
+  MissionFormula& mission();
+  model::LawView view_of(model::NodeId law);
+
+ private:
+  model::Survival of(model::NodeId law, model::Term t);
+  model::Survival anew(model::NodeId law, model::Term t);
+  model::Survival of_life(model::NodeId life, model::Term t);
+  model::Survival of_process(model::NodeId law, model::Term t);
+  StructureFormula formula_of(model::StructureId& structure,
+                              const std::function<model::NodeId(model::ComponentId)>& law_of, model::Term t);
+  const Incidence& incidence(model::NodeId law, model::Term t);
+  model::Term argument(model::NodeId number);
+  model::Term written_function(model::NodeId function, model::Term t);
+  model::Term written_hazard(model::NodeId function, model::Term t);
+  [[nodiscard]] ChainFormula::Question question() const;
+
+  Lowering& lowering_;
+  model::Graph& graph_;
+  model::NodeId subject_;
+  Sense sense_;
+  bool may_be_negative_;
+  model::Term offset_;
+  LawAlgebra algebra_;
+  std::map<std::pair<model::NodeId, model::NodeId>, model::Survival> done_;
+  std::map<std::pair<model::NodeId, model::NodeId>, Incidence> incidences_;
+  std::set<model::NodeId> open_arguments_;
+  std::optional<MissionFormula> mission_;
+};
+
+}  // namespace rel::kernel

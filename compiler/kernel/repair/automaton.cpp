@@ -1,0 +1,217 @@
+#include "compiler/kernel/repair/automaton.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/kernel/repair/product.h"
+#include "compiler/kernel/repair/state_space.h"
+#include "compiler/model/process.h"
+#include "compiler/support/stack.h"
+
+namespace rel::kernel {
+
+using model::Chain;
+using model::Grouped;
+using model::NodeId;
+using model::Nodes;
+using model::Op;
+using model::Repaired;
+using model::Term;
+
+bool have_one_shape(const model::Graph& graph, const Regimes& regimes) {
+  const NodeId first = regimes[0].law;
+  return std::ranges::all_of(regimes, [&](const Regime& regime) {
+    const auto shares = [&](auto which) {
+      return operand(graph, regime.law, which) == operand(graph, first, which);
+    };
+    return graph[regime.law].op == graph[first].op && graph[regime.law].detail == graph[first].detail &&
+           graph[regime.law].count == graph[first].count &&
+           (!is_group(graph, first) || (shares(Grouped::needed) && shares(Grouped::crews))) &&
+           (!is_family(graph, first, "_repaired") ||
+            (shares(Repaired::crew_size) && shares(Repaired::interval)));
+  });
+}
+
+Cast inner_cast(const LawAlgebra& algebra, const Regimes& regimes) {
+  Cast whole;
+  for (const Regime& regime : regimes) {
+    const Cast cast = cast_of(algebra, regime.law);
+    const auto paced = [&](NodeId law) {
+      return regime.pace.is(1) ? law
+                               : make_law(algebra.graph, "accelerated", {law, regime.pace.in(algebra.graph)});
+    };
+    whole.requirements.push_back(cast.requirements[0]);
+    whole.outsiders.resize(cast.outsiders.size());
+    for (const auto& [id, laws] : cast.laws) whole.laws[id].push_back(paced(laws[0]));
+    for (std::size_t i = 0; i < cast.outsiders.size(); ++i)
+      whole.outsiders[i].push_back(paced(cast.outsiders[i][0]));
+  }
+  return whole;
+}
+
+std::uint32_t Automata::rate_of(const Regimes& regimes, const std::function<Term(NodeId)>& rate) {
+  Nodes values;
+  for (const Regime& regime : regimes) values.push_back((rate(regime.law) * regime.pace).in(graph_));
+  const auto [entry, is_new] = rate_indices_.try_emplace(values, rates_.size());
+  if (is_new) rates_.push_back(std::move(values));
+  return entry->second;
+}
+
+Term Automata::required_rate(NodeId law, std::string_view of_what) const {
+  const std::optional<Term> rate = algebra_.rate(law);
+  if (!rate)
+    throw NeedsSimulation(fmt::format("it takes a Markov chain, but {} is not exponential", of_what));
+  return *rate;
+}
+
+Automaton Automata::two_states(Term works, Term failed) const {
+  if (failed.is(0)) return {{{Chain::up, Chain::down}, {}}, {graph_.constant(1)}};
+  return {{{Chain::up, Chain::down}, {}, {0, 1}}, {works.in(graph_), failed.in(graph_)}};
+}
+
+Automaton Automata::of(const Regimes& given) {
+  const Regimes regimes = peeled(algebra_, given);
+  const NodeId first = regimes[0].law;
+  if (have_one_shape(graph_, regimes)) {
+    if (graph_[first].op == Op::chain) return written(regimes);
+    if (graph_[first].op == Op::life)
+      return with_stack([&] { return product(*this, inner_cast(algebra_, regimes), false); });
+    if (is_family(graph_, first, "_repaired")) return repaired(regimes);
+    if (is_family(graph_, first, "_standby")) return standby(regimes);
+    if (is_family(graph_, first, "_load_sharing")) return load_sharing(regimes);
+    if (is_family(graph_, first, "_mode"))
+      throw NeedsSimulation("it takes a Markov chain, which does not follow failure modes");
+    // As `sensitivity` makes it.
+    if (is_family(graph_, first, "weakest_link") &&
+        graph_.is_constant(value_behind(graph_, graph_.operand(first, 1)), 1) && !algebra_.rate(first))
+      return with_hazard_scaled(regimes);
+  }
+  if (is_family(graph_, first, "fixed") &&
+      std::ranges::count(regimes, first, &Regime::law) == std::ssize(regimes)) {
+    const model::Survival chances = algebra_.survival(first, 0);
+    return two_states(chances.works, chances.failed);
+  }
+  Automaton automaton = two_states(1, 0);
+  automaton.chain.transitions = {
+      {0, 1, rate_of(regimes, [&](NodeId law) { return required_rate(law, "a life in it"); }), true}};
+  return automaton;
+}
+
+// The factor is on each way of going down.
+Automaton Automata::with_hazard_scaled(const Regimes& regimes) {
+  Automaton automaton = with_stack([&] { return of(part_of(graph_, regimes, 0)); });
+  const Term factor = algebra_.operand(regimes[0].law, 1);
+  Chain& chain = automaton.chain;
+  for (model::Transition& transition : chain.transitions) {
+    if (chain.classes[transition.from] != Chain::up || chain.classes[transition.to] != Chain::down) continue;
+    transition.rate = rate_of(regimes_of(rates_[transition.rate]),
+                              [&](NodeId rate) { return Term(graph_, rate) * factor; });
+  }
+  if (chain.starts.size() == 2 && chain.classes == std::vector{Chain::up, Chain::down}) {
+    const model::Survival start = model::from_cumulative_hazard(
+        factor * model::cumulative_hazard({{graph_, automaton.starts[0]}, {graph_, automaton.starts[1]}}));
+    automaton.starts = {start.works.in(graph_), start.failed.in(graph_)};
+  }
+  return automaton;
+}
+
+Automaton Automata::repaired(const Regimes& regimes) {
+  if (is_tested(graph_, regimes[0].law))
+    throw NeedsSimulation("it takes a Markov chain, but proof tests come at fixed times");
+  const Term failed = algebra_.operand(regimes[0].law, Repaired::initially_failed);
+  Automaton automaton = two_states(1 - failed, failed);
+  const auto rate = [&](Repaired which, std::string_view name) {
+    return rate_of(regimes, [&](NodeId law) { return required_rate(operand(graph_, law, which), name); });
+  };
+  automaton.chain.transitions = {{0, 1, rate(Repaired::life, "a life in it"), true},
+                                 {1, 0, rate(Repaired::repair, "a repair time in it"), false}};
+  return automaton;
+}
+
+Automaton Automata::written(const Regimes& regimes) {
+  Automaton automaton{algebra_.catalogue.structures().chain(graph_[regimes[0].law].detail).chain,
+                      {graph_.constant(1)}};
+  for (model::Transition& transition : automaton.chain.transitions)
+    transition.rate = rate_of(regimes, [&](NodeId law) { return algebra_.operand(law, transition.rate); });
+  return automaton;
+}
+
+// After a switch-over has failed, a unit is missing until the next repair brings one.
+Automaton Automata::standby(const Regimes& regimes) {
+  enum Place : std::uint8_t { active, waiting, workshop };
+  struct Sort {
+    std::uint32_t fails, fails_waiting, switches, sticks;
+  };
+  const NodeId first = regimes[0].law;
+  const std::size_t needed = whole_number(graph_, operand(graph_, first, Grouped::needed));
+  const std::size_t crews = whole_number(graph_, operand(graph_, first, Grouped::crews));
+  const auto setting = [&](Grouped which) {
+    return rate_of(regimes, [&](NodeId law) { return algebra_.operand(law, which); });
+  };
+  const std::uint32_t repair = setting(Grouped::repair_rate);
+  const auto occurs = [&](std::uint32_t rate) {
+    return !std::ranges::all_of(rates_[rate], [&](NodeId value) { return graph_.is_constant(value, 0); });
+  };
+  std::vector<Sort> sorts;
+  Tally start;
+  for (std::size_t unit = 0; unit + index_of(Grouped::first_unit) < graph_[first].count; ++unit) {
+    const auto rate = [&](std::optional<Grouped> factor) {
+      return rate_of(regimes, [&](NodeId law) {
+        return times(
+            required_rate(graph_.operand(law, index_of(Grouped::first_unit) + unit), "a unit's life"),
+            factor ? algebra_.operand(law, *factor) : 1);
+      });
+    };
+    if (sorts.empty() || sorts.back().fails != rate({}))
+      sorts.push_back(
+          {rate({}), rate(Grouped::stress), rate(Grouped::switching), rate(Grouped::switch_fails)});
+    start.add(unit < needed ? active : waiting, static_cast<std::uint32_t>(sorts.size() - 1));
+  }
+  const auto transitions = [&](const Tally& state, const Rules::Emit& emit) {
+    const std::optional<std::uint32_t> spare = state.first(waiting);
+    for (const auto& [place, sort, count] : state.entries) {
+      Tally next = state;
+      const auto go = [&, factor = static_cast<double>(count),
+                       is_failure = place != workshop](std::uint32_t rate) {
+        if (occurs(rate)) emit(next, {0, 0, rate, is_failure, factor});
+      };
+      if (place == workshop) {
+        next.hand_out(workshop, sort);
+        next.add(next.total(active) < needed ? active : waiting, sort);
+        go(repair);
+      }
+      if (place >= workshop) continue;
+      next.remove(place, sort);
+      if (occurs(repair)) next.hand_in(workshop, sort, crews);
+      go(place == waiting ? sorts[sort].fails_waiting : spare ? sorts[sort].sticks : sorts[sort].fails);
+      if (place == waiting || !spare) continue;
+      next.remove(waiting, *spare);
+      next.add(active, *spare);
+      go(sorts[sort].switches);
+    }
+  };
+  const auto class_of = [&](const Tally& state) {
+    return state.total(active) == needed ? Chain::up : Chain::down;
+  };
+  return {explore({start}, {transitions, class_of, !occurs(repair)}, graph_.budget()), {graph_.constant(1)}};
+}
+
+Automaton Automata::load_sharing(const Regimes& regimes) {
+  const std::size_t units = units_of(graph_, regimes[0].law).size();
+  const std::size_t needed = whole_number(graph_, operand(graph_, regimes[0].law, Grouped::needed));
+  Automaton automaton{{}, {graph_.constant(1)}};
+  for (std::uint32_t failed = 0; failed + needed <= units; ++failed) {
+    const auto alive = static_cast<double>(units - failed);
+    const std::uint32_t rate = rate_of(regimes, [&](NodeId law) {
+      return required_rate(operand(graph_, law, Grouped::first_unit), "a unit's life") *
+             ratio_power(static_cast<double>(units), alive, algebra_.operand(law, Grouped::stress));
+    });
+    automaton.chain.classes.push_back(Chain::up);
+    automaton.chain.transitions.push_back({failed, failed + 1, rate, true, alive});
+  }
+  automaton.chain.classes.push_back(Chain::down);
+  return automaton;
+}
+
+}  // namespace rel::kernel

@@ -1,0 +1,50 @@
+// The laws that have constant rates, as Markov chains.
+#pragma once
+
+#include "compiler/kernel/algebra.h"
+#include "compiler/model/chain.h"
+
+namespace rel::kernel {
+
+struct Automaton {
+  model::Chain chain;
+  model::Nodes starts;                         // the chance of each
+  std::vector<std::vector<bool>> losses = {};  // as in ChainPlan
+
+  bool operator==(const Automaton&) const = default;
+};
+
+// Makes automata whose transitions share one table of rates, so that equal ones compare equal.
+class Automata {
+ public:
+  explicit Automata(const LawAlgebra& algebra) : algebra_(algebra), graph_(algebra.graph) {}
+
+  // Of one law for each phase, as if it had a crew of its own. Throws NeedsSimulation.
+  Automaton of(const Regimes& given);
+
+  [[nodiscard]] const LawAlgebra& algebra() const { return algebra_; }
+  // In each phase.
+  [[nodiscard]] const model::Nodes& rate(std::uint32_t index) const { return rates_[index]; }
+
+ private:
+  std::uint32_t rate_of(const Regimes& regimes, const std::function<model::Term(model::NodeId law)>& rate);
+  [[nodiscard]] model::Term required_rate(model::NodeId law, std::string_view of_what) const;
+  [[nodiscard]] Automaton two_states(model::Term works, model::Term failed) const;
+  Automaton repaired(const Regimes& regimes);
+  Automaton written(const Regimes& regimes);
+  Automaton standby(const Regimes& regimes);
+  Automaton load_sharing(const Regimes& regimes);
+  Automaton with_hazard_scaled(const Regimes& regimes);
+
+  const LawAlgebra& algebra_;
+  model::Graph& graph_;
+  std::vector<model::Nodes> rates_;
+  std::map<model::Nodes, std::uint32_t> rate_indices_;
+};
+
+// Whether the laws of all phases have the same states.
+bool have_one_shape(const model::Graph& graph, const Regimes& regimes);
+// Of a `life` that is a law in its own right, with its paces put into the laws.
+Cast inner_cast(const LawAlgebra& algebra, const Regimes& regimes);
+
+}  // namespace rel::kernel

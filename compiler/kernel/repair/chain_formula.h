@@ -1,0 +1,35 @@
+// The routines that solve an automaton.
+#pragma once
+
+#include "compiler/kernel/damage.h"
+#include "compiler/kernel/repair/automaton.h"
+#include "compiler/model/plan.h"
+
+namespace rel::kernel {
+
+class ChainFormula {
+ public:
+  using Question = model::ChainPlan::Question;
+
+  // Only a mission has durations.
+  ChainFormula(const Automata& automata, Automaton automaton, Question question,
+               const std::vector<model::Term>& durations = {});
+
+  // In the long run, a chance rises with `when.elapsed` as failures alone would make it.
+  [[nodiscard]] std::vector<model::Term> of_classes(const Moment& when) const;
+  [[nodiscard]] model::Survival survival(const Moment& when) const;
+  [[nodiscard]] model::Term mean_time() const;
+
+ private:
+  [[nodiscard]] model::NodeId solved(const Moment& when) const;
+
+  model::Graph* graph_;
+  model::Routine routine_;
+  model::Nodes operands_;
+  Question question_;
+};
+
+// Nothing leaves a state that is down.
+Automaton until_failure(Automaton automaton);
+
+}  // namespace rel::kernel

@@ -1,0 +1,154 @@
+#include "compiler/kernel/repair/item_formula.h"
+
+#include <array>
+
+#include "compiler/model/process.h"
+
+namespace rel::kernel {
+namespace {
+
+using model::from_cumulative_hazard;
+using model::NodeId;
+using model::Repaired;
+using model::Survival;
+using model::Term;
+
+// Between tests an item works, has failed unseen, or is being repaired.
+class Tested {
+ public:
+  Tested(const LawAlgebra& algebra, NodeId law) : algebra_(algebra), law_(law) {
+    const NodeId repair = operand(algebra.graph, law, Repaired::repair);
+    is_instant_ = is_family(algebra.graph, repair, "fixed");
+    const std::optional<Term> failing = algebra.rate(operand(algebra.graph, law, Repaired::life));
+    const std::optional<Term> mending = is_instant_ ? 0 : algebra.rate(repair);
+    if (!failing || !mending)
+      throw NeedsSimulation(
+          "a proof-tested component in it has a life or repair time that is not exponential");
+    failing_ = *failing;
+    mending_ = *mending;
+  }
+
+  [[nodiscard]] Term failure_rate() const { return failing_; }
+
+  // At exactly the time of a test, it has not been made.
+  [[nodiscard]] Survival at(Term t, bool is_settled) const {
+    const Term interval = setting(Repaired::interval);
+    const Term first = setting(Repaired::first_test);
+    const Term tests = -round_down((first - t * (1 - model::time_tolerance)) / interval);
+    const Term elapsed = t - fused(tests - 1, interval, first);
+    const Term since = derived(at_least(elapsed, 0), elapsed);
+    if (is_instant_)
+      return from_cumulative_hazard(times(failing_, is_settled ? since : if_less(tests, 1, t, since)));
+    const Term duration = setting(Repaired::test_duration);
+    const auto cycle = [&](const States& start, Term span) {
+      return run(test(start, at_most(span, duration)), at_least(span - duration, 0));
+    };
+    Matrix power{cycle({1, 0, 0}, interval), cycle({0, 1, 0}, interval), cycle({0, 0, 1}, interval)};
+    States states = run({1, 0, 0}, first);
+    Term left = at_most(at_least(tests - 1, 0), 0x1p48 - 1);
+    for (int bit = 0; bit < 48 && (is_settled || !left.is(0)); ++bit) {
+      const Term half = round_down(0.5 * left);
+      const States further = through(states, power);
+      for (std::size_t i = 0; i < 3; ++i)
+        states[i] = is_settled ? further[i] : if_less(2 * half, left, further[i], states[i]);
+      left = half;
+      power = {through(power[0], power), through(power[1], power), through(power[2], power)};
+    }
+    states = cycle(states, since);
+    const Term is_open =
+        if_less_equal(since, duration, if_less(0, duration, setting(Repaired::works_in_test), 1), 1);
+    const Survival later{is_open * states[0], fused(1 - is_open, states[0], states[1] + states[2])};
+    if (is_settled) return later;
+    const Survival untested = from_cumulative_hazard(times(failing_, t));
+    return {if_less(tests, 1, untested.works, later.works), if_less(tests, 1, untested.failed, later.failed)};
+  }
+
+ private:
+  using States = std::array<Term, 3>;
+  using Matrix = std::array<States, 3>;
+
+  [[nodiscard]] Term setting(Repaired which) const { return algebra_.operand(law_, which); }
+
+  // Scaled to a sum of 1, so that squaring does not double the rounding errors.
+  static States through(const States& states, const Matrix& matrix) {
+    States next;
+    for (std::size_t to = 0; to < 3; ++to)
+      next[to] = fused(states[0], matrix[0][to], fused(states[1], matrix[1][to], states[2] * matrix[2][to]));
+    const Term sum = next[0] + next[1] + next[2];
+    return {next[0] / sum, next[1] / sum, next[2] / sum};
+  }
+
+  // What becomes of an item that is being repaired.
+  [[nodiscard]] States from_repair(Term span) const {
+    const Survival repair = from_cumulative_hazard(mending_ * span);
+    const Term gap = magnitude(mending_ - failing_) * span;
+    const Term overlap = if_less(gap, 1e-9, 1 - 0.5 * gap, from_cumulative_hazard(gap).failed / gap);
+    const Term works = (1 - setting(Repaired::bad_restart)) * mending_ * span *
+                       from_cumulative_hazard(at_most(failing_, mending_) * span).works * overlap;
+    return {works, at_least(repair.failed - works, 0), repair.works};
+  }
+
+  [[nodiscard]] States run(const States& states, Term span) const {
+    const Survival life = from_cumulative_hazard(failing_ * span);
+    return through(states, {States{life.works, life.failed, 0}, States{0, 1, 0}, from_repair(span)});
+  }
+
+  [[nodiscard]] States test(const States& states, Term span) const {
+    const Term shock = setting(Repaired::fails_by_test);
+    const Term coverage = setting(Repaired::test_coverage);
+    const Survival life = model::in_series(
+        {{1 - shock, shock}, from_cumulative_hazard(times(setting(Repaired::rate_in_test), span))});
+    return through(states, {States{life.works, (1 - coverage) * life.failed, coverage * life.failed},
+                            States{0, 1 - coverage, coverage}, from_repair(span)});
+  }
+
+  const LawAlgebra& algebra_;
+  NodeId law_;
+  bool is_instant_;
+  Term failing_;
+  Term mending_;
+};
+
+Survival with_flow(const Survival& state, Term failures, Term flow) {
+  return {derived(state.works, state.works + slope(-failures, flow)),
+          derived(state.failed, state.failed + slope(failures, flow))};
+}
+
+}  // namespace
+
+Survival state_at(const LawAlgebra& algebra, NodeId law, Term t) {
+  if (is_tested(algebra.graph, law)) return Tested(algebra, law).at(t, false);
+  const std::optional<Term> failing = algebra.rate(operand(algebra.graph, law, Repaired::life));
+  const std::optional<Term> mending = algebra.rate(operand(algebra.graph, law, Repaired::repair));
+  if (!failing || !mending)
+    throw NeedsSimulation(
+        "a life or repair time in it is not exponential, so only the long run has a formula");
+  const Term total = *failing + *mending;
+  const Term initially = algebra.operand(law, Repaired::initially_failed);
+  const Survival memory = from_cumulative_hazard(times(total, t));
+  return model::from_small_side({times(*mending / total, memory.failed) + (1 - initially) * memory.works,
+                                 times(*failing / total, memory.failed) + times(initially, memory.works)});
+}
+
+Survival settled_state(const LawAlgebra& algebra, NodeId law, Term offset, Term flow) {
+  if (is_tested(algebra.graph, law)) {
+    if (flow.is_tagged() && has_long_test(algebra.graph, law))
+      syntax::fail({}, "there is no frequency for an event whose tests take time or can go wrong");
+    const Tested tested(algebra, law);
+    const Survival state = tested.at(offset, true);
+    return with_flow(state, tested.failure_rate() * state.works, flow);
+  }
+  // By the renewal-reward theorem, whatever the two laws are.
+  const auto pace = [&](Repaired which) {
+    const NodeId part = operand(algebra.graph, law, which);
+    const std::optional<Term> rate = algebra.rate(part);
+    return rate ? *rate : 1 / algebra.mean(part);
+  };
+  const Term failing = pace(Repaired::life);
+  const Term mending = pace(Repaired::repair);
+  const Survival state =
+      model::from_small_side({mending / (failing + mending), failing / (failing + mending)});
+  return with_flow(state, failing * state.works, flow);
+}
+
+}  // namespace rel::kernel

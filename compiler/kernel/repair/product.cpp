@@ -1,0 +1,266 @@
+#include "compiler/kernel/repair/product.h"
+
+#include <algorithm>
+#include <set>
+
+#include "compiler/kernel/repair/state_space.h"
+#include "compiler/model/process.h"
+#include "compiler/model/wiring.h"
+#include "compiler/support/limits.h"
+#include "compiler/support/stack.h"
+
+namespace rel::kernel {
+namespace {
+
+using model::Chain;
+using model::ComponentId;
+using model::StructureId;
+using model::Term;
+
+// Equal automata that are members of the same gates. Those in state 0 are left out of a tally.
+struct Kind {
+  Automaton automaton;
+  std::uint32_t workshop = 0;  // the place of its crew in a tally, if it has one
+  std::size_t crew_size = 0;
+  std::uint32_t count = 0;
+  std::vector<StructureId> members = {};  // none if they are outsiders
+  std::vector<std::vector<model::Transition>> leaving = {};
+};
+
+class Product {
+ public:
+  Product(Automata& automata, const Cast& cast)
+      : automata_(automata),
+        graph_(automata.algebra().graph),
+        structures_(automata.algebra().catalogue.structures()),
+        cast_(cast) {
+    for (const StructureId root : cast.requirements) parents_[root].push_back(root);
+    parts_ = structures_.parts(cast.requirements);
+    for (const StructureId id : parts_) {
+      for (const StructureId member : structures_.members(id)) parents_[member].push_back(id);
+    }
+  }
+
+  Automaton of_requirements(bool stops) {
+    find_whole_parts();
+    model::Wiring wiring;
+    std::unordered_map<StructureId, std::uint32_t> switches;
+    const std::vector<std::uint32_t> roots = wiring.add(
+        structures_, cast_.requirements, [&](StructureId id) { return whole_.contains(id); },
+        [&](StructureId id) {
+          add_member(id);
+          return switches[id] = wiring.add_switch();
+        });
+    model::Switchboard board(wiring);
+    // The phases that each class fails. Those of `up` and `down` come first.
+    std::vector<std::vector<bool>> patterns{std::vector(roots.size(), false),
+                                            std::vector(roots.size(), true)};
+    Automaton automaton = run(stops, [&](const Tally& failed) {
+      const auto turn_all = [&](std::int32_t change) {
+        for (const auto& [kind, sort, count] : failed.entries) {
+          for (std::size_t i = 0; i < count; ++i) board.turn(switches.at(kinds_[kind].members[i]), change);
+        }
+      };
+      turn_all(-1);
+      std::vector<bool> pattern;
+      pattern.reserve(roots.size());
+      for (const std::uint32_t root : roots) pattern.push_back(!board.works(root));
+      turn_all(1);
+      const auto known = std::ranges::find(patterns, pattern) - patterns.begin();
+      if (known == std::ssize(patterns)) patterns.push_back(std::move(pattern));
+      return static_cast<std::uint32_t>(known);
+    });
+    for (std::size_t phase = 0; stops && phase < roots.size(); ++phase) {
+      std::vector<bool>& losses = automaton.losses.emplace_back();
+      for (const std::uint32_t own : automaton.chain.classes) losses.push_back(patterns[own][phase]);
+    }
+    std::ranges::replace_if(
+        automaton.chain.classes, [](std::uint32_t own) { return own > Chain::down; }, Chain::up);
+    return automaton;
+  }
+
+  CrewChain of_crew() {
+    for (const auto& [id, laws] : cast_.laws) add_member(structures_.component(id));
+    CrewChain found;
+    std::map<Tally, std::uint32_t> classes;
+    found.automaton = run(false, [&](const Tally& failed) {
+      const auto [entry, is_new] = classes.try_emplace(failed, classes.size());
+      if (!is_new) return entry->second;
+      std::vector<ComponentId>& components = found.failed.emplace_back();
+      for (const auto& [kind, sort, count] : failed.entries) {
+        for (std::size_t i = 0; i < count; ++i) components.push_back(component_of(kinds_[kind].members[i]));
+      }
+      return entry->second;
+    });
+    return found;
+  }
+
+ private:
+  static constexpr std::uint32_t first_workshop = 1U << 30U;
+
+  [[nodiscard]] ComponentId component_of(StructureId id) const {
+    return make_id<ComponentId>(structures_[id].detail);
+  }
+  [[nodiscard]] model::NodeId bare_law(const model::Nodes& laws) const {
+    return peeled(automata_.algebra(), regimes_of(laws))[0].law;
+  }
+
+  // A part that shares nothing gets a chain of its own first, so that equal parts are lumped too.
+  void find_whole_parts() {
+    std::set<StructureId> alone;
+    for (const StructureId id : parts_) {
+      const bool is_alone = structures_[id].gate == model::Gate::component
+                                ? crew_of(graph_, bare_law(cast_.laws.at(component_of(id)))) == 0
+                                : std::ranges::all_of(structures_.members(id), [&](StructureId member) {
+                                    return alone.contains(member) && parents_[member].size() == 1;
+                                  });
+      if (is_alone) alone.insert(id);
+      if (is_alone && structures_[id].count > 0 && std::ranges::count(cast_.requirements, id) == 0)
+        whole_.insert(id);
+    }
+  }
+
+  void add_member(StructureId id) {
+    if (!whole_.contains(id)) {
+      add_item(cast_.laws.at(component_of(id)), parents_[id]).members.push_back(id);
+      return;
+    }
+    Cast inner{std::vector(cast_.requirements.size(), id), {}, {}};
+    for (const ComponentId component : structures_.components(id))
+      inner.laws.emplace(component, cast_.laws.at(component));
+    add({with_stack([&] { return product(automata_, inner, false); })}, parents_[id]).members.push_back(id);
+  }
+
+  Kind& add_item(const model::Nodes& laws, const std::vector<StructureId>& parents) {
+    Kind kind{automata_.of(regimes_of(laws))};
+    const model::NodeId law = bare_law(laws);
+    if (const std::size_t crew = crew_of(graph_, law); crew != 0) {
+      kind.workshop = first_workshop + 2 * static_cast<std::uint32_t>(crew);
+      kind.crew_size = whole_number(graph_, operand(graph_, law, model::Repaired::crew_size));
+    }
+    return add(std::move(kind), parents);
+  }
+
+  Kind& add(Kind kind, const std::vector<StructureId>& parents) {
+    const std::vector<model::Transition>& transitions = kind.automaton.chain.transitions;
+    std::vector<std::size_t>& alike = by_place_[{parents, transitions.empty() ? 0 : transitions[0].rate}];
+    auto same = std::ranges::find_if(alike, [&](std::size_t other) {
+      return kinds_[other].workshop == kind.workshop && kinds_[other].automaton == kind.automaton;
+    });
+    if (same == alike.end() || !graph_.budget().simplifies) {
+      kind.leaving.resize(kind.automaton.chain.classes.size());
+      for (const model::Transition& transition : transitions)
+        kind.leaving[transition.from].push_back(transition);
+      same = alike.insert(alike.end(), kinds_.size());
+      kinds_.push_back(std::move(kind));
+    }
+    ++kinds_[*same].count;
+    return kinds_[*same];
+  }
+
+  [[nodiscard]] std::map<Tally, Term> starts() const {
+    std::map<Tally, Term> found{{{}, 1}};
+    for (std::uint32_t index = 0; index < kinds_.size(); ++index) {
+      const Automaton& automaton = kinds_[index].automaton;
+      for (std::uint32_t member = 0;
+           member < kinds_[index].count && automaton.chain.starts != std::vector{0U}; ++member) {
+        std::map<Tally, Term> further;
+        for (const auto& [tally, chance] : found) {
+          for (std::size_t i = 0; i < automaton.starts.size(); ++i) {
+            Tally next = tally;
+            next.add(index, automaton.chain.starts[i], automaton.chain.starts[i] == 0 ? 0 : 1);
+            further[next] = fused(chance, Term(graph_, automaton.starts[i]), further[next]);
+          }
+        }
+        found = std::move(further);
+        if (found.size() > limits::states / 10) refuse_state_space();
+      }
+    }
+    return found;
+  }
+
+  void transitions(const Tally& state, const Rules::Emit& emit) {
+    const auto move = [&](std::uint32_t index, std::uint32_t from, std::uint32_t count) {
+      const Kind& kind = kinds_[index];
+      for (model::Transition transition : kind.leaving[from]) {
+        next_ = state;
+        if (kind.workshop != 0) {
+          from == 0 ? next_.hand_in(kind.workshop, index, kind.crew_size)
+                    : next_.hand_out(kind.workshop, index);
+        } else {
+          if (from != 0) next_.remove(index, from);
+          if (transition.to != 0) next_.add(index, transition.to);
+        }
+        transition.factor *= count;
+        emit(next_, transition);
+      }
+    };
+    fresh_.clear();
+    for (const Kind& kind : kinds_) fresh_.push_back(kind.count);
+    for (const auto& [place, sort, count] : state.entries) {
+      const bool is_with_crew = place >= first_workshop;
+      fresh_[is_with_crew ? sort : place] -= count;
+      if (!is_with_crew || place % 2 == 0) move(is_with_crew ? sort : place, is_with_crew ? 1 : sort, count);
+    }
+    for (std::uint32_t index = 0; index < kinds_.size(); ++index) {
+      if (fresh_[index] > 0) move(index, 0, fresh_[index]);
+    }
+  }
+
+  // How many members of each kind are down.
+  [[nodiscard]] Tally failed_in(const Tally& state) const {
+    Tally failed;
+    std::map<std::uint32_t, std::uint32_t> still_down;
+    for (const std::uint32_t index : down_at_first_) still_down[index] = kinds_[index].count;
+    for (const auto& [place, sort, count] : state.entries) {
+      const std::uint32_t index = place >= first_workshop ? sort : place;
+      if (still_down.contains(index)) still_down[index] -= count;
+      if (!kinds_[index].members.empty() &&
+          (place >= first_workshop || kinds_[index].automaton.chain.classes[sort] == Chain::down))
+        failed.add(index, 0, count);
+    }
+    for (const auto& [index, count] : still_down) failed.add(index, 0, count);
+    return failed;
+  }
+
+  Automaton run(bool stops, const std::function<std::uint32_t(const Tally& failed)>& classify) {
+    for (const model::Nodes& laws : cast_.outsiders) add_item(laws, {});
+    for (std::uint32_t index = 0; index < kinds_.size(); ++index) {
+      if (kinds_[index].automaton.chain.classes[0] == Chain::down) down_at_first_.push_back(index);
+    }
+    Automaton automaton;
+    std::vector<Tally> tallies;
+    for (const auto& [tally, chance] : starts()) {
+      tallies.push_back(tally);
+      automaton.starts.push_back(chance.in(graph_));
+    }
+    automaton.chain = explore(tallies,
+                              {[&](const Tally& state, const Rules::Emit& emit) { transitions(state, emit); },
+                               [&](const Tally& state) { return classify(failed_in(state)); }, stops},
+                              graph_.budget());
+    return automaton;
+  }
+
+  Automata& automata_;
+  model::Graph& graph_;
+  model::Structures& structures_;
+  const Cast& cast_;
+  std::vector<StructureId> parts_;
+  std::unordered_map<StructureId, std::vector<StructureId>> parents_;  // a requirement is its own
+  std::set<StructureId> whole_;
+  std::deque<Kind> kinds_;
+  std::map<std::pair<std::vector<StructureId>, std::uint32_t>, std::vector<std::size_t>> by_place_;
+  std::vector<std::uint32_t> down_at_first_;  // kinds whose state 0 is down, as a negated part's is
+  std::vector<std::uint32_t> fresh_;          // of each kind, those in state 0
+  Tally next_;
+};
+
+}  // namespace
+
+Automaton product(Automata& automata, const Cast& cast, bool stops) {
+  return Product(automata, cast).of_requirements(stops);
+}
+
+CrewChain crew_chain(Automata& automata, const Cast& cast) { return Product(automata, cast).of_crew(); }
+
+}  // namespace rel::kernel

@@ -1,0 +1,93 @@
+// What a routine needs to know besides numbers. Where a plan holds an `Argument`, the routine has the number.
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "compiler/model/chain.h"
+#include "compiler/model/law.h"
+#include "compiler/model/wiring.h"
+
+namespace rel::model {
+
+using Argument = std::uint32_t;
+
+// The arguments are the time in the current phase, the whole cycles before it, and that phase; the chance
+// of each start; and then for each phase its duration and all rates.
+struct ChainPlan {
+  static constexpr Argument elapsed = 0;
+  static constexpr Argument cycles = 1;
+  static constexpr Argument phase = 2;
+  static constexpr Argument first_start = 3;
+  // For each class: its chance, the rate at which that rises, and the share of failures in that rate.
+  static constexpr std::uint32_t results_for_class = 3;
+
+  // The mean time is that until the class `down`, and is the only result.
+  enum class Question : std::uint8_t { at_time, long_run, mean_time };
+
+  Question question = Question::at_time;
+  Chain chain;
+  std::uint32_t classes = 2;
+  std::uint32_t rates = 0;
+  // Of a mission: for each phase, the states that fail it. They lead to the last state, which is `down`.
+  std::vector<std::vector<bool>> losses;
+};
+
+// A time until something happens. It runs `paces[phase]` times as fast as the clock.
+struct Timer {
+  std::optional<std::uint32_t> body;  // maps a cumulative hazard to a time; if none, the pace is a rate
+  std::vector<Argument> paces;
+};
+
+struct SimulationPlan {
+  static constexpr std::uint32_t none = UINT32_MAX;
+  // The first arguments. The measure's own follow, and then the phases' durations.
+  static constexpr Argument runs = 0;
+  static constexpr Argument seed = 1;
+  static constexpr Argument first_own = 2;
+  static constexpr Argument first_duration = 4;
+  // The estimate, its two bounds, and 1 if there was a failure to see.
+  static constexpr std::uint32_t results = 4;
+
+  struct Cause {
+    Timer life;
+    std::uint32_t gate = none;
+  };
+  struct Item {
+    std::vector<Cause> causes;
+    std::optional<Timer> repair;
+    std::uint32_t crew = none;
+    std::uint32_t group = none;
+    std::optional<std::pair<Argument, Argument>> tests;  // the first, and the interval
+  };
+  // Of standby or load sharing.
+  struct Group {
+    std::uint32_t first_item;
+    std::uint32_t items;
+    std::uint32_t needed;
+    std::uint32_t gate;
+    bool shares_load;
+    std::vector<Argument> stress;  // for each phase: the exponent, or the pace of a waiting unit
+    std::vector<Argument> switching;
+  };
+  struct Machine {
+    Chain chain;                               // its transitions are sorted by where they come from
+    std::vector<std::vector<Argument>> rates;  // each in each phase
+    std::uint32_t gate;
+  };
+
+  Measure measure = Measure::reliability;
+  Wiring wiring;
+  std::vector<std::uint32_t> requirements;  // a gate for each phase
+  bool repeats = false;
+  std::vector<Item> items;
+  std::vector<Group> groups;
+  std::vector<Machine> machines;
+  std::vector<std::uint32_t> crews;  // their sizes
+};
+
+struct Plan : std::variant<ChainPlan, SimulationPlan> {
+  using variant::variant;
+};
+
+}  // namespace rel::model

@@ -1,0 +1,65 @@
+// The operands of the laws that have more states than working and failed.
+#pragma once
+
+#include "compiler/model/law.h"
+
+namespace rel::model {
+
+// Of `_repaired`. The last five describe the test of Open-PSA's longest form.
+enum class Repaired : std::uint8_t {
+  life,
+  repair,  // a law; one that is fixed stands for no time at all
+  crew,    // its number, or 0 if nothing has to wait
+  crew_size,
+  initially_failed,
+  interval,  // of the tests; infinite if a failure shows at once
+  first_test,
+  test_duration,
+  rate_in_test,
+  works_in_test,  // 1 or 0
+  fails_by_test,  // the chance
+  test_coverage,
+  bad_restart,
+};
+
+inline NodeId operand(const Graph& graph, NodeId law, Repaired which) {
+  return graph.operand(law, index_of(which));
+}
+inline bool is_tested(const Graph& graph, NodeId law) {
+  return !graph.is_constant(operand(graph, law, Repaired::interval), infinity);
+}
+// Whether its tests are more than Rel's own attributes can say.
+bool has_long_test(const Graph& graph, NodeId law);
+inline std::size_t whole_number(const Graph& graph, NodeId id) {
+  return static_cast<std::size_t>(graph.constant_value(id).value_or(0));
+}
+// Of any law.
+inline std::size_t crew_of(const Graph& graph, NodeId law) {
+  return is_family(graph, law, "_repaired") ? whole_number(graph, operand(graph, law, Repaired::crew)) : 0;
+}
+
+// Of `_standby` and `_load_sharing`. The law of each unit follows.
+enum class Grouped : std::uint8_t {
+  needed,
+  stress,  // the pace of a waiting unit, or the exponent of the load
+  switching,
+  switch_fails,
+  repair_rate,
+  crews,
+  first_unit,
+};
+
+inline NodeId operand(const Graph& graph, NodeId law, Grouped which) {
+  return graph.operand(law, index_of(which));
+}
+inline bool is_group(const Graph& graph, NodeId law) {
+  return is_family(graph, law, "_standby") || is_family(graph, law, "_load_sharing");
+}
+inline Nodes units_of(const Graph& graph, NodeId group) {
+  return {graph.operands(group).begin() + index_of(Grouped::first_unit), graph.operands(group).end()};
+}
+
+// Their entries in the table of families.
+std::vector<LawFamily> process_families();
+
+}  // namespace rel::model

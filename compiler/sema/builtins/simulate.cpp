@@ -1,0 +1,63 @@
+// simulate(MEASURE, runs, seed)
+#include <fmt/core.h>
+
+#include "compiler/model/plan.h"
+#include "compiler/sema/builtin.h"
+#include "compiler/sema/checks.h"
+#include "compiler/sema/lists.h"
+
+namespace rel::sema {
+namespace {
+
+using model::Measure;
+
+NodeId measure_behind(const Invocation& call, const Number& number) {
+  const model::Graph& graph = call.context.graph;
+  const bool is_first_result = graph[number.node].op == model::Op::result && graph[number.node].detail == 0;
+  const NodeId node = is_first_result ? graph.operand(number.node, 0) : number.node;
+  const auto kind = make_id<Measure>(graph[node].detail);
+  if (graph[node].op != model::Op::measure || kind == Measure::density || kind == Measure::hazard ||
+      kind == Measure::draw || kind == Measure::simulation) {
+    fail(call[0].span,
+         "simulate needs one measure: R, F, mttf, quantile, availability, unavailability, "
+         "mean_unavailability, downtime, frequency, mut or mdt",
+         "do any arithmetic on the result: 2 * simulate(F(s, t)).estimate");
+  }
+  return node;
+}
+
+Value simulate(const Invocation& call) {
+  Context& context = call.context;
+  model::Graph& graph = context.graph;
+  const Number asked = expect_number(context, "simulate", call[0]);
+  const auto runs =
+      static_cast<double>(call.has(1) ? force_whole(context, call[1], "the number of runs") : 100'000);
+  if (runs < 2) fail(call[1].span, "simulate needs at least 2 runs", "100000 is usual");
+  if (runs > 1e10) syntax::fail_at_limit(call[1].span, "a simulation is limited to 1e10 runs");
+  const auto seed = static_cast<double>(call.has(2) ? force_whole(context, call[2], "the seed") : 1);
+  const NodeId results = graph.make(model::Op::measure,
+                                    {measure_behind(call, asked), graph.constant(runs), graph.constant(seed)},
+                                    index_of(Measure::simulation));
+  Fields fields{{"estimate", "low", "high"}, {}};
+  while (fields.values.size() < fields.names.size())
+    fields.values.emplace_back(
+        Number{graph.result(results, fields.values.size()), asked.dimension, asked.reading, asked.shown});
+  if (graph.is_closed(results) && force(context, {graph.result(results, 3)}, call.span, "simulate") == 0) {
+    context.diagnostics.warn(
+        call.span, "the simulation saw no failure, so its estimate is only a bound, on the safe side",
+        "try more runs");
+  }
+  return make_record(std::move(fields));
+}
+
+}  // namespace
+
+void add_simulate(std::vector<Builtin>& table) {
+  table.push_back(
+      {"simulate",
+       {{"measure", Parameter::each}, {"runs", Parameter::optional}, {"seed", Parameter::optional}},
+       "A measure by Monte Carlo, as the record estimate, low, high (95 %).",
+       simulate});
+}
+
+}  // namespace rel::sema

@@ -1,0 +1,14 @@
+// The failure modes of components, as items of their own: `d.open`.
+#pragma once
+
+#include "compiler/sema/context.h"
+
+namespace rel::sema {
+
+Block mode_of(Context& context, model::ComponentId owner, const syntax::Name& name);
+Law mode_law(Context& context, const ModeEvent& mode);
+
+// Replaces each component by the series of its modes: where one of those is named too, or `everywhere`.
+void split_into_modes(Context& context, std::vector<model::StructureId>& structures, bool everywhere = false);
+
+}  // namespace rel::sema

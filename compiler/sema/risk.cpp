@@ -1,0 +1,81 @@
+#include "compiler/sema/risk.h"
+
+#include <fmt/core.h>
+
+#include "compiler/sema/long_run.h"
+
+namespace rel::sema {
+
+using model::ComponentId;
+using model::Measure;
+
+Risk::Risk(const Invocation& call, const Operand& subject, const Law& law)
+    : context_(call.context),
+      law_(law),
+      span_(subject.span),
+      ignores_repair_(subject.value.is<Block>() && subject.value.as<Block>()->ignores_repair),
+      uses_state_(!subject.value.is<Mission>() && is_repaired(context_, law)) {
+  const std::uint32_t detail = context_.graph[law.node].detail;
+  components_ = subject.value.is<Mission>()
+                    ? context_.structures.mission(detail).components
+                    : context_.structures.components(make_id<model::StructureId>(detail));
+  if (!subject.value.is<Mission>()) {
+    for (const ComponentId id : components_) ++kin_[context_.structures.owner(id)];
+  }
+  const bool is_long_run = uses_state_ && !call.has(1);
+  t_ = is_long_run ? model::infinity : context_.term(point_on(call, law, 1));
+  if (is_long_run) period_ = long_run_period(context_, law, span_);
+  if (!uses_state_) return;
+  has_crew_ = landmarks_of(context_.graph, law.node).has_crew;
+  context_.diagnostics.warn(
+      call.span,
+      fmt::format("{} is repairable, so {} uses unavailabilities {}", excerpt(span_), call.name(),
+                  is_long_run ? "in the long run" : "at that time"),
+      fmt::format("for the chances of failure without repair, ask about without_repair({})", excerpt(span_)));
+}
+
+Term Risk::chance(NodeId law, bool of_working) const {
+  if (!uses_state_)
+    return context_.term(measure(context_, of_working ? Measure::reliability : Measure::unreliability,
+                                 {law, law_.axis}, {t_}));
+  return context_.term(context_.graph.result(
+      measure(context_, Measure::unavailability, {law, law_.axis}, {t_, period_}), of_working ? 1 : 0));
+}
+
+Term Risk::chance(model::StructureId part, bool of_working) const {
+  return chance(life_of(context_, part, ignores_repair_, span_).node, of_working);
+}
+
+bool Risk::is_dependent(ComponentId id) const {
+  const auto kin = kin_.find(context_.structures.owner(id));
+  return has_crew_ || (kin != kin_.end() && kin->second > 1);
+}
+
+std::vector<Importance> Risk::importances() const {
+  model::Structures& structures = context_.structures;
+  const NodeId influences = uses_state_ ? measure(context_, Measure::state_influences, law_, {t_, period_})
+                                        : measure(context_, Measure::influences, law_, {t_});
+  const auto whole = make_id<model::StructureId>(context_.graph[law_.node].detail);
+  std::vector<Importance> found;
+  for (const ComponentId id : components_) {
+    const auto take = [&](std::size_t which) {
+      return context_.term(context_.graph.result(influences, 4 * found.size() + which));
+    };
+    if (!is_dependent(id)) {
+      found.push_back({id, take(0), take(1), take(2), take(3)});
+      continue;
+    }
+    const auto given = [&](model::StructureId state) {
+      const Term condition = chance(state, false);
+      return if_equal(condition, 0, chance(law_.node, false),
+                      at_most(chance(structures.any({whole, state}), false) / condition, 1));
+    };
+    const model::StructureId own = structures.component(id);
+    const Term if_failed = given(own);
+    const Term if_works = given(structures.negation(own));
+    found.push_back({id, chance(own, false), if_failed, if_works, if_failed - if_works});
+  }
+  return found;
+}
+
+}  // namespace rel::sema

@@ -1,0 +1,191 @@
+// Answers a ChainPlan. What depends only on the rates is kept from one time to the next.
+#include <algorithm>
+
+#include "compiler/model/plan.h"
+#include "runtime/analysis/solvers.h"
+#include "runtime/numerics/life_integral.h"
+#include "runtime/numerics/markov/history.h"
+#include "runtime/numerics/markov/long_run.h"
+#include "runtime/numerics/markov/transient.h"
+
+namespace rel::analysis {
+namespace {
+
+using model::ChainPlan;
+using numerics::Complex;
+using numerics::Generator;
+
+// At one setting of the rates.
+template <class Scalar>
+class Solution {
+ public:
+  using Vector = std::vector<Scalar>;
+
+  Solution(const ChainPlan& plan, const Vector& arguments, const Budget& budget)
+      : plan_(plan), budget_(budget), start_(plan.chain.classes.size()) {
+    auto next = arguments.begin() + ChainPlan::first_start;
+    for (const std::uint32_t state : plan.chain.starts) start_[state] += *next++;
+    for (; next != arguments.end(); next += 1 + plan.rates) {
+      durations_.push_back(*next);
+      rates_.emplace_back(next + 1, next + 1 + plan.rates);
+    }
+    propagators_.resize(rates_.size());
+  }
+  Solution(const Solution&) = delete;
+  Solution& operator=(const Solution&) = delete;
+  ~Solution() = default;
+
+  Vector answer(Scalar elapsed, double cycles, std::size_t phase) {
+    constexpr std::size_t worth_a_history = 100;
+    if (plan_.question == ChainPlan::Question::long_run)
+      return read(long_run(generator(0), start_, budget_), 0);
+    if (plan_.question == ChainPlan::Question::mean_time) {
+      std::vector<bool> is_down;
+      for (const std::uint32_t own : plan_.chain.classes) is_down.push_back(own == model::Chain::down);
+      return {mean_time(generator(0), start_, is_down, budget_)};
+    }
+    if (plan_.losses.empty() && start_.size() > worth_a_history) {
+      if (!history_)
+        history_.emplace(
+            generator(0), start_, [this](const Vector& chances) { return read(chances, 0); }, budget_);
+      if (std::optional<Vector> found = history_->at(elapsed)) return *found;
+    }
+    if (entered_ != std::pair(cycles, phase)) {
+      at_entry_ = after_cycles(cycles);
+      for (std::size_t earlier = 0; earlier < phase; ++earlier)
+        go_through(at_entry_, earlier, durations_[earlier]);
+      entered_ = {cycles, phase};
+    }
+    Vector chances = at_entry_;
+    go_through(chances, phase, elapsed);
+    return read(chances, phase);
+  }
+
+ private:
+  [[nodiscard]] bool loses(std::size_t phase, std::size_t state) const {
+    return !plan_.losses.empty() && plan_.losses[phase][state];
+  }
+  [[nodiscard]] std::uint32_t target(const model::Transition& transition, std::size_t phase) const {
+    return loses(phase, transition.to) ? static_cast<std::uint32_t>(start_.size() - 1) : transition.to;
+  }
+
+  [[nodiscard]] Generator<Scalar> generator(std::size_t phase) const {
+    Generator<Scalar> made{start_.size()};
+    for (const model::Transition& transition : plan_.chain.transitions) {
+      if (!loses(phase, transition.from))
+        made.add(transition.from, target(transition, phase),
+                 transition.factor * rates_[phase][transition.rate]);
+    }
+    return made;
+  }
+
+  [[nodiscard]] Vector read(const Vector& chances, std::size_t phase) const {
+    constexpr std::size_t width = ChainPlan::results_for_class;
+    const std::vector<std::uint32_t>& classes = plan_.chain.classes;
+    Vector results(width * plan_.classes);
+    for (std::size_t state = 0; state < chances.size(); ++state)
+      results[width * classes[state]] += chances[state];
+    for (const model::Transition& transition : plan_.chain.transitions) {
+      const std::size_t from = width * classes[transition.from];
+      const std::size_t to = width * classes[target(transition, phase)];
+      if (from == to) continue;
+      const Scalar flow = chances[transition.from] * (transition.factor * rates_[phase][transition.rate]);
+      for (std::size_t which = 1; which < (transition.is_failure ? 3 : 2); ++which) {
+        results[from + which] -= flow;
+        results[to + which] += flow;
+      }
+    }
+    return results;
+  }
+
+  void go_through(Vector& chances, std::size_t phase, Scalar time) {
+    for (std::size_t state = 0; state + 1 < chances.size(); ++state) {
+      if (loses(phase, state)) chances.back() += std::exchange(chances[state], 0);
+    }
+    if (!propagators_[phase]) propagators_[phase].emplace(generator(phase), budget_);
+    propagators_[phase]->advance(chances, time);
+  }
+
+  // The sum over all cycles asks between whole numbers too, where a cubic joins the four nearest.
+  Vector after_cycles(double cycles) {
+    Vector chances = start_;
+    if (cycles == 0) return chances;
+    const auto one_cycle = [&](Vector& row) {
+      for (std::size_t phase = 0; phase < durations_.size(); ++phase)
+        go_through(row, phase, durations_[phase]);
+    };
+    const double x = cycles - std::floor(cycles);
+    if (x == 0 && start_.size() > numerics::most_dense_states && cycles <= 1000) {
+      for (std::size_t count = 0; count < static_cast<std::size_t>(cycles); ++count) one_cycle(chances);
+      return chances;
+    }
+    if (!cycle_) cycle_.emplace(start_.size(), one_cycle, budget_);
+    cycle_->apply(chances, x == 0 ? cycles : std::floor(cycles) - 1);
+    if (x == 0) return chances;
+    Vector between(chances.size());
+    for (const double weight : {-x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2,
+                                -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) / 6}) {
+      for (std::size_t state = 0; state < chances.size(); ++state) between[state] += weight * chances[state];
+      cycle_->apply(chances, 1);
+    }
+    std::ranges::replace_if(
+        between, [](Scalar chance) { return std::real(chance) < 0; }, 0);
+    return between;
+  }
+
+  const ChainPlan& plan_;
+  const Budget& budget_;
+  Vector start_;
+  Vector durations_;
+  std::vector<Vector> rates_;
+  std::vector<std::optional<numerics::Propagator<Scalar>>> propagators_;
+  std::optional<numerics::History<Scalar>> history_;
+  std::optional<numerics::Powers<Scalar>> cycle_;
+  std::pair<double, std::size_t> entered_{-1, 0};
+  Vector at_entry_;
+};
+
+template <class Scalar>
+class ChainSolver final : public jit::Solver {
+ public:
+  ChainSolver(const model::Routine& routine, const Budget& budget)
+      : plan_(std::get<ChainPlan>(*routine.plan)), by_(routine.by), budget_(budget) {}
+
+  void solve(std::span<const double> arguments, const double* /*captures*/,
+             std::span<double> results) override {
+    std::vector<Scalar> given(arguments.begin(), arguments.end());
+    given[ChainPlan::elapsed] = std::clamp(arguments[ChainPlan::elapsed], 0.0, numerics::horizon);
+    if (std::any_of(arguments.begin() + ChainPlan::first_start, arguments.end(),
+                    [](double x) { return std::isinf(x); }))
+      syntax::fail({}, "a rate of a Markov chain is infinite");
+    const double step =
+        by_ ? numerics::complex_step * (arguments[*by_] != 0 ? std::abs(std::real(given[*by_])) : 1e-20) : 0;
+    if constexpr (std::is_same_v<Scalar, Complex>) given[*by_].imag(step);
+    if (!solution_ || !std::equal(given.begin() + ChainPlan::first_start, given.end(),
+                                  known_.begin() + ChainPlan::first_start)) {
+      solution_.emplace(plan_, given, budget_);
+      known_ = given;
+    }
+    const std::vector<Scalar> found =
+        solution_->answer(given[ChainPlan::elapsed], std::min(arguments[ChainPlan::cycles], 1e300),
+                          static_cast<std::size_t>(arguments[ChainPlan::phase]));
+    std::ranges::transform(found, results.begin(),
+                           [&](Scalar value) { return by_ ? std::imag(value) / step : std::real(value); });
+  }
+
+ private:
+  const ChainPlan& plan_;
+  std::optional<std::uint32_t> by_;
+  const Budget& budget_;
+  std::vector<Scalar> known_;
+  std::optional<Solution<Scalar>> solution_;
+};
+
+}  // namespace
+
+std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Context& context) {
+  if (routine.by) return std::make_unique<ChainSolver<Complex>>(routine, context.engine->budget);
+  return std::make_unique<ChainSolver<double>>(routine, context.engine->budget);
+}
+
+}  // namespace rel::analysis

@@ -1,0 +1,210 @@
+// Estimates a measure from runs of the simulator.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/analysis/solvers.h"
+#include "runtime/jit/pieces.h"
+#include "runtime/simulation/interval.h"
+#include "runtime/simulation/runs.h"
+#include "runtime/simulation/scales.h"
+
+namespace rel::analysis {
+namespace {
+
+using model::Measure;
+using model::SimulationPlan;
+using simulation::Interval;
+using simulation::never;
+using simulation::Score;
+using simulation::Sums;
+
+// The streams of random numbers that belong to no block of runs.
+constexpr std::uint64_t pilot_block = UINT64_MAX;
+
+class Study {
+ public:
+  Study(const SimulationPlan& plan, std::span<const double> arguments, std::span<const jit::Kernel> bodies,
+        const double* captures, const jit::Context& context)
+      : measure_(plan.measure),
+        system_(plan, arguments),
+        bodies_(bodies),
+        captures_(captures),
+        context_(context),
+        budget_(context.engine->budget),
+        runs_(static_cast<std::size_t>(arguments[SimulationPlan::runs])),
+        seed_(arguments[SimulationPlan::seed]),
+        own_(arguments.subspan(SimulationPlan::first_own, 2)),
+        pilot_(bodies, captures) {
+    pilot_.start(seed_, pilot_block);
+    const bool asks_for_life = measure_ == Measure::mean_life || measure_ == Measure::quantile;
+    is_long_run_ =
+        measure_ >= Measure::downtime ||
+        ((measure_ == Measure::availability || measure_ == Measure::unavailability) && std::isinf(own_[0]));
+    task_.ends_at_failure = measure_ < Measure::availability;
+    // A failure at exactly the age is one before it.
+    if (measure_ == Measure::reliability_at_age || measure_ == Measure::unreliability_at_age)
+      task_.from = std::nextafter(own_[1], never);
+    if (!asks_for_life && !is_long_run_) task_.until = task_.from + own_[0];
+    if (asks_for_life && !plan.repeats && std::isfinite(system_.duration(0))) {
+      task_.until = 0;
+      for (std::size_t phase = 0; phase < plan.requirements.size(); ++phase)
+        task_.until += system_.duration(phase);
+    }
+    scales_.emplace(system_, pilot_, task_.until, is_long_run_, budget_);
+    if (is_long_run_) {
+      const auto in_periods = [period = own_[1]](double time) {
+        return period > 0 ? std::ceil(time / period) * period : time;
+      };
+      task_.from = in_periods(scales_->warm_up());
+      task_.until = task_.from + in_periods(scales_->window());
+    }
+    task_.forces = scales_->favours_forcing() &&
+                   (!asks_for_life || (measure_ == Measure::mean_life && scales_->regenerates()));
+    if (task_.forces && asks_for_life) task_.cycles = 16;
+  }
+
+  // The flag says whether there was a failure to see.
+  std::pair<Interval, bool> estimate() {
+    if (std::isinf(task_.until) && task_.cycles == 0) {
+      if (const std::optional<double> time = survives_pilot()) return {{*time, *time, never}, false};
+    }
+    if (measure_ == Measure::quantile) {
+      if (runs_ > budget_.memory_bytes / sizeof(double))
+        budget_.exceed_memory(fmt::format("a set of {} runs", runs_));
+      return {simulation::quantile_of(run_blocks(true), own_[0]), true};
+    }
+    Sums sums;
+    const std::vector<double> blocks = run_blocks(false);
+    for (std::size_t first = 0; first < blocks.size(); first += Sums::width)
+      sums.add(std::span(blocks).subspan(first, Sums::width));
+    const bool is_mean = measure_ == Measure::mean_life || measure_ >= Measure::mean_up_time;
+    if (!is_mean && sums.denominator() <= 0) syntax::fail_at_limit({}, "no run reached that age");
+    const bool is_probability = !is_mean && measure_ != Measure::frequency;
+    const bool has_seen =
+        (is_mean ? sums.denominator() : sums.numerator()) > 0 || std::isinf(sums.numerator());
+    Interval found = has_seen ? (sums.numerator() == 0 ? Interval{0, 0, 0} : sums.ratio(is_probability))
+                              : bound(sums, is_mean, is_probability);
+    if (measure_ == Measure::reliability || measure_ == Measure::reliability_at_age ||
+        measure_ == Measure::availability)
+      found = {1 - found.estimate, 1 - found.high, 1 - found.low};
+    if (measure_ == Measure::downtime)
+      found = {found.estimate * own_[0], found.low * own_[0], found.high * own_[0]};
+    return {found, has_seen};
+  }
+
+ private:
+  // With no failure in sight, three of them are the most that 95 % confidence allows.
+  [[nodiscard]] Interval bound(const Sums& sums, bool is_mean, bool is_probability) const {
+    const double failures = -std::log(0.05) + 2 * sums.natural_failures();
+    if (measure_ == Measure::mean_down_time) return {never, 0, never};
+    if (is_mean) return {sums.numerator() / failures, sums.numerator() / failures, never};
+    const double high =
+        is_probability ? -std::expm1(-failures / sums.denominator()) : failures / sums.denominator();
+    return {high, 0, high};
+  }
+
+  // If a few very long runs all survive, waiting for each run to fail is hopeless. Returns a lower bound.
+  std::optional<double> survives_pilot() {
+    constexpr int runs = 8;
+    simulation::Task trial = task_;
+    trial.most_events = 5'000'000;
+    simulation::Runner runner(system_, trial, pilot_, budget_);
+    double shortest = never;
+    for (int run = 0; run < runs; ++run) {
+      const Score score = runner.run({});
+      if (!score.is_cut_short) return {};
+      shortest = std::min(shortest, score.time);
+    }
+    if (measure_ != Measure::mean_life)
+      syntax::fail_at_limit({}, "the failures are too rare to simulate up to them",
+                            "ask for F at a given time");
+    return shortest * std::pow(0.05, 1.0 / runs);
+  }
+
+  // The numerator and the denominator.
+  [[nodiscard]] std::pair<double, double> share_of(const Score& score) const {
+    const double window = task_.until - task_.from;
+    switch (measure_) {
+      case Measure::mean_life: return {score.time, task_.cycles > 0 ? score.failures : 1};
+      case Measure::frequency: return {score.failures, window};
+      case Measure::mean_up_time: return {window - score.downtime, score.failures};
+      case Measure::mean_down_time: return {score.downtime, score.failures};
+      default:
+        if (task_.ends_at_failure) return {score.failures, 1 - score.early_failures};
+        return {is_long_run_ || measure_ == Measure::mean_unavailability ? score.downtime / window
+                                                                         : score.down_at_end,
+                1};
+    }
+  }
+
+  // The sums of each block, or else the time of each run.
+  std::vector<double> run_blocks(bool keeps_times) {
+    const std::size_t size = std::clamp<std::size_t>(runs_ / 512, 1, 4096);
+    const std::size_t blocks = (runs_ + size - 1) / size;
+    const std::size_t width = keeps_times ? size : Sums::width;
+    std::vector<double> results(blocks * width);
+    const auto run_block = [&](std::size_t first, std::size_t /*end*/, jit::Workspace& /*workspace*/) {
+      const std::size_t block = first / width;
+      simulation::Draws draws(bodies_, captures_);
+      draws.start(seed_, block);
+      simulation::Runner runner(system_, task_, draws, budget_);
+      std::function<void(simulation::Path&)> prepare;
+      if (is_long_run_) prepare = [&](simulation::Path& path) { scales_->start_settled(path, draws); };
+      Sums sums;
+      for (std::size_t run = 0; run < std::min(size, runs_ - block * size); ++run) {
+        const Score score = runner.run(prepare);
+        const auto [top, bottom] = share_of(score);
+        sums.add(top, bottom, score.has_failed && task_.forces);
+        if (keeps_times) results[first + run] = score.failures > 0 ? score.time : never;
+      }
+      if (!keeps_times) std::ranges::copy(sums.totals, &results[first]);
+      return true;
+    };
+    double* column = results.data();
+    jit::fill_in_pieces(context_, width, {0, results.size(), results.size()}, {&column, 1}, run_block);
+    if (keeps_times) results.resize(runs_);
+    return results;
+  }
+
+  Measure measure_;
+  simulation::System system_;
+  std::span<const jit::Kernel> bodies_;
+  const double* captures_;
+  const jit::Context& context_;
+  const Budget& budget_;
+  std::size_t runs_;
+  double seed_;
+  std::span<const double> own_;  // the measure's arguments
+  simulation::Draws pilot_;
+  std::optional<simulation::Scales> scales_;
+  simulation::Task task_;
+  bool is_long_run_ = false;
+};
+
+class Simulation final : public jit::Solver {
+ public:
+  Simulation(const SimulationPlan& plan, std::span<const jit::Kernel> bodies, const jit::Context& context)
+      : plan_(plan), bodies_(bodies), context_(context) {}
+
+  void solve(std::span<const double> arguments, const double* captures, std::span<double> results) override {
+    const auto [interval, has_seen] = Study(plan_, arguments, bodies_, captures, context_).estimate();
+    std::ranges::copy(std::array{interval.estimate, interval.low, interval.high, has_seen ? 1.0 : 0.0},
+                      results.begin());
+  }
+
+ private:
+  const SimulationPlan& plan_;
+  std::span<const jit::Kernel> bodies_;
+  const jit::Context& context_;
+};
+
+}  // namespace
+
+std::unique_ptr<jit::Solver> make_simulation(const model::Routine& routine,
+                                             std::span<const jit::Kernel> bodies,
+                                             const jit::Context& context) {
+  return std::make_unique<Simulation>(std::get<SimulationPlan>(*routine.plan), bodies, context);
+}
+
+}  // namespace rel::analysis

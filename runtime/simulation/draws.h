@@ -1,0 +1,47 @@
+// The random numbers of one block of runs. They depend on the seed and the block alone.
+#pragma once
+
+#include <cmath>
+
+#include "compiler/model/plan.h"
+#include "compiler/model/random.h"
+#include "runtime/analysis/solvers.h"
+
+namespace rel::simulation {
+
+class Draws {
+ public:
+  Draws(std::span<const jit::Kernel> bodies, const double* captures);
+
+  void start(double seed, std::uint64_t block);
+
+  // In (0, 1).
+  double uniform() { return (static_cast<double>(model::scramble(key_, counter_++) >> 12U) + 0.5) * 0x1p-52; }
+  double exponential() { return -std::log(uniform()); }
+
+  // A timer's time at a pace of 1.
+  double age(const model::Timer& timer) {
+    if (!timer.body) return exponential();
+    Source& source = sources_[*timer.body];
+    if (source.ready.empty()) refill(source);
+    const double value = source.ready.back();
+    source.ready.pop_back();
+    return value;
+  }
+
+ private:
+  // A law's kernel works on many draws at once.
+  struct Source {
+    explicit Source(const jit::Kernel& body) : law(body) {}
+    analysis::BodyCurves law;
+    std::vector<double> ready;
+  };
+
+  void refill(Source& source);
+
+  std::deque<Source> sources_;
+  std::uint64_t key_ = 0;
+  std::uint64_t counter_ = 0;
+};
+
+}  // namespace rel::simulation

@@ -1,0 +1,133 @@
+#include "runtime/simulation/scales.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "runtime/numerics/markov/long_run.h"
+
+namespace rel::simulation {
+namespace {
+
+std::size_t pick(const std::vector<double>& running_total, double share) {
+  return std::min(
+      running_total.size() - 1,
+      static_cast<std::size_t>(std::ranges::upper_bound(running_total, share * running_total.back()) -
+                               running_total.begin()));
+}
+
+}  // namespace
+
+Scales::Scales(const System& system, Draws& draws, double horizon, bool is_long_run, const Budget& budget)
+    : system_(system), lives_(system.plan.items.size()) {
+  const SimulationPlan& plan = system.plan;
+  for (std::uint32_t item = 0; item < plan.items.size(); ++item)
+    survey_item(item, draws, horizon, is_long_run);
+  for (std::size_t machine = 0; is_long_run && machine < plan.machines.size(); ++machine)
+    survey_machine(plan.machines[machine], budget);
+  has_constant_rates_ &= plan.machines.empty();
+  regenerates_ &= has_constant_rates_ && plan.requirements.size() == 1;
+}
+
+std::pair<double, std::uint32_t> Scales::draw_life(std::uint32_t item, Draws& draws) const {
+  std::pair first(never, system_.first_causes[item]);
+  for (std::uint32_t slot = first.second; slot < system_.first_causes[item + 1]; ++slot) {
+    const model::Timer& life = system_.cause(slot).life;
+    const double age = draws.age(life);
+    first = std::min(first, {age == 0 ? 0 : age / system_.pace(life, 0), slot});
+  }
+  return first;
+}
+
+void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool is_long_run) {
+  const SimulationPlan::Item& plan = system_.plan.items[item];
+  const std::size_t samples =
+      std::clamp<std::size_t>((std::size_t{1} << 22U) / system_.plan.items.size(), 256, 65536);
+  const auto paces = [&](const model::Timer& timer) {
+    const auto value = [&](model::Argument pace) { return system_.arguments[pace]; };
+    const auto [slowest, fastest] = std::ranges::minmax(timer.paces, {}, value);
+    return std::pair(value(slowest), value(fastest));
+  };
+  double lasts = is_long_run ? 0 : horizon;
+  if (plan.repair) {
+    constexpr int repairs = 256;
+    double sum = 0;
+    for (int i = 0; i < repairs; ++i) sum += draws.age(*plan.repair);
+    lasts = std::min(horizon, sum / repairs / paces(*plan.repair).first +
+                                  (plan.tests ? system_.arguments[plan.tests->second] : 0));
+  }
+  if (is_long_run && std::isinf(lasts))
+    syntax::fail({}, "a repair that never ends has no long run to simulate");
+  exposure_ = std::max(exposure_, lasts);
+  const SimulationPlan::Group* group =
+      plan.group != SimulationPlan::none ? &system_.plan.groups[plan.group] : nullptr;
+  regenerates_ &= plan.repair && !plan.tests &&
+                  (group == nullptr ||
+                   plan.causes[0].life.paces == system_.plan.items[group->first_item].causes[0].life.paces);
+  // What is never repaired is lost from the start of a long run, so the system is never intact.
+  has_constant_rates_ &= plan.repair || !is_long_run;
+  if (std::ranges::none_of(plan.causes,
+                           [](const SimulationPlan::Cause& cause) { return cause.life.body.has_value(); })) {
+    for (const SimulationPlan::Cause& cause : plan.causes)
+      failure_rate_ += plan.repair || !is_long_run ? paces(cause.life).second : 0;
+    if (group != nullptr && plan.repair && !regenerates_)
+      memory_ = std::max(memory_, 20 / paces(plan.causes[0].life).second);
+    return;
+  }
+  has_constant_rates_ = false;
+  if (!is_long_run || !plan.repair) return;
+  Lives& lives = lives_[item];
+  for (double total = 0; lives.causes.size() < samples;) {
+    const auto [life, cause] = draw_life(item, draws);
+    lives.running_total.push_back(total += life);
+    lives.causes.push_back(cause);
+  }
+  const double mean = lives.running_total.back() / static_cast<double>(samples);
+  failure_rate_ += 1 / (mean + lasts);
+  if (std::isfinite(mean)) memory_ = std::max(memory_, (group != nullptr ? 30 : 3) * mean);
+}
+
+void Scales::survey_machine(const SimulationPlan::Machine& machine, const Budget& budget) {
+  numerics::Generator<double> generator{machine.chain.classes.size()};
+  for (const model::Transition& transition : machine.chain.transitions)
+    generator.add(transition.from, transition.to, system_.arguments[machine.rates[transition.rate][0]]);
+  std::vector<double> start(generator.states, 0);
+  start[0] = 1;
+  std::vector<double>& chances = settled_.emplace_back(long_run(generator, start, budget));
+  failure_rate_ +=
+      std::inner_product(chances.begin(), chances.end(), generator.exit_rates().begin(), 0.0) / 2;
+  std::partial_sum(chances.begin(), chances.end(), chances.begin());
+}
+
+// A queue takes as long to settle as it takes to work off.
+double Scales::warm_up() const {
+  std::vector<double> queues(system_.plan.crews.size() + 1, 0);
+  for (const SimulationPlan::Item& item : system_.plan.items) {
+    if (item.crew != SimulationPlan::none) queues[item.crew] += 1.0 / system_.plan.crews[item.crew];
+  }
+  return memory_ + 20 * exposure_ * (1 + std::ranges::max(queues));
+}
+
+double Scales::window() const {
+  return std::max({warm_up(), failure_rate_ > 0 ? 20 / failure_rate_ : 0, 1e-100});
+}
+
+void Scales::start_settled(Path& path, Draws& draws) const {
+  for (std::uint32_t item = 0; item < lives_.size(); ++item) {
+    const SimulationPlan::Item& plan = system_.plan.items[item];
+    const Lives& lives = lives_[item];
+    if (!plan.repair) {
+      if (const auto [life, cause] = draw_life(item, draws); life < never) path.doom(item, cause, 0);
+    } else if (!lives.causes.empty() && plan.group == SimulationPlan::none) {
+      const std::size_t chosen = pick(lives.running_total, draws.uniform());
+      const double life =
+          std::isinf(lives.running_total.back())
+              ? never
+              : lives.running_total[chosen] - (chosen == 0 ? 0 : lives.running_total[chosen - 1]);
+      path.doom(item, lives.causes[chosen], draws.uniform() * life);
+    }
+  }
+  for (std::uint32_t machine = 0; machine < settled_.size(); ++machine)
+    path.put(machine, static_cast<std::uint32_t>(pick(settled_[machine], draws.uniform())));
+}
+
+}  // namespace rel::simulation

@@ -1,0 +1,46 @@
+// What a pilot study tells about a system: its time scales, and how to start it as if it had run for long.
+#pragma once
+
+#include "runtime/simulation/path.h"
+
+namespace rel::simulation {
+
+class Scales {
+ public:
+  // `horizon` is how long a failure that is never repaired can last.
+  Scales(const System& system, Draws& draws, double horizon, bool is_long_run, const Budget& budget);
+
+  // Whether all lives are exponential, and one failure seldom meets another. Only then can a second failure
+  // be forced without starving the other paths.
+  [[nodiscard]] bool favours_forcing() const {
+    return has_constant_rates_ && failure_rate_ * exposure_ < 0.5;
+  }
+  // Whether it is as new each time that nothing is failed.
+  [[nodiscard]] bool regenerates() const { return regenerates_; }
+  [[nodiscard]] double warm_up() const;
+  [[nodiscard]] double window() const;
+
+  void start_settled(Path& path, Draws& draws) const;
+
+ private:
+  // Sampled lives of an item. One that is under way at a given moment is drawn in proportion to its length.
+  struct Lives {
+    std::vector<double> running_total;
+    std::vector<std::uint32_t> causes;
+  };
+
+  std::pair<double, std::uint32_t> draw_life(std::uint32_t item, Draws& draws) const;
+  void survey_item(std::uint32_t item, Draws& draws, double horizon, bool is_long_run);
+  void survey_machine(const SimulationPlan::Machine& machine, const Budget& budget);
+
+  const System& system_;
+  bool has_constant_rates_ = true;
+  bool regenerates_ = true;
+  double failure_rate_ = 0;  // of all items together
+  double exposure_ = 0;      // the longest mean time for which a failure lasts
+  double memory_ = 0;        // how long the ages at the start still tell
+  std::vector<Lives> lives_;
+  std::vector<std::vector<double>> settled_;  // of the machines, as running totals
+};
+
+}  // namespace rel::simulation
