@@ -58,7 +58,7 @@ void merge_gates(Circuit& circuit) {
   std::vector<std::size_t> last_parent(2 * circuit.nodes.size(), 0);
   for (std::size_t index = circuit.nodes.size() - 1; index > 0; --index) {
     CircuitNode& gate = circuit.nodes[index];
-    if (gate.kind != Kind::all) continue;
+    if (gate.kind != Kind::all || uses[index] == 0) continue;
     std::vector<Edge> pending(gate.inputs.rbegin(), gate.inputs.rend());
     gate.inputs.clear();
     while (!pending.empty()) {

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
@@ -99,12 +101,22 @@ void add_broken_names(const std::vector<Lexeme>& tokens, std::vector<Statement>&
   }
 }
 
+void join_last_two(std::vector<Statement>& statements) {
+  Statement& whole = statements[statements.size() - 2];
+  whole.span.end = statements.back().span.end;
+  std::ranges::move(statements.back().members, std::back_inserter(whole.members));
+  statements.pop_back();
+}
+
 void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
   const Source& source = *file.source;
   StatementReader reader(source);
   BoundedParser parser(source);
   TreeBuilder builder(file);
+  bool goes_on = false;
   for (StatementTokens next = reader.next(); !next.tokens.empty(); next = reader.next()) {
+    const bool is_sequel = std::exchange(goes_on, next.goes_on);
+    if (is_sequel && file.statements.back().kind == StatementKind::broken) continue;
     std::vector<Lexeme> lexemes;
     lexemes.reserve(next.tokens.size());
     for (const auto& token : next.tokens) lexemes.push_back({token->getType(), span_of(source, *token)});
@@ -117,6 +129,7 @@ void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
       } else {
         builder.add(parser.start(stream).wholeStatement()->statement(), file.statements);
       }
+      if (is_sequel) join_last_two(file.statements);
       continue;
     } catch (const Mismatch& mismatch) {
       Diagnostic problem = explain_syntax_error(lexemes, mismatch.at);
@@ -125,7 +138,10 @@ void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
     } catch (const Failure& failure) {
       diagnostics.add(failure.diagnostic);
     }
+    if (is_sequel) file.statements.pop_back();
     add_broken_names(lexemes, file.statements);
+    if (goes_on && (file.statements.empty() || file.statements.back().kind != StatementKind::broken))
+      file.statements.emplace_back().span = lexemes[0].span;
   }
 }
 

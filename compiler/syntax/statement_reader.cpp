@@ -139,6 +139,11 @@ StatementTokens StatementReader::next() {
   StatementTokens statement;
   open_brackets_.clear();
   graph_depth_ = 0;
+  if (!head_.empty()) {
+    statement.tokens = std::exchange(head_, {});
+    track_brackets(statement);
+    graph_depth_ = 1;
+  }
   if (!std::exchange(at_first_statement_, false)) check_leading_minus(statement);
   while (ahead_->getType() != antlr4::Token::EOF) {
     std::unique_ptr<antlr4::Token> token = advance();
@@ -148,6 +153,17 @@ StatementTokens StatementReader::next() {
       if (line_continues(statement.tokens)) continue;
       if (open_brackets_.empty() || open_brackets_.front()->getType() != Lexer::LBRACE) break;
       check_leading_minus(statement);
+    }
+    // A parse tree takes hundreds of bytes for each token, so a long body goes to the parser in pieces.
+    const bool ends_line = token->getType() == Lexer::NEWLINE || token->getType() == Lexer::SEMICOLON;
+    if (ends_line && graph_depth_ == 1 && open_brackets_.size() == 1 && statement.tokens.size() > 500 &&
+        statement.tokens[2]->getType() == Lexer::LBRACE) {
+      for (std::size_t i = 0; i < 3; ++i)
+        head_.push_back(std::make_unique<antlr4::CommonToken>(statement.tokens[i].get()));
+      static_cast<antlr4::CommonToken&>(*token).setType(Lexer::RBRACE);
+      statement.goes_on = true;
+      statement.tokens.push_back(std::move(token));
+      return statement;
     }
     if (token->getType() == Lexer::MINUS && is_link(*token)) {
       auto& link = static_cast<antlr4::CommonToken&>(*token);

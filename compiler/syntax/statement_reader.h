@@ -16,7 +16,8 @@ using Tokens = std::vector<std::unique_ptr<antlr4::Token>>;
 struct StatementTokens {
   Tokens tokens;
   std::optional<Diagnostic> problem;  // found while cutting
-  bool is_open = false;               // it ends inside brackets, or after an operator
+  bool goes_on = false;  // it is a piece of a long network or chain, and the next has the same head
+  bool is_open = false;  // it ends inside brackets, or after an operator
 };
 
 Span span_of(const Source& source, const antlr4::Token& token);
@@ -48,6 +49,7 @@ class StatementReader {
   std::unique_ptr<antlr4::Token> beyond_;
   std::vector<const antlr4::Token*> open_brackets_;
   std::size_t graph_depth_ = 0;  // of the brace that opens a network or chain, inside one
+  Tokens head_;                  // of a statement that goes on
   bool at_first_statement_ = true;
 };
 

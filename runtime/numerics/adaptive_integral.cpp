@@ -277,7 +277,7 @@ class Integration {
   }
 
   void refine(std::size_t most_panels) {
-    std::vector<Estimate> totals;
+    std::vector<Estimate> totals = beyond_;
     for (std::size_t count = 0; count != panels_.size();) {
       estimate_panels(panels_);
       for (Panel& panel : panels_) extrapolate_to_kink(panel);

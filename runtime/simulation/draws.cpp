@@ -1,6 +1,6 @@
 #include "runtime/simulation/draws.h"
 
-#include <array>
+#include <cmath>
 
 namespace rel::simulation {
 
@@ -14,8 +14,13 @@ Draws::Draws(std::span<const jit::Kernel> bodies, const double* captures) {
 
 void Draws::start(double seed, std::uint64_t block) {
   key_ = model::scramble(model::scramble(1, model::to_bits(seed)), block);
-  counter_ = 0;
+  counter_ = hazards_left_ = 0;
   for (Source& source : sources_) source.ready.clear();
+}
+
+void Draws::refill_hazards() {
+  for (double& hazard : hazards_) hazard = -std::log(uniform());
+  hazards_left_ = hazards_.size();
 }
 
 void Draws::refill(Source& source) {

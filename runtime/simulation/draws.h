@@ -1,7 +1,7 @@
 // The random numbers of one block of runs. They depend on the seed and the block alone.
 #pragma once
 
-#include <cmath>
+#include <array>
 
 #include "compiler/model/plan.h"
 #include "compiler/model/random.h"
@@ -17,7 +17,10 @@ class Draws {
 
   // In (0, 1).
   double uniform() { return (static_cast<double>(model::scramble(key_, counter_++) >> 12U) + 0.5) * 0x1p-52; }
-  double exponential() { return -std::log(uniform()); }
+  double exponential() {
+    if (hazards_left_ == 0) refill_hazards();
+    return hazards_[--hazards_left_];
+  }
 
   // A timer's time at a pace of 1.
   double age(const model::Timer& timer) {
@@ -38,8 +41,11 @@ class Draws {
   };
 
   void refill(Source& source);
+  void refill_hazards();
 
   std::deque<Source> sources_;
+  std::array<double, 64> hazards_{};  // made ahead, so that no event waits for a logarithm
+  std::size_t hazards_left_ = 0;
   std::uint64_t key_ = 0;
   std::uint64_t counter_ = 0;
 };

@@ -22,10 +22,11 @@ Interval Sums::ratio(bool is_probability) const {
   const double estimate = x / y;
   if (is_probability && estimate >= 1 - 1e-12) return {1, std::pow(0.05, 1 / runs), 1};
   if (std::isinf(estimate)) return {never, never, never};
-  // The delta method.
+  // By the delta method. Forcing can leave no spread at all.
+  constexpr double rounding = 1e-12;
   const double spread = std::max(0.0, xx - 2 * estimate * xy + estimate * estimate * yy);
-  const double margin =
-      quantile(boost::math::students_t(runs - 1), 0.975) * std::sqrt(spread * runs / (runs - 1)) / x;
+  const double margin = rounding + quantile(boost::math::students_t(runs - 1), 0.975) *
+                                       std::sqrt(spread * runs / (runs - 1)) / x;
   if (!is_probability) return {estimate, estimate * std::exp(-margin), estimate * std::exp(margin)};
   const double stretch = std::exp(std::min(margin / (1 - estimate), 700.0));
   return {estimate, estimate / (estimate + (1 - estimate) * stretch),

@@ -11,6 +11,7 @@ System::System(const SimulationPlan& written, std::span<const double> numbers)
   for (std::uint32_t item = 0; item < plan.items.size(); ++item) {
     owners.insert(owners.end(), plan.items[item].causes.size(), item);
     first_causes.push_back(cause_count());
+    for (const SimulationPlan::Cause& cause : plan.items[item].causes) causes.push_back(&cause);
   }
 }
 
@@ -18,9 +19,9 @@ Path::Path(const System& system, Draws& draws)
     : system_(&system),
       draws_(&draws),
       board_(system.plan.wiring),
-      agenda_(system.cause_count() + system.plan.items.size() + system.plan.machines.size()),
+      agenda_(system.cause_count() + system.plan.machines.size()),
       hazards_(system.cause_count()),
-      clocks_(system.cause_count() + system.plan.items.size()),
+      clocks_(system.cause_count()),
       items_(system.plan.items.size()),
       states_(system.plan.machines.size(), 0) {
   for (const std::uint32_t size : system.plan.crews) crews_.push_back({size});
@@ -46,7 +47,7 @@ void Path::doom(std::uint32_t item, std::uint32_t cause, double time) {
     return;
   }
   items_[item] = {Status::doomed, cause};
-  agenda_.set(system_->cause_count() + item, time);
+  agenda_.set(system_->first_causes[item], time);
 }
 
 void Path::put(std::uint32_t machine, std::uint32_t state) {
@@ -83,7 +84,12 @@ void Path::renew(std::uint32_t item) {
   for (std::uint32_t slot = system_->first_causes[item]; slot < system_->first_causes[item + 1]; ++slot) {
     const model::Timer& life = system_->cause(slot).life;
     const double pace = factor * system_->pace(life, phase_);
-    life.body ? wind(slot, draws_->age(life), pace) : hazards_.set(slot, pace);
+    if (life.body) {
+      wind(slot, draws_->age(life), pace);
+    } else {
+      hazards_.set(slot, pace);
+      agenda_.set(slot, never);
+    }
   }
 }
 
@@ -97,9 +103,12 @@ void Path::follow_stress(std::uint32_t item) {
   }
 }
 
+// The first slot is left to what comes next.
 void Path::stop(std::uint32_t item) {
-  for (std::uint32_t slot = system_->first_causes[item]; slot < system_->first_causes[item + 1]; ++slot)
-    system_->cause(slot).life.body ? agenda_.set(slot, never) : hazards_.set(slot, 0);
+  for (std::uint32_t slot = system_->first_causes[item]; slot < system_->first_causes[item + 1]; ++slot) {
+    if (!system_->cause(slot).life.body) hazards_.set(slot, 0);
+    if (slot != system_->first_causes[item]) agenda_.set(slot, never);
+  }
 }
 
 void Path::set_active(std::uint32_t group, std::uint32_t count) {
@@ -145,9 +154,11 @@ void Path::strike(std::uint32_t cause, double time) {
     const double interval = system_->arguments[plan.tests->second];
     items_[item].status = Status::hidden;
     const double test = first + std::max(0.0, std::floor((now_ - first) / interval) + 1) * interval;
-    agenda_.set(system_->cause_count() + item, test > now_ ? test : test + interval);
+    agenda_.set(system_->first_causes[item], test > now_ ? test : test + interval);
   } else if (plan.repair) {
     hand_in(item);
+  } else {
+    agenda_.set(system_->first_causes[item], never);
   }
 }
 
@@ -160,6 +171,7 @@ void Path::hand_in(std::uint32_t item) {
   }
   Crew& crew = crews_[index];
   items_[item].status = Status::queued;
+  agenda_.set(system_->first_causes[item], never);
   items_[item].behind = none;
   (crew.first == none ? crew.first : items_[crew.last].behind) = item;
   crew.last = item;
@@ -168,7 +180,7 @@ void Path::hand_in(std::uint32_t item) {
 void Path::start_repair(std::uint32_t item) {
   const model::Timer& repair = *system_->plan.items[item].repair;
   items_[item].status = Status::in_repair;
-  wind(system_->cause_count() + item, draws_->age(repair), system_->pace(repair, phase_));
+  wind(system_->first_causes[item], draws_->age(repair), system_->pace(repair, phase_));
 }
 
 void Path::end_repair(std::uint32_t item) {
@@ -193,7 +205,7 @@ void Path::schedule_machine(std::uint32_t machine) {
   for (const model::Transition& transition :
        std::ranges::equal_range(plan.chain.transitions, states_[machine], {}, &model::Transition::from))
     total += system_->arguments[plan.rates[transition.rate][phase_]];
-  agenda_.set(static_cast<std::uint32_t>(clocks_.size()) + machine, now_ + draws_->exponential() / total);
+  agenda_.set(system_->cause_count() + machine, now_ + draws_->exponential() / total);
 }
 
 void Path::move_machine(std::uint32_t machine) {
@@ -218,7 +230,7 @@ void Path::next_phase() {
   for (std::uint32_t item = 0; item < items_.size(); ++item) {
     follow_stress(item);
     if (items_[item].status == Status::in_repair)
-      set_pace(system_->cause_count() + item, system_->pace(*plan.items[item].repair, phase_));
+      set_pace(system_->first_causes[item], system_->pace(*plan.items[item].repair, phase_));
   }
   for (std::uint32_t machine = 0; machine < states_.size(); ++machine) schedule_machine(machine);
 }
@@ -230,18 +242,16 @@ void Path::take_next_event() {
     return;
   }
   const std::uint32_t slot = agenda_.next_slot();
-  if (slot < system_->cause_count()) {
-    strike(slot, now_);
-  } else if (slot >= clocks_.size()) {
-    move_machine(slot - static_cast<std::uint32_t>(clocks_.size()));
-  } else {
-    const std::uint32_t item = slot - system_->cause_count();
-    agenda_.set(slot, never);
-    switch (items_[item].status) {
-      case Status::doomed: strike(items_[item].cause, now_); break;
-      case Status::hidden: hand_in(item); break;
-      default: end_repair(item);
-    }
+  if (slot >= system_->cause_count()) {
+    move_machine(slot - system_->cause_count());
+    return;
+  }
+  const std::uint32_t item = system_->owners[slot];
+  switch (items_[item].status) {
+    case Status::in_repair: end_repair(item); break;
+    case Status::hidden: hand_in(item); break;
+    case Status::doomed: strike(items_[item].cause, now_); break;
+    default: strike(slot, now_);
   }
 }
 

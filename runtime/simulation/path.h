@@ -8,7 +8,8 @@ namespace rel::simulation {
 
 using model::SimulationPlan;
 
-// A plan with its numbers. The slots of an agenda are the causes, then the items, then the machines.
+// A plan with its numbers. The slots of an agenda are the causes, then the machines. While an item is
+// failed, that of its first cause holds its test or repair.
 struct System {
   System(const SimulationPlan& written, std::span<const double> numbers);
 
@@ -19,12 +20,11 @@ struct System {
     return arguments[SimulationPlan::first_duration + phase];
   }
   [[nodiscard]] std::uint32_t cause_count() const { return static_cast<std::uint32_t>(owners.size()); }
-  [[nodiscard]] const SimulationPlan::Cause& cause(std::uint32_t slot) const {
-    return plan.items[owners[slot]].causes[slot - first_causes[owners[slot]]];
-  }
+  [[nodiscard]] const SimulationPlan::Cause& cause(std::uint32_t slot) const { return *causes[slot]; }
 
   const SimulationPlan& plan;
   std::span<const double> arguments;
+  std::vector<const SimulationPlan::Cause*> causes;
   std::vector<std::uint32_t> owners;        // of the causes
   std::vector<std::uint32_t> first_causes;  // of the items, and one more
 };

@@ -1,6 +1,7 @@
 // The two tables from which the next event is found, each in logarithmic time. Both copy as plain arrays.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <limits>
@@ -13,37 +14,42 @@ constexpr double never = std::numeric_limits<double>::infinity();
 // The earliest of some times; of equal ones, the first.
 class Agenda {
  public:
-  explicit Agenda(std::size_t slots) : leaves_(std::bit_ceil(slots + 1)), nodes_(2 * leaves_) {}
+  explicit Agenda(std::size_t slots) : leaves_(std::bit_ceil(slots)), keys_(2 * leaves_, key_of(never, 0)) {}
 
   void set(std::uint32_t slot, double time) {
-    std::size_t at = leaves_ + slot;
-    for (nodes_[at] = {time, slot}; at > 1; at /= 2) {
-      const Entry* pair = &nodes_[at & ~std::size_t{1}];
-      nodes_[at / 2] = pair[pair[1].time < pair[0].time ? 1 : 0];
+    Key key = key_of(time, slot);
+    for (std::size_t at = leaves_ + slot; at > 0; at /= 2) {
+      keys_[at] = key;
+      key = std::min(key, keys_[at ^ 1U]);
     }
   }
-  [[nodiscard]] double time_of(std::uint32_t slot) const { return nodes_[leaves_ + slot].time; }
-  [[nodiscard]] double next_time() const { return nodes_[1].time; }
-  [[nodiscard]] std::uint32_t next_slot() const { return nodes_[1].slot; }
+  [[nodiscard]] double time_of(std::uint32_t slot) const { return time_in(keys_[leaves_ + slot]); }
+  [[nodiscard]] double next_time() const { return time_in(keys_[1]); }
+  [[nodiscard]] std::uint32_t next_slot() const { return static_cast<std::uint32_t>(keys_[1]); }
 
  private:
-  struct Entry {
-    double time = never;
-    std::uint32_t slot = 0;
-  };
+  // Times that are not negative sort as their bits do. Whole numbers are compared without a branch to
+  // mispredict.
+  __extension__ using Key = unsigned __int128;
+  static Key key_of(double time, std::uint32_t slot) {
+    return Key{std::bit_cast<std::uint64_t>(time + 0.0)} << 64U | slot;
+  }
+  static double time_in(Key key) { return std::bit_cast<double>(static_cast<std::uint64_t>(key >> 64U)); }
 
   std::size_t leaves_;
-  std::vector<Entry> nodes_;
+  std::vector<Key> keys_;
 };
 
 // Rates and their sum, which is never updated by a subtraction.
 class Hazards {
  public:
-  explicit Hazards(std::size_t slots) : leaves_(std::bit_ceil(slots + 1)), sums_(2 * leaves_, 0) {}
+  explicit Hazards(std::size_t slots) : leaves_(std::bit_ceil(slots)), sums_(2 * leaves_, 0) {}
 
   void set(std::uint32_t slot, double rate) {
-    std::size_t at = leaves_ + slot;
-    for (sums_[at] = rate; at > 1; at /= 2) sums_[at / 2] = sums_[at] + sums_[at ^ 1U];
+    for (std::size_t at = leaves_ + slot; at > 0; at /= 2) {
+      sums_[at] = rate;
+      rate += sums_[at ^ 1U];
+    }
   }
   [[nodiscard]] double rate_of(std::uint32_t slot) const { return sums_[leaves_ + slot]; }
   [[nodiscard]] double total() const { return sums_[1]; }

@@ -3,7 +3,7 @@ find_package(benchmark REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(rel_bench ${sources} baselines.c ../support/process.cpp)
 rel_configure(rel_bench)
-target_link_libraries(rel_bench PRIVATE rel::rel fmt::fmt benchmark::benchmark_main m)
+target_link_libraries(rel_bench PRIVATE rel::rel fmt::fmt nlohmann_json::nlohmann_json benchmark::benchmark_main m)
 target_compile_definitions(rel_bench PRIVATE REL_COMMAND="$<TARGET_FILE:rel_command>")
 add_dependencies(rel_bench rel_command)
 

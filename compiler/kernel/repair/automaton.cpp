@@ -53,9 +53,52 @@ Cast inner_cast(const LawAlgebra& algebra, const Regimes& regimes) {
 std::uint32_t Automata::rate_of(const Regimes& regimes, const std::function<Term(NodeId)>& rate) {
   Nodes values;
   for (const Regime& regime : regimes) values.push_back((rate(regime.law) * regime.pace).in(graph_));
+  return index_of_rate(std::move(values));
+}
+
+std::uint32_t Automata::index_of_rate(Nodes values) {
   const auto [entry, is_new] = rate_indices_.try_emplace(values, rates_.size());
   if (is_new) rates_.push_back(std::move(values));
   return entry->second;
+}
+
+NodeId Automata::unmarked(NodeId id) {
+  id = value_behind(graph_, id);
+  if (!graph_.has(id, model::has_tag)) return id;
+  if (const auto found = unmarked_.find(id); found != unmarked_.end()) return found->second;
+  Nodes operands = graph_.copy_operands(id);
+  for (NodeId& operand : operands) operand = with_stack([&] { return unmarked(operand); });
+  return unmarked_[id] = graph_.remake(id, operands);
+}
+
+Automaton Automata::unmarked(Automaton automaton) {
+  for (NodeId& start : automaton.starts) start = unmarked(start);
+  for (model::Transition& transition : automaton.chain.transitions) {
+    Nodes values = rates_[transition.rate];
+    for (NodeId& value : values) value = unmarked(value);
+    transition.rate = index_of_rate(std::move(values));
+  }
+  return automaton;
+}
+
+Automaton Automata::averaged(const std::vector<Automaton>& alike) {
+  const auto mean = [&](const std::function<NodeId(const Automaton&)>& part) {
+    std::vector<Term> terms;
+    terms.reserve(alike.size());
+    for (const Automaton& automaton : alike) terms.emplace_back(graph_, part(automaton));
+    return derived(terms[0], sum_of(terms) / static_cast<double>(terms.size())).in(graph_);
+  };
+  Automaton one = alike[0];
+  for (std::size_t i = 0; i < one.starts.size(); ++i)
+    one.starts[i] = mean([&](const Automaton& own) { return own.starts[i]; });
+  for (std::size_t i = 0; i < one.chain.transitions.size(); ++i) {
+    Nodes values = rates_[one.chain.transitions[i].rate];
+    for (std::size_t phase = 0; phase < values.size(); ++phase)
+      values[phase] =
+          mean([&](const Automaton& own) { return rates_[own.chain.transitions[i].rate][phase]; });
+    one.chain.transitions[i].rate = index_of_rate(std::move(values));
+  }
+  return one;
 }
 
 Term Automata::required_rate(NodeId law, std::string_view of_what) const {

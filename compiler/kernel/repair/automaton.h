@@ -22,11 +22,19 @@ class Automata {
   // Of one law for each phase, as if it had a crew of its own. Throws NeedsSimulation.
   Automaton of(const Regimes& given);
 
+  // Without its marks for differentiation.
+  Automaton unmarked(Automaton automaton);
+  // Of automata that differ only in those marks. Where they can change places, only the sum of small changes
+  // in them counts, so one with their mean derivative can stand for each.
+  Automaton averaged(const std::vector<Automaton>& alike);
+
   [[nodiscard]] const LawAlgebra& algebra() const { return algebra_; }
   // In each phase.
   [[nodiscard]] const model::Nodes& rate(std::uint32_t index) const { return rates_[index]; }
 
  private:
+  std::uint32_t index_of_rate(model::Nodes values);
+  model::NodeId unmarked(model::NodeId id);
   std::uint32_t rate_of(const Regimes& regimes, const std::function<model::Term(model::NodeId law)>& rate);
   [[nodiscard]] model::Term required_rate(model::NodeId law, std::string_view of_what) const;
   [[nodiscard]] Automaton two_states(model::Term works, model::Term failed) const;
@@ -40,6 +48,7 @@ class Automata {
   model::Graph& graph_;
   std::vector<model::Nodes> rates_;
   std::map<model::Nodes, std::uint32_t> rate_indices_;
+  std::unordered_map<model::NodeId, model::NodeId> unmarked_;
 };
 
 // Whether the laws of all phases have the same states.

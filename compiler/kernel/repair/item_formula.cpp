@@ -30,16 +30,17 @@ class Tested {
 
   [[nodiscard]] Term failure_rate() const { return failing_; }
 
-  // At exactly the time of a test, it has not been made.
+  // At exactly the time of a test, it has not been made; but one that takes time has begun, as in SCRAM.
   [[nodiscard]] Survival at(Term t, bool is_settled) const {
     const Term interval = setting(Repaired::interval);
     const Term first = setting(Repaired::first_test);
-    const Term tests = -round_down((first - t * (1 - model::time_tolerance)) / interval);
+    const Term duration = setting(Repaired::test_duration);
+    const Term nudge = if_less(0, duration, if_less(first, t, 1, -1), -1) * model::time_tolerance;
+    const Term tests = -round_down((first - t * (1 + nudge)) / interval);
     const Term elapsed = t - fused(tests - 1, interval, first);
     const Term since = derived(at_least(elapsed, 0), elapsed);
     if (is_instant_)
       return from_cumulative_hazard(times(failing_, is_settled ? since : if_less(tests, 1, t, since)));
-    const Term duration = setting(Repaired::test_duration);
     const auto cycle = [&](const States& start, Term span) {
       return run(test(start, at_most(span, duration)), at_least(span - duration, 0));
     };
@@ -54,10 +55,13 @@ class Tested {
       left = half;
       power = {through(power[0], power), through(power[1], power), through(power[2], power)};
     }
-    states = cycle(states, since);
-    const Term is_open =
+    // What is taken out of service for a test works only if it has come back from repair meanwhile.
+    const Term is_in_service =
         if_less_equal(since, duration, if_less(0, duration, setting(Repaired::works_in_test), 1), 1);
-    const Survival later{is_open * states[0], fused(1 - is_open, states[0], states[1] + states[2])};
+    const Term restored = states[2] * from_repair(since)[0];
+    states = cycle(states, since);
+    const Survival later{if_equal(is_in_service, 1, states[0], restored),
+                         if_equal(is_in_service, 1, states[1] + states[2], 1 - restored)};
     if (is_settled) return later;
     const Survival untested = from_cumulative_hazard(times(failing_, t));
     return {if_less(tests, 1, untested.works, later.works), if_less(tests, 1, untested.failed, later.failed)};

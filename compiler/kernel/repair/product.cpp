@@ -23,6 +23,7 @@ struct Kind {
   std::uint32_t workshop = 0;  // the place of its crew in a tally, if it has one
   std::size_t crew_size = 0;
   std::uint32_t count = 0;
+  std::vector<Automaton> marked = {};     // those of its members that are being differentiated
   std::vector<StructureId> members = {};  // none if they are outsiders
   std::vector<std::vector<model::Transition>> leaving = {};
 };
@@ -142,19 +143,19 @@ class Product {
   }
 
   Kind& add(Kind kind, const std::vector<StructureId>& parents) {
+    Automaton given = std::exchange(kind.automaton, automata_.unmarked(kind.automaton));
+    const bool is_marked = given != kind.automaton;
     const std::vector<model::Transition>& transitions = kind.automaton.chain.transitions;
     std::vector<std::size_t>& alike = by_place_[{parents, transitions.empty() ? 0 : transitions[0].rate}];
     auto same = std::ranges::find_if(alike, [&](std::size_t other) {
       return kinds_[other].workshop == kind.workshop && kinds_[other].automaton == kind.automaton;
     });
     if (same == alike.end() || !graph_.budget().simplifies) {
-      kind.leaving.resize(kind.automaton.chain.classes.size());
-      for (const model::Transition& transition : transitions)
-        kind.leaving[transition.from].push_back(transition);
       same = alike.insert(alike.end(), kinds_.size());
       kinds_.push_back(std::move(kind));
     }
     ++kinds_[*same].count;
+    if (is_marked) kinds_[*same].marked.push_back(std::move(given));
     return kinds_[*same];
   }
 
@@ -226,7 +227,15 @@ class Product {
   Automaton run(bool stops, const std::function<std::uint32_t(const Tally& failed)>& classify) {
     for (const model::Nodes& laws : cast_.outsiders) add_item(laws, {});
     for (std::uint32_t index = 0; index < kinds_.size(); ++index) {
-      if (kinds_[index].automaton.chain.classes[0] == Chain::down) down_at_first_.push_back(index);
+      Kind& kind = kinds_[index];
+      if (!kind.marked.empty()) {
+        kind.marked.resize(kind.count, kind.automaton);
+        kind.automaton = automata_.averaged(kind.marked);
+      }
+      kind.leaving.resize(kind.automaton.chain.classes.size());
+      for (const model::Transition& transition : kind.automaton.chain.transitions)
+        kind.leaving[transition.from].push_back(transition);
+      if (kind.automaton.chain.classes[0] == Chain::down) down_at_first_.push_back(index);
     }
     Automaton automaton;
     std::vector<Tally> tallies;

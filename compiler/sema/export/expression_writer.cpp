@@ -30,9 +30,10 @@ bool ExpressionWriter::operation(pugi::xml_node parent, NodeId id) {
         node.op == Op::special ? std::string(definition(special).name).c_str() : tags.at(node.op));
     for (std::size_t i = 0; i < node.count; ++i) number(element, x[i]);
   } else if (node.op >= Op::if_less && node.op <= Op::if_equal) {
-    // The checks of domains are left to the reader.
+    // The checks of domains are left to the reader, and no number is infinite.
+    const bool is_never = node.op == Op::if_equal && x[1].is(model::infinity);
     const bool is_guard = graph_[x.operands[3]].op == Op::fail || x.operands[0] == x.operands[1];
-    if (is_guard || graph_[x.operands[2]].op == Op::fail) {
+    if (is_guard || is_never || graph_[x.operands[2]].op == Op::fail) {
       number(parent, x[is_guard ? 2 : 3]);
       return true;
     }
