@@ -144,6 +144,13 @@ class Pass {
     const model::Routine routine = graph_.routine(id);
     const Nodes operands = graph_.copy_operands(id);
     const NodeId variable = operands[0];
+    if (routine.method == Method::peak) {
+      if (std::any_of(operands.begin() + 4, operands.end(),
+                      [&](NodeId kink) { return active_.contains(kink); }))
+        syntax::fail({}, "a peak has no derivative here by what moves a law's location or bound",
+                     "compare two values with `with`");
+      return;
+    }
     for (const auto& [position, adjoint] : result_adjoints_.at(id)) {
       if (routine.plan) {
         through_plan(id, position, adjoint);

@@ -78,6 +78,18 @@ class Lowering::Subject {
         if_less(chances.works, underflowing, far, rate_of(chances.failed, moving, at_pole) / chances.works));
   }
 
+  // The place of a maximum moves with a param, but to first order that does not change its height.
+  Term peak_hazard() {
+    const Term t(graph_, variable_);
+    constexpr double undefined = -1;
+    chances_.assume_positive_time();
+    Nodes operands{variable_, hazard(t, undefined, undefined).in(graph_), at(t).works.in(graph_),
+                   witness().in(graph_)};
+    for (const Term kink : landmarks_.kinks) operands.push_back(lowering_.lower(kink.in(graph_)));
+    const Term place = result(graph_.routine({Method::peak, 2}, operands, model::uses_root_finding), 0);
+    return if_equal(place, infinity, infinity, hazard(place, infinity, infinity));
+  }
+
   // The value, and an estimate of its error.
   std::vector<Term> mean_life() {
     if (const std::optional<Term> mean = chances_.exact_mean(law_))
@@ -208,6 +220,7 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
     case Measure::density: return {subject.density(x[0], x[1])};
     case Measure::hazard: return {at_time(subject.hazard(x[0], x[1], x[2]))};
     case Measure::mean_life: return subject.mean_life();
+    case Measure::peak_hazard: return {subject.peak_hazard()};
     case Measure::quantile: return subject.quantile(x[0], x[1]);
     case Measure::draw: return {subject.draw(x[0], x[1])};
     default: return subject.influences(x[0]);

@@ -21,6 +21,7 @@ Edge count_inputs(std::size_t needed, std::size_t count, Step step) {
 }
 
 Edge build_gate(BddBuilder& builder, const CircuitNode& gate, std::vector<Edge> inputs) {
+  if (gate.kind == Kind::diagram) return compose(builder, *gate.diagram, inputs);
   if (gate.kind == Kind::exclusive) {
     return builder.either(builder.both(inputs[0], !inputs[1]), builder.both(!inputs[0], inputs[1]));
   }

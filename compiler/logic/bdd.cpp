@@ -165,4 +165,23 @@ Diagram BddBuilder::finish(Edge root) && {
   return std::move(diagram_);
 }
 
+Edge compose(BddBuilder& builder, const Diagram& diagram, const std::vector<Edge>& inputs) {
+  std::vector<Edge> made{Edge::yes};
+  const auto find = [&](Edge edge) { return flip_if(made[node_of(edge)], is_complement(edge)); };
+  for (const Decision& node : std::span(diagram.nodes).subspan(1)) {
+    const Edge input = inputs[node.level];
+    const Edge high = find(node.high);
+    const Edge low = find(node.low);
+    if (is_terminal(input)) {
+      made.push_back(input == Edge::yes ? high : low);
+    } else if (builder.is_variable(input) &&
+               builder.level(input) < std::min(builder.level(high), builder.level(low))) {
+      made.push_back(builder.decision(builder.level(input), high, low));
+    } else {
+      made.push_back(builder.either(builder.both(input, high), low));
+    }
+  }
+  return find(diagram.root);
+}
+
 }  // namespace rel::logic

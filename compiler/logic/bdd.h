@@ -65,6 +65,10 @@ class BddBuilder {
   Edge either(Edge a, Edge b) { return !both(!a, !b); }
 
   [[nodiscard]] std::uint32_t level(Edge edge) const { return diagram_.level(edge); }
+  [[nodiscard]] bool is_variable(Edge edge) const {
+    return diagram_.branch(edge, level(edge), true) == Edge::yes &&
+           diagram_.branch(edge, level(edge), false) == Edge::no;
+  }
   // Work is counted in steps of `both` that were not remembered.
   [[nodiscard]] std::size_t work() const { return work_; }
   [[nodiscard]] std::size_t capacity() const { return unique_.size() / 2; }
@@ -97,5 +101,8 @@ class BddBuilder {
   std::size_t work_limit_ = SIZE_MAX;
   const Budget& budget_;
 };
+
+// The function of a monotone diagram, with these functions in place of its variables.
+Edge compose(BddBuilder& builder, const Diagram& diagram, const std::vector<Edge>& inputs);
 
 }  // namespace rel::logic

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "compiler/logic/frontier.h"
 #include "compiler/support/stack.h"
 
 namespace rel::logic {
@@ -14,7 +15,8 @@ using model::StructureId;
 
 class Copier {
  public:
-  explicit Copier(const model::Structures& structures) : structures_(structures) {}
+  Copier(const model::Structures& structures, const Budget& budget)
+      : structures_(structures), budget_(budget) {}
 
   Circuit run(StructureId root) {
     circuit_.root = copy(root);
@@ -29,8 +31,8 @@ class Copier {
     for (const StructureId member : structures_.members(id)) {
       inputs.push_back(flip_if(with_stack([&] { return copy(member); }), structure.gate == Gate::any));
     }
-    const auto add = [&](Kind kind, std::uint32_t detail) {
-      circuit_.nodes.push_back({kind, detail, std::move(inputs)});
+    const auto add = [&](Kind kind, std::uint32_t detail, std::shared_ptr<const Diagram> diagram = nullptr) {
+      circuit_.nodes.push_back({kind, detail, std::move(inputs), std::move(diagram)});
       return edge_to(circuit_.nodes.size() - 1);
     };
     switch (structure.gate) {
@@ -40,11 +42,16 @@ class Copier {
       case Gate::all: return done_[id] = add(Kind::all, 0);
       case Gate::any: return done_[id] = !add(Kind::all, 0);
       case Gate::at_least: return done_[id] = add(Kind::at_least, structure.detail);
+      case Gate::connection:
+        return done_[id] =
+                   add(Kind::diagram, 0,
+                       std::make_shared<Diagram>(connection_diagram(structures_.topology(id), budget_)));
       default: return done_[id] = add(Kind::exclusive, 0);
     }
   }
 
   const model::Structures& structures_;
+  const Budget& budget_;
   Circuit circuit_;
   std::unordered_map<StructureId, Edge> done_;
   std::uint32_t leaves_ = 0;
@@ -75,8 +82,8 @@ void merge_gates(Circuit& circuit) {
   }
 }
 
-Circuit make_circuit(const model::Structures& structures, StructureId root) {
-  Circuit circuit = Copier(structures).run(root);
+Circuit make_circuit(const model::Structures& structures, StructureId root, const Budget& budget) {
+  Circuit circuit = Copier(structures, budget).run(root);
   merge_gates(circuit);
   return circuit;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "compiler/logic/bdd.h"
@@ -11,10 +12,11 @@ namespace rel::logic {
 
 // `any` is written as a negated `all` of negations, and negation as the complement of an edge.
 struct CircuitNode {
-  enum class Kind : std::uint8_t { truth, leaf, all, at_least, exclusive };
+  enum class Kind : std::uint8_t { truth, leaf, all, at_least, exclusive, diagram };
   Kind kind = Kind::truth;
   std::uint32_t detail = 0;  // a leaf's position among the structure's components, or k
   std::vector<Edge> inputs;
+  std::shared_ptr<const Diagram> diagram = nullptr;  // a monotone one, with an input for each level
 };
 
 // Node 0 is "true". Inputs precede their gates.
@@ -25,7 +27,7 @@ struct Circuit {
   [[nodiscard]] const CircuitNode& operator[](Edge edge) const { return nodes[node_of(edge)]; }
 };
 
-Circuit make_circuit(const model::Structures& structures, model::StructureId root);
+Circuit make_circuit(const model::Structures& structures, model::StructureId root, const Budget& budget);
 
 // Merges a gate into its only parent where they are of one kind, and drops repeated inputs.
 void merge_gates(Circuit& circuit);

@@ -17,8 +17,8 @@ Edge CircuitBuilder::intern(CircuitNode node) {
   const auto fresh = static_cast<std::uint32_t>(circuit_.nodes.size());
   const std::uint32_t found = shared_.find_or_add(hash, fresh, [&](std::uint32_t index) {
     const CircuitNode& other = circuit_.nodes[index];
-    return other.kind == node.kind && other.detail == node.detail &&
-           sorted(other.inputs) == sorted(node.inputs);
+    return other.kind == node.kind && other.detail == node.detail && other.diagram == node.diagram &&
+           (node.diagram ? other.inputs == node.inputs : sorted(other.inputs) == sorted(node.inputs));
   });
   if (found == fresh) circuit_.nodes.push_back(std::move(node));
   return edge_to(found);
@@ -54,11 +54,27 @@ Edge CircuitBuilder::exclusive(Edge a, Edge b) {
   return intern({Kind::exclusive, 0, {a, b}});
 }
 
+Edge CircuitBuilder::decide(std::shared_ptr<const Diagram> diagram, Edges inputs) {
+  if (std::ranges::any_of(inputs, is_terminal)) {
+    const Budget unlimited;
+    BddBuilder builder(unlimited);
+    Edges variables = inputs;
+    std::uint32_t level = 0;
+    for (Edge& variable : variables) variable = is_terminal(variable) ? variable : builder.variable(level++);
+    const Edge root = compose(builder, *diagram, variables);
+    if (is_terminal(root)) return root;
+    diagram = std::make_shared<Diagram>(std::move(builder).finish(root));
+    std::erase_if(inputs, is_terminal);
+  }
+  return intern({Kind::diagram, 0, std::move(inputs), std::move(diagram)});
+}
+
 Edge CircuitBuilder::copy(const CircuitNode& node, Edges inputs) {
   switch (node.kind) {
     case Kind::all: return all(std::move(inputs));
     case Kind::at_least: return at_least(node.detail, std::move(inputs));
     case Kind::exclusive: return exclusive(inputs[0], inputs[1]);
+    case Kind::diagram: return decide(node.diagram, std::move(inputs));
     default: return intern({node.kind, node.detail, std::move(inputs)});
   }
 }

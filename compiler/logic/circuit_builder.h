@@ -26,6 +26,7 @@ class CircuitBuilder {
  private:
   Edge at_least(std::size_t needed, Edges inputs);
   Edge exclusive(Edge a, Edge b);
+  Edge decide(std::shared_ptr<const Diagram> diagram, Edges inputs);
   Edge intern(CircuitNode node);
 
   Circuit circuit_;

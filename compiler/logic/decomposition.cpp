@@ -72,6 +72,8 @@ class Splitter {
     if (node.kind == Kind::at_least && shared.inputs.empty()) {
       return add({Module::Kind::at_least, node.detail, modules_of(node.inputs), {}});
     }
+    if (node.kind == Kind::diagram && shared.inputs.empty())
+      return add({Module::Kind::diagram, 0, modules_of(node.inputs), *node.diagram});
     if (node.kind != Kind::all) return diagram_of(node);
     std::vector<Edge> inputs = modules_of(independent_inputs(node));
     if (!shared.inputs.empty()) inputs.push_back(diagram_of(shared));
@@ -96,7 +98,7 @@ class Splitter {
 
   // The independent inputs of a conjunction act as one variable.
   Edge copy_gate(const CircuitNode& gate, Region& region) {
-    CircuitNode copied{gate.kind, gate.detail, {}};
+    CircuitNode copied{gate.kind, gate.detail, {}, gate.diagram};
     bool grouped = false;
     for (const Edge input : gate.inputs) {
       if (gate.kind != Kind::all || !is_independent(input)) {
@@ -130,7 +132,7 @@ class Splitter {
 }  // namespace
 
 Decomposition decompose(const model::Structures& structures, model::StructureId root, const Budget& budget) {
-  return Splitter(simplified(make_circuit(structures, root), budget), budget).run();
+  return Splitter(simplified(make_circuit(structures, root, budget), budget), budget).run();
 }
 
 std::string print(const Decomposition& decomposition,

@@ -50,12 +50,15 @@ class Search {
   OrderedDiagram run() {
     std::size_t work = 2048;
     for (const CircuitNode& node : circuit_.nodes)
-      work += 4 * node.inputs.size() * (node.kind == Kind::at_least ? node.detail : 1);
+      work += 4 * node.inputs.size() * (node.kind == Kind::at_least ? node.detail : 1) +
+              (node.diagram ? 4 * node.diagram->nodes.size() : 0);
     enter(written_order(circuit_));
     if (advance(attempts_.begin(), work)) return attempts_.front().finish();
     for (Order& order : further_orders(circuit_)) enter(std::move(order));
+    // A ready-made diagram cannot be thinned.
+    const bool has_diagram = std::ranges::count(circuit_.nodes, Kind::diagram, &CircuitNode::kind) > 0;
     for (const auto& [share, entrants] : {std::pair(0.4, 6U), std::pair(0.6, 4U), std::pair(0.75, 3U)}) {
-      if (attempts_.size() < 2 || !rehearse(thinned(circuit_, share), entrants, work)) break;
+      if (attempts_.size() < 2 || has_diagram || !rehearse(thinned(circuit_, share), entrants, work)) break;
       if (advance(attempts_.begin(), 8 * work)) return attempts_.front().finish();
     }
     for (work *= 16; !attempts_.empty(); work *= 2) {

@@ -129,7 +129,7 @@ class FamilyBuilder {
 
 MinimalSets::MinimalSets(const model::Structures& structures, model::StructureId root, bool are_cuts,
                          std::size_t max_order, const Budget& budget) {
-  OrderedDiagram built = build_diagram(simplified(make_circuit(structures, root), budget), budget);
+  OrderedDiagram built = build_diagram(simplified(make_circuit(structures, root, budget), budget), budget);
   FamilyBuilder builder(built.diagram, are_cuts, budget);
   root_ = builder.solutions(built.diagram.root);
   if (max_order < built.leaves.size()) root_ = builder.up_to_order(root_, max_order);

@@ -63,7 +63,7 @@ std::vector<std::vector<Demand>> grouped(const model::Structures& structures,
 // Joins the circuits of several demands over the stretches of their components.
 class Joiner {
  public:
-  Joiner(const model::Structures& structures, const std::vector<Demand>& demands) {
+  Joiner(const model::Structures& structures, const std::vector<Demand>& demands, const Budget& budget) {
     for (const Demand& demand : demands) {
       for (const ComponentId component : structures.components(demand.structure))
         lasted_[component][demand.checkpoint] = {};
@@ -88,7 +88,7 @@ class Joiner {
     }
     CircuitNode top{Kind::all, 0, {}};
     for (const Demand& demand : demands)
-      top.inputs.push_back(copy(make_circuit(structures, demand.structure),
+      top.inputs.push_back(copy(make_circuit(structures, demand.structure, budget),
                                 structures.components(demand.structure), demand.checkpoint));
     circuit.root = add(std::move(top));
   }
@@ -153,7 +153,7 @@ std::vector<std::vector<StructureId>> independent_requirements(
 
 PhasedDiagram phased_diagram(const model::Structures& structures, const std::vector<Demand>& demands,
                              const Budget& budget) {
-  const Joiner joined(structures, demands);
+  const Joiner joined(structures, demands, budget);
   std::vector<std::uint32_t> families;
   families.reserve(joined.stretches.size());
   for (const Stretch& stretch : joined.stretches)

@@ -1,5 +1,8 @@
 #include "compiler/model/distribution_functions.h"
 
+#include <algorithm>
+#include <numbers>
+
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/digamma.hpp>
 #include <boost/math/special_functions/gamma.hpp>
@@ -119,6 +122,44 @@ double binomial_mass(double k, double n, double p, double q) {
     return math::ibeta_derivative(Wide{rare + 1}, Wide{n - rare + 1}, Wide{std::min(p, q)}, Quiet()) /
            (n + 1);
   });
+}
+
+double poisson_quantile(double mean, double p, double q) {
+  if (!(mean >= 0 && mean < 1e15 && p > 0 && q > 0)) return NAN;
+  const auto suffices = [&](double n) {
+    return p < 0.5 ? gamma_above(n + 1, mean) >= p : gamma_below(n + 1, mean) <= q;
+  };
+  double too_few = -1;
+  double enough = std::ceil(mean + 40 * std::sqrt(mean) + 800);
+  while (enough - too_few > 1) {
+    const double middle = std::floor((too_few + enough) / 2);
+    (suffices(middle) ? enough : too_few) = middle;
+  }
+  return enough;
+}
+
+// Comes down from far above, in short steps where the normal hazard bends.
+double graft_point(double mean, double sd, double modulus, double scale) {
+  const auto is_weibull_higher = [&](double x) {
+    const double z = (x - mean) / sd;
+    const double normal =
+        z > 30
+            ? std::log(z + 1 / (z + 2 / (z + 3 / (z + 4 / z))))
+            : -0.5 * z * z - std::log(std::sqrt(std::numbers::pi / 2) * std::erfc(z / std::numbers::sqrt2));
+    return std::log(modulus * sd / x) + modulus * std::log(x / scale) > normal;
+  };
+  double high = 1e6 * std::max({mean, sd, scale});
+  if (!std::isfinite(high + mean + sd + modulus + scale)) return NAN;
+  const bool at_top = is_weibull_higher(high);
+  double low = high;
+  while (is_weibull_higher(low) == at_top) {
+    if (low < 1e-12 * std::min(sd, scale) || low < 1e-300) return NAN;
+    high = low;
+    low = std::min(high * (1 - 1e-12), high - std::min(high / 20, std::max(sd, std::abs(high - mean)) / 50));
+  }
+  for (int halvings = 0; halvings < 64; ++halvings)
+    (is_weibull_higher((low + high) / 2) == at_top ? high : low) = (low + high) / 2;
+  return high;
 }
 
 }  // namespace rel::model

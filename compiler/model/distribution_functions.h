@@ -12,6 +12,8 @@ double gamma_density(double shape, double x);
 double gamma_shape_slope(double shape, double x);
 double gamma_quantile(double shape, double p, double q);
 double normal_quantile(double p, double q);
+double poisson_quantile(double mean, double p, double q);
+double graft_point(double mean, double sd, double modulus, double scale);
 double binomial_tail(double k, double n, double p, double q);
 double binomial_mass(double k, double n, double p, double q);
 

@@ -153,7 +153,9 @@ std::optional<NodeId> Graph::simplify(Op op, std::span<const NodeId> operands, s
 }
 
 NodeId Graph::make(Op op, std::span<const NodeId> operands, std::uint32_t detail, Traits traits) {
-  if (const std::optional<NodeId> simpler = simplify(op, operands, detail)) return *simpler;
+  const bool is_estimate = op == Op::gather && traits != 0 && tables_[detail]->size() == 1;
+  if (const std::optional<NodeId> simpler = is_estimate ? std::nullopt : simplify(op, operands, detail))
+    return *simpler;
   std::uint64_t hash = hash_mix(index_of(op), detail);
   for (const NodeId operand : operands) hash = hash_mix(hash, index_of(operand));
   const auto fresh = static_cast<std::uint32_t>(nodes_.size());

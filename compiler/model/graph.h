@@ -32,12 +32,14 @@ enum Trait : Traits {
   uses_chain = 1U << 5U,
   uses_simulation = 1U << 6U,
   uses_likelihood = 1U << 7U,
+  uses_renewal = 1U << 9U,
   has_process = 1U << 8U,  // a law that is more than one time to failure
 };
 
 // How a result names the approximations in it.
 constexpr auto method_names =
     std::to_array<std::pair<Trait, std::string_view>>({{uses_likelihood, "maximum likelihood"},
+                                                       {uses_renewal, "weakest-link model, tabulated"},
                                                        {uses_chain, "Markov chain"},
                                                        {uses_simulation, "simulation"},
                                                        {uses_quadrature, "quadrature"},
@@ -71,6 +73,7 @@ enum class Method : std::uint8_t {
   integral,  // from 0 to its first argument; then pairs: a point at which a body may jump, and its period
   quantile,
   solve,
+  peak,  // the point at which the first body is largest. The second is R, and the arguments as for mean_life
   // These follow a plan (plan.h), and each of their bodies is a function of its own.
   chain,
   simulation,
@@ -102,6 +105,8 @@ class Graph {
   NodeId new_variable();
   NodeId new_tag(NodeId operand);
   NodeId gather(std::vector<double> table, NodeId position, Traits traits = 0);
+  // A number that is never folded, so that whatever is made from it names its method.
+  NodeId estimate(double value, Trait method) { return gather({value}, constant(0), method); }
   NodeId fail(Site site, NodeId value);
   NodeId routine(const Routine& routine, std::span<const NodeId> operands, Traits traits = 0);
   NodeId result(NodeId routine, std::size_t position);

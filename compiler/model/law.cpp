@@ -53,6 +53,26 @@ Survival reversed_weibull(const LawView& law, Term t) {
   return opposite(from_cumulative_hazard(ratio_power(at_least(law[2] - t, 0), law[1], law[0])));
 }
 
+Term graft_of(const LawView& law) {
+  const auto site = [](double) {
+    return syntax::Diagnostic(syntax::Severity::error, {},
+                              "the two parts of this grafted law cannot be joined with a continuous density",
+                              "the Weibull scale is usually a little below the mean");
+  };
+  const Term point = call(Special::graft_point, {law[0], law[1], law[2], law[3]});
+  return if_equal(
+      point, point, point,
+      provided(law[0] + law[1] + law[2] + law[3], {law.graph, law.graph.fail(site, law.operands[3])}));
+}
+
+// Its hazard is the Weibull law's up to the graft, and the normal law's from there on.
+Survival grafted(const LawView& law, Term t) {
+  const Term graft = graft_of(law);
+  const auto core = [&](Term x) { return cumulative_hazard(standard_normal((x - law[0]) / law[1])); };
+  return from_cumulative_hazard(if_less(t, graft, ratio_power(t, law[3], law[2]),
+                                        ratio_power(graft, law[3], law[2]) + (core(t) - core(graft))));
+}
+
 Survival gamma(const LawView& law, Term t) {
   const Term x = t / law[1];
   // Legendre's continued fraction, which is short this far out.
@@ -202,6 +222,17 @@ std::vector<LawFamily> simple_families() {
        },
        false,
        [](L law, Chances p) { return law[2] - law[1] * root(cumulative_hazard(opposite(p)), law[0]); }},
+      {"grafted",
+       {{"mean", Role::length, Domain::positive},
+        {"sd", Role::length, Domain::positive},
+        {"modulus", Role::number, Domain::positive},
+        scale},
+       "The strength of a quasibrittle material: a normal core on a Weibull tail.",
+       grafted,
+       [](L law, Landmarks& marks) {
+         marks = {{graft_of(law)}, false, may_be_below(law[2], 1)};
+       },
+       true},
       {"fixed",
        {{"R", Role::probability, Domain::probability, {}, true}},
        "Works with chance R, at any time.",

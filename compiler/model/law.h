@@ -118,9 +118,10 @@ enum class Measure : std::uint8_t {
   unreliability_at_age,  // t, age, refusal
   density,               // t, refusal
   hazard,                // t, refusal, refusal
-  mean_life,             // two results: the value, and an estimate of its error
-  quantile,              // p, 1 - p. The same two results
-  draw,                  // the same quantile, in closed form where there is one
+  peak_hazard,
+  mean_life,  // two results: the value, and an estimate of its error
+  quantile,   // p, 1 - p. The same two results
+  draw,       // the same quantile, in closed form where there is one
   // t. Four results for each component of a `life` or `mission`: its F; the whole's F if it has failed, and
   // if it works; and their difference.
   influences,

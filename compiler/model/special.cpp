@@ -41,6 +41,15 @@ Term binomial_mass_partial(Terms x, Term /*value*/, std::size_t which) {
   return which == 2 ? x[1] * (mass(x[0] - 1) - mass(x[0])) : 0;
 }
 
+// By implicit differentiation of the logarithms of the two hazards, which are equal there.
+Term graft_point_partial(Terms x, Term point, std::size_t which) {
+  const Term z = (point - x[0]) / x[1];
+  const Term bend = (x[2] / point * ratio_power(point, x[3], x[2]) * x[1] - z) / x[1];
+  const std::array partials{bend, fused(bend, z, 1 / x[1]), 1 / x[2] + logarithm(point / x[3]),
+                            -(x[2] / x[3])};
+  return partials.at(which) / (bend - (x[2] - 1) / point);
+}
+
 Term gaussian(Term x) { return 2 * std::numbers::inv_sqrtpi * exponential(-(x * x)); }
 
 template <double (*function)(double)>
@@ -114,6 +123,10 @@ constexpr auto
                                   ? std::numbers::sqrt2 / std::numbers::inv_sqrtpi * exponential(0.5 * z * z)
                                   : 0;
                      }},
+                    {"poisson_quantile", 3, false,
+                     [](const double* x) noexcept { return poisson_quantile(x[0], x[1], x[2]); },
+                     [](Terms, Term, std::size_t) { return Term(0); }},
+                    {"graft_point", 4, false, quaternary<graft_point>, graft_point_partial},
                     {"hypercube_point", 4, false, quaternary<hypercube_point>, nullptr},
                     {"binomial_tail", 4, false, quaternary<binomial_tail>, binomial_tail_partial},
                     {"binomial_mass", 4, false, quaternary<binomial_mass>, binomial_mass_partial},

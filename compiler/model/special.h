@@ -32,9 +32,11 @@ enum class Special : std::uint8_t {
   gamma_shape_slope,  // dP/dshape
   gamma_quantile,     // (shape, p, 1 - p)
   normal_quantile,    // (p, 1 - p)
-  hypercube_point,    // see random.h
-  binomial_tail,      // (k, n, p, 1 - p): the chance of k or more successes in n trials
-  binomial_mass,      // of exactly k
+  poisson_quantile,   // (mean, p, 1 - p)
+  graft_point,  // (mean, sd, modulus, scale): the last point at which a normal and a Weibull hazard are equal
+  hypercube_point,  // see random.h
+  binomial_tail,    // (k, n, p, 1 - p): the chance of k or more successes in n trials
+  binomial_mass,    // of exactly k
 };
 
 struct SpecialDefinition {

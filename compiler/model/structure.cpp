@@ -82,6 +82,7 @@ StructureId Structures::replace(StructureId root,
     switch (old.gate) {
       case Gate::negation: return done[id] = negation(inner[0]);
       case Gate::exclusive: return done[id] = exclusive(inner[0], inner[1]);
+      case Gate::connection: return done[id] = connection(topology(id), inner);
       default: return done[id] = at_least(needed_by(old), inner);
     }
   };

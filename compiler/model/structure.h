@@ -4,12 +4,14 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
 
 #include "compiler/model/chain.h"
+#include "compiler/model/topology.h"
 #include "compiler/support/index.h"
 #include "compiler/support/intern_table.h"
 
@@ -18,12 +20,12 @@ namespace rel::model {
 enum class ComponentId : std::uint32_t {};
 enum class StructureId : std::uint32_t {};
 
-enum class Gate : std::uint8_t { component, constant, all, any, at_least, negation, exclusive };
+enum class Gate : std::uint8_t { component, constant, all, any, at_least, negation, exclusive, connection };
 
 struct Structure {
   Gate gate;
   bool has_negation;     // anywhere in it
-  std::uint32_t detail;  // the component, the constant's value, or k
+  std::uint32_t detail;  // the component, the constant's value, k, or which topology
   std::uint32_t first;
   std::uint32_t count;
 };
@@ -55,6 +57,11 @@ class Structures {
   StructureId at_least(std::size_t needed, const Members& members);
   StructureId negation(StructureId member);
   StructureId exclusive(StructureId a, StructureId b);
+  // Node 0 is a terminal.
+  StructureId connection(const Topology& topology, const Members& members);
+  [[nodiscard]] const Topology& topology(StructureId connection) const {
+    return *topologies_[(*this)[connection].detail];
+  }
 
   StructureId replace(StructureId root, const std::unordered_map<ComponentId, StructureId>& replacements);
 
@@ -90,6 +97,8 @@ class Structures {
   InternTable shared_;
   std::deque<MissionPlan> missions_;
   std::deque<WrittenChain> chains_;
+  std::map<Topology, std::uint32_t> topology_numbers_;
+  std::vector<const Topology*> topologies_;
   std::unordered_map<ComponentId, ComponentId> owners_;
 };
 

@@ -26,6 +26,15 @@ std::vector<std::uint32_t> Wiring::add(const Structures& structures, const Struc
       input.users.push_back(own);
       gates[own].at_start += input.works_with(input.at_start) ? 1 : 0;
     }
+    if (part.gate != model::Gate::connection) continue;
+    gates[own].network = networks.size();
+    Network& network = networks.emplace_back(Network{structures.topology(id), {}});
+    for (const StructureId member : structures.members(id)) network.members.push_back(gate_of.at(member));
+    const auto works = [&](std::uint32_t member) {
+      const Gate& input = gates[network.members[member]];
+      return input.works_with(input.at_start);
+    };
+    gates[own].at_start = Reach(network.topology).connects(works) ? 1 : 0;
   }
   std::vector<std::uint32_t> found;
   for (const StructureId root : roots) found.push_back(gate_of.at(root));
@@ -34,6 +43,12 @@ std::vector<std::uint32_t> Wiring::add(const Structures& structures, const Struc
 
 Switchboard::Switchboard(const Wiring& wiring) : wiring_(&wiring) {
   for (const Wiring::Gate& gate : wiring.gates) inputs_.push_back(gate.at_start);
+  for (const Wiring::Network& network : wiring.networks) reaches_.emplace_back(network.topology);
+}
+
+std::int32_t Switchboard::connectedness(std::uint32_t network) {
+  const std::vector<std::uint32_t>& members = wiring_->networks[network].members;
+  return reaches_[network].connects([&](std::uint32_t member) { return works(members[member]); }) ? 1 : 0;
 }
 
 }  // namespace rel::model

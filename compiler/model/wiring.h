@@ -1,6 +1,8 @@
 // A structure as counters, for following it while its components fail and are mended one at a time.
 #pragma once
 
+#include <optional>
+
 #include "compiler/model/structure.h"
 
 namespace rel::model {
@@ -12,10 +14,16 @@ struct Wiring {
     std::int32_t at_start = 1;  // the inputs that work while all switches do
     bool is_exact = false;      // no more than `needed` may work
     std::vector<std::uint32_t> users = {};
+    std::optional<std::uint32_t> network = std::nullopt;  // then its one input is that this is connected
 
     [[nodiscard]] bool works_with(std::int32_t inputs) const {
       return is_exact ? inputs == needed : inputs >= needed;
     }
+  };
+
+  struct Network {
+    Topology topology;
+    std::vector<std::uint32_t> members;  // their gates
   };
 
   std::uint32_t add_switch();
@@ -26,6 +34,7 @@ struct Wiring {
                                  const std::function<std::uint32_t(StructureId)>& switch_for);
 
   std::vector<Gate> gates;
+  std::vector<Network> networks;
 };
 
 class Switchboard {
@@ -40,7 +49,8 @@ class Switchboard {
   void turn(std::uint32_t gate, std::int32_t change) {
     for (;;) {
       const bool worked = works(gate);
-      inputs_[gate] += change;
+      const std::optional<std::uint32_t> network = wiring_->gates[gate].network;
+      inputs_[gate] = network ? connectedness(*network) : inputs_[gate] + change;
       if (works(gate) != worked) {
         for (const std::uint32_t user : wiring_->gates[gate].users)
           pending_.emplace_back(user, worked ? -1 : 1);
@@ -52,7 +62,10 @@ class Switchboard {
   }
 
  private:
+  std::int32_t connectedness(std::uint32_t network);
+
   const Wiring* wiring_;
+  std::vector<Reach> reaches_;
   std::vector<std::int32_t> inputs_;  // that work, for each gate
   std::vector<std::pair<std::uint32_t, std::int32_t>> pending_;
 };

@@ -46,9 +46,11 @@ std::span<const Builtin> builtins() {
   static const std::vector<Builtin> table = [] {
     std::vector<Builtin> all;
     for (const auto add :
-         {add_mathematics, add_list_functions, add_gates, add_laws, add_measures, add_sensitivity,
-          add_importance, add_phases, add_read, add_minimal_sets, add_cause_models, add_solve,
-          add_uncertainty, add_composed_laws, add_fmea, add_availability, add_simulate})
+         {add_mathematics,  add_list_functions, add_gates,       add_laws,          add_measures,
+          add_sensitivity,  add_importance,     add_phases,      add_read,          add_minimal_sets,
+          add_cause_models, add_solve,          add_uncertainty, add_composed_laws, add_fmea,
+          add_availability, add_simulate,       add_connections, add_life_tests,    add_fit,
+          add_strength})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

@@ -73,5 +73,10 @@ void add_composed_laws(std::vector<Builtin>& table);
 void add_fmea(std::vector<Builtin>& table);
 void add_availability(std::vector<Builtin>& table);
 void add_simulate(std::vector<Builtin>& table);
+void add_connections(std::vector<Builtin>& table);
+void add_life_tests(std::vector<Builtin>& table);
+void add_fit(std::vector<Builtin>& table);
+void add_strength(std::vector<Builtin>& table);
+void add_pictures(std::vector<Builtin>& table);
 
 }  // namespace rel::sema

@@ -12,6 +12,7 @@
 #include "compiler/sema/lists.h"
 #include "compiler/sema/modes.h"
 #include "compiler/sema/names.h"
+#include "compiler/sema/network.h"
 #include "compiler/sema/repair.h"
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
@@ -140,6 +141,9 @@ Design design_of(Context& context, const Operand& law, const std::vector<syntax:
 }
 
 Law expect_life_law(Context& context, std::string_view who, const Operand& operand) {
+  if (operand.value.is<Record>() && operand.value.as<Record>()->fields->fit)
+    fail(operand.span, "this fit has a law for each temperature",
+         fmt::format("write law_at({}, 25 degC)", excerpt(operand.span)));
   const Law law = expect<Law>(context, who, "a law", operand);
   if (law.axis && context.dimensions.is_base(*law.axis, -1)) {
     throw TypeFailure(
@@ -153,7 +157,7 @@ Law expect_life_law(Context& context, std::string_view who, const Operand& opera
 Value declare_components(Context& context, Declared declared) {
   const std::vector<syntax::Named>& attributes = declared.statement->attributes;
   Members members(context, declared);
-  std::vector<Design> designs;
+  std::vector<std::optional<Design>> designs;
   std::vector<Value> blocks;
   std::optional<Operand> design;
   for (std::size_t index = std::min<std::size_t>(members.size(), 1); index <= members.size(); ++index) {
@@ -179,11 +183,13 @@ namespace {
 const Design& declared_design(Context& context, ComponentId component) {
   const Component item = context.components[index_of(component)];
   const Value members = value_of(context, item.declared, item.declared.statement->name.span);
-  const std::vector<Design>& designs = context.world->designs.at(item.declared);
-  if (members.is<List>() && item.index > members.as<List>()->elements->size()) {
-    fail({}, fmt::format("{} does not exist under these overrides", component_name(context, component)));
+  const std::vector<std::optional<Design>>& designs = context.world->designs.at(item.declared);
+  const std::size_t size = members.is<List>() ? members.as<List>()->elements->size() : designs.size();
+  if (item.index <= size) {
+    if (const std::optional<Design>& design = designs.at(designs.size() == 1 ? 0 : item.index - 1))
+      return *design;
   }
-  return designs.at(designs.size() == 1 ? 0 : item.index - 1);
+  fail({}, fmt::format("{} does not exist under these overrides", component_name(context, component)));
 }
 
 // The law as seen from `world`: its replacement there, or else that of the world around it, varied.
@@ -215,6 +221,7 @@ std::optional<Repair> repair_of(Context& context, ComponentId component) {
 std::vector<Block> members_of(Context& context, Declared declared) {
   const Value value = value_of(context, declared, declared.statement->name.span);
   if (const auto* block = value.as<Block>()) return {*block};
+  if (const auto* network = value.as<Network>()) return network->graph->own_links;
   std::vector<Block> members;
   for (const Value& member : *value.as<List>()->elements) members.push_back(*member.as<Block>());
   return members;
@@ -242,6 +249,8 @@ std::string component_name(const Context& context, ComponentId component) {
     return event->second.struck.size() == 1 ? names : "common(" + names + ")";
   }
   const Component& item = context.components[index_of(component)];
+  if (const auto links = context.link_names.find(item.declared); links != context.link_names.end())
+    return fmt::format("{}[{}]", member_name(item.declared, 0), links->second.names[item.index - 1]);
   return member_name(item.declared, item.index);
 }
 

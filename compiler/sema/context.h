@@ -7,6 +7,8 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "compiler/model/life_test.h"
+#include "compiler/model/notched_beam.h"
 #include "compiler/model/term.h"
 #include "compiler/sema/value.h"
 
@@ -38,6 +40,9 @@ class Oracle {
   // The numerical methods that a formula takes. Throws if it needs simulation.
   virtual model::Traits methods(model::NodeId formula) = 0;
   virtual bool is_coherent(model::StructureId structure) = 0;
+  // Without a `stress`, the scale is that in the middle of the data. Nothing if the likelihood has no peak.
+  virtual std::optional<model::Fitted> fit(const model::LifeTest& test, std::optional<double> stress) = 0;
+  virtual model::HazardCurve strength(const model::NotchedBeam& beam) = 0;
   virtual double count_sets(const SetQuery& query) = 0;
   // Members and weights go by position in Structures::components. The heaviest sets come first.
   virtual std::vector<std::vector<std::uint32_t>> list_sets(const SetQuery& query,
@@ -77,7 +82,7 @@ using DeclaredMap = std::unordered_map<Declared, Mapped, DeclaredHash>;
 
 struct Component {
   Declared declared;
-  std::uint32_t index;  // in its array, from 1; 0 if it has none
+  std::uint32_t index;  // in its array or among its network's links, from 1; else 0
 };
 
 // A cause that fails just these members of a group. It counts as a component.
@@ -93,6 +98,12 @@ struct ModeEvent {
   std::string name;
 
   auto operator<=>(const ModeEvent&) const = default;
+};
+
+// A link is known by its ends, so that it keeps its identity when an override changes the network.
+struct LinkNames {
+  std::unordered_map<std::string, std::size_t> indices;
+  std::vector<std::string> names;
 };
 
 // What the attributes of a component say.
@@ -134,7 +145,8 @@ struct World {
   std::unordered_map<const Statement*, Override*> params;
   std::unordered_map<model::ComponentId, Override*> replaced_laws;
   DeclaredMap<std::optional<Value>> values;  // none where the declaration has an error
-  DeclaredMap<std::vector<Design>> designs;  // one for all members of an array, or one for each
+  DeclaredMap<std::vector<std::optional<Design>>>
+      designs;  // one for all members of an array, or one for each
   std::optional<std::map<std::size_t, std::vector<model::ComponentId>>> crews;  // their members, by number
   std::unordered_map<const Frame*, std::shared_ptr<const Local>> instance_arguments;
 };
@@ -194,6 +206,7 @@ struct Context {
   std::map<ModeEvent, model::ComponentId> mode_ids;
   std::unordered_map<model::ComponentId, ModeEvent> modes;
   DeclaredMap<std::size_t> crew_numbers;
+  DeclaredMap<LinkNames> link_names;
   std::map<std::tuple<const Frame*, const Statement*, std::size_t, const Statement*>, Frame*> instances;
 
   World nominal;  // as the model is written

@@ -8,6 +8,7 @@
 #include "compiler/sema/checks.h"
 #include "compiler/sema/comprehension.h"
 #include "compiler/sema/conditional.h"
+#include "compiler/sema/fit.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/modes.h"
 #include "compiler/sema/names.h"
@@ -120,6 +121,8 @@ Value members_named(Context& context, const Operand& module, const Operand& name
 
 Value field_of(Context& context, const Operand& object, const syntax::Name& name) {
   const Value& value = object.value;
+  if (value.is<Law>() && value.as<Law>()->fit)
+    return field_of(context, {as_record(context, value), object.span}, name);
   if (const auto* module = value.as<Module>()) return member_of(context, module->frame, object, name);
   if (value.is<Block>() && value.as<Block>()->instance != nullptr)
     return member_of(context, value.as<Block>()->instance, object, name);

@@ -12,6 +12,7 @@
 #include "compiler/sema/lists.h"
 #include "compiler/sema/markov.h"
 #include "compiler/sema/missions.h"
+#include "compiler/sema/network.h"
 #include "compiler/sema/repair.h"
 #include "compiler/sema/spread.h"
 #include "compiler/sema/units.h"
@@ -87,6 +88,7 @@ Value evaluate_declaration(Context& context, Declared declared) {
     case Kind::mission: return declare_mission(context, declared);
     case Kind::crew: return declare_crew(context, declared);
     case Kind::markov: return declare_chain(context, declared);
+    case Kind::network: return declare_network(context, declared);
     case Kind::fault: {
       Scope scope = scope_of(context, declared.frame);
       scope.sense = Sense::failed;

@@ -91,7 +91,7 @@ class ModelPrinter {
       return component_name(context_, make_id<model::ComponentId>(structure.detail));
     if (structure.gate == Gate::constant) return structure.detail != 0 ? "true" : "false";
     if (gates_.contains(id)) return gates_.at(id);
-    constexpr std::array heads{"", "", "all(", "any(", "", "!(", "xor("};
+    constexpr std::array heads{"", "", "all(", "any(", "", "!(", "xor(", "connected("};
     return define(gates_, id, 'G',
                   structure.gate == Gate::at_least ? fmt::format("atleast({}, ", structure.detail)
                                                    : heads[index_of(structure.gate)],

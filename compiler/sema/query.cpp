@@ -7,6 +7,7 @@
 #include "compiler/sema/calls.h"
 #include "compiler/sema/checks.h"
 #include "compiler/sema/evaluate.h"
+#include "compiler/sema/fit.h"
 #include "compiler/sema/loader.h"
 #include "compiler/sema/names.h"
 #include "compiler/sema/resolve.h"
@@ -43,7 +44,8 @@ Query elaborate_assertion(Context& context, const Statement& statement) {
 Query elaborate_query(Context& context, const Statement& statement) {
   if (context.broken.contains(&statement)) throw Poisoned();
   if (statement.kind == Kind::assertion) return elaborate_assertion(context, statement);
-  const Operand result = evaluate_operand(context, *statement.value, {context.model});
+  const Operand result{as_record(context, evaluate(context, *statement.value, {context.model})),
+                       statement.value->span};
   if (!is_result(result.value)) fail_needs(context, "a query", "something to print", result);
   const bool is_translated = syntax::open_psa::is_xml(statement.span.source->text());
   return {is_translated ? unparse(*statement.value) : one_line(statement.span), statement.span, result.value};

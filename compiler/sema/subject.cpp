@@ -17,6 +17,8 @@ namespace {
 Subject find_subject(Context& context, std::string_view who, const Operand& operand, bool splits_modes) {
   if (const auto* law = operand.value.as<Law>()) return {*law};
   if (const auto* mission = operand.value.as<Mission>()) return {mission->law};
+  if (operand.value.is<Record>() && operand.value.as<Record>()->fields->fit)
+    return {expect_life_law(context, who, operand)};
   const Block& block = expect<Block>(context, who, "a block, component, law or mission", operand);
   std::vector structure{with_common_causes(context, block.structure)};
   split_into_modes(context, structure, splits_modes);

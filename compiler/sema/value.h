@@ -22,6 +22,7 @@ struct Value;
 struct Frame;
 struct Local;
 struct Builtin;
+struct Fit;
 
 enum class Reading : std::uint8_t {
   plain,
@@ -57,7 +58,8 @@ struct Text {
 struct Fields {
   std::vector<std::string> names;
   std::vector<Value> values;
-  bool ignores_case = false;  // as names from a spreadsheet do
+  bool ignores_case = false;                 // as names from a spreadsheet do
+  std::shared_ptr<const Fit> fit = nullptr;  // if they describe one
 };
 
 struct Record {
@@ -88,6 +90,7 @@ struct Law {
   std::optional<DimensionId> axis;                                  // none if it is fixed
   Reading reading = Reading::plain;                                 // of a point on the axis
   std::shared_ptr<const std::vector<std::string>> modes = nullptr;  // the names of its causes
+  std::shared_ptr<const Fit> fit = nullptr;                         // then it is a record too
 };
 
 struct CauseModel {
@@ -109,6 +112,11 @@ struct Mission {
   bool repeats;
   std::vector<std::string_view> phases;
   std::vector<Number> ends;
+};
+
+struct NetworkGraph;
+struct Network {
+  std::shared_ptr<const NetworkGraph> graph;
 };
 
 // Where names are looked up: in the locals, then in the frame and the frames around it.
@@ -139,8 +147,8 @@ struct Module {
   Frame* frame;
 };
 
-struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, CauseModel, Crew,
-                            Closure, BuiltinFunction, Assembly, Module> {
+struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Network,
+                            CauseModel, Crew, Closure, BuiltinFunction, Assembly, Module> {
   using variant::variant;
 
   template <class Kind>

@@ -7,6 +7,7 @@
 #include "compiler/sema/checks.h"
 #include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
+#include "compiler/sema/fit.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/names.h"
 #include "compiler/support/stack.h"
@@ -173,9 +174,9 @@ Value evaluate_with(Context& context, const syntax::With& with, Span where, cons
   World world = new_world(context);
   for (const syntax::Replacement& replacement : with.replacements)
     add_replacement(context, world, replacement, scope);
-  const Operand result{
-      evaluate_in(context, world, where, [&] { return evaluate(context, *with.body, scope); }),
-      with.body->span};
+  const Operand result{evaluate_in(context, world, where,
+                                   [&] { return as_record(context, evaluate(context, *with.body, scope)); }),
+                       with.body->span};
   if (!is_result(result.value)) {
     fail_needs(context, "with", "a result (a number, list, table or record)", result,
                "put `with` after the measure: mttf(s) with x = 2");

@@ -67,6 +67,7 @@ std::unique_ptr<jit::Solver> jit::make_solver(const model::Routine& routine, std
   switch (method) {
     case model::Method::integral: return analysis::make_integral(body);
     case model::Method::mean_life: return analysis::make_mean_life(body);
+    case model::Method::peak: return analysis::make_peak(body);
     case model::Method::quantile: return analysis::make_quantile(body);
     case model::Method::statistics: return analysis::make_uncertainty(body);
     case model::Method::unit_integral: return analysis::make_unit_integral(body);

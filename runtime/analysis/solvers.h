@@ -40,6 +40,8 @@ void for_each_piece(const jit::Kernel& body, const double* captures, std::size_t
 std::unique_ptr<jit::Solver> make_reduction(model::Method method, const jit::Kernel& body);
 // The first body is R. Arguments: a witness of the laws' arguments, then the kinks.
 std::unique_ptr<jit::Solver> make_mean_life(const jit::Kernel& body);
+// The bodies are the hazard, negative where it has none, and R. The same arguments.
+std::unique_ptr<jit::Solver> make_peak(const jit::Kernel& body);
 // The body is F - p. Arguments: the smaller of p and 1 - p, and the lowest point of the axis.
 std::unique_ptr<jit::Solver> make_quantile(const jit::Kernel& body);
 // The first body does not rise. The integral from 0 to 1, and the sum over 1, 2, 3, ...

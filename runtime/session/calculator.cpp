@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "compiler/logic/coherence.h"
+#include "runtime/numerics/likelihood/fit.h"
+#include "runtime/numerics/strength/beam.h"
 
 namespace rel::session {
 
@@ -111,6 +113,31 @@ bool Calculator::is_coherent(model::StructureId structure) {
   if (!coherence_.contains(structure))
     coherence_.emplace(structure, logic::is_coherent(lowering_->catalogue().decomposition(structure)));
   return coherence_.at(structure);
+}
+
+std::optional<model::Fitted> Calculator::fit(const model::LifeTest& test, std::optional<double> stress) {
+  const Stopwatch watch(kernels_.engine->timings, Stage::run);
+  return numerics::fit(test, stress, kernels_.engine->budget);
+}
+
+model::HazardCurve Calculator::strength(const model::NotchedBeam& beam) {
+  const Stopwatch watch(kernels_.engine->timings, Stage::run);
+  const auto batches = [&](const Nodes& outputs, const Nodes& inputs) -> numerics::Batch {
+    return [own = std::make_shared<jit::Function>(function(outputs, inputs)),
+            count = outputs.size()](const numerics::Columns& given) {
+      numerics::Columns found(count, std::vector<double>(given[0].size()));
+      std::vector<const double*> from;
+      std::vector<double*> to;
+      for (const std::vector<double>& column : given) from.push_back(column.data());
+      for (std::vector<double>& column : found) to.push_back(column.data());
+      own->anticipate(static_cast<double>(given[0].size()));
+      own->evaluate(from.data(), to.data(), given[0].size());
+      return found;
+    };
+  };
+  return numerics::strength_curve({beam, batches(beam.strength, {beam.x}),
+                                   batches(beam.notch, {beam.x, beam.y}), batches(beam.spacing, {beam.x}),
+                                   kernels_.engine->budget});
 }
 
 }  // namespace rel::session

@@ -21,6 +21,8 @@ class Calculator final : public sema::Oracle {
   std::vector<std::vector<double>> columns(const model::Nodes& elements, std::size_t size,
                                            bool keep_nan) override;
   bool is_coherent(model::StructureId structure) override;
+  std::optional<model::Fitted> fit(const model::LifeTest& test, std::optional<double> stress) override;
+  model::HazardCurve strength(const model::NotchedBeam& beam) override;
   model::Traits methods(model::NodeId formula) override;
   double count_sets(const sema::SetQuery& query) override { return sets(query).count(); }
   std::vector<std::vector<std::uint32_t>> list_sets(const sema::SetQuery& query,

@@ -122,14 +122,19 @@ class Product {
   }
 
   void add_member(StructureId id) {
+    // Members of the same gates can stand in for each other, but no two links of a network can.
+    std::vector<StructureId> place = parents_[id];
+    if (std::ranges::any_of(
+            place, [&](StructureId gate) { return structures_[gate].gate == model::Gate::connection; }))
+      place.push_back(id);
     if (!whole_.contains(id)) {
-      add_item(cast_.laws.at(component_of(id)), parents_[id]).members.push_back(id);
+      add_item(cast_.laws.at(component_of(id)), place).members.push_back(id);
       return;
     }
     Cast inner{std::vector(cast_.requirements.size(), id), {}, {}};
     for (const ComponentId component : structures_.components(id))
       inner.laws.emplace(component, cast_.laws.at(component));
-    add({with_stack([&] { return product(automata_, inner, false); })}, parents_[id]).members.push_back(id);
+    add({with_stack([&] { return product(automata_, inner, false); })}, place).members.push_back(id);
   }
 
   Kind& add_item(const model::Nodes& laws, const std::vector<StructureId>& parents) {

@@ -65,6 +65,15 @@ Value rate(const Invocation& call, Measure kind) {
   return Number{measure(context, kind, law, {context.term(t), at_pole, when_dead}), dimension};
 }
 
+Value peak_hazard(const Invocation& call) {
+  if (call[0].value.is<Mission>())
+    fail(call[0].span, "a mission has no peak hazard, since its F can jump where a phase begins",
+         "take max(hazard(m, linspace(from, to, n))) within a phase");
+  const Law law = expect_coherent(call.context, call.name(), call[0]);
+  return Number{measure(call.context, Measure::peak_hazard, law, {}),
+                call.context.dimensions.inverse(axis_of(law))};
+}
+
 void warn_of_negative_lives(const Invocation& call, const Law& law) {
   Context& context = call.context;
   if (!context.graph.is_closed(law.node) || context.graph.has(law.node, model::has_process) ||
@@ -82,8 +91,11 @@ void warn_of_negative_lives(const Invocation& call, const Law& law) {
 }
 
 Number with_error(Context& context, NodeId results, const Law& law) {
-  return {context.graph.result(results, 0), axis_of(law), law.reading, nullptr, std::nullopt,
-          context.graph.result(results, 1)};
+  const NodeId value = context.graph.result(results, 0);
+  Term error = context.term(context.graph.result(results, 1));
+  if (context.graph.has(law.node, model::uses_renewal))
+    error = error + model::beam_tolerance * context.term(value);
+  return {value, axis_of(law), law.reading, nullptr, std::nullopt, error.in(context.graph)};
 }
 
 Value mean_life(const Invocation& call) {
@@ -144,6 +156,10 @@ void add_measures(std::vector<Builtin>& table) {
            {s, t},
            "The failure rate at t: pdf / R.",
            [](Call call) { return rate(call, Measure::hazard); }},
+          {"peak_hazard",
+           {s},
+           "The highest failure rate that is ever reached or approached, which may be infinite.",
+           peak_hazard},
           {"mttf",
            {s},
            "The mean time to failure: the integral of R from 0, which may be infinite.",

@@ -126,12 +126,32 @@ class TableReader {
     return value;
   }
 
+  // In the data of a life test, an empty `since` says that the failure came at exactly `time`.
+  std::optional<double> exact_time(const CsvRow& row, std::size_t index) {
+    if (!cell(row).empty() || folded(name_) != "since") return {};
+    if (times_.empty()) {
+      const std::tuple here{column_, name_, unit_};
+      for (column_ = 0; column_ < header().cells.size() && times_.empty(); ++column_) {
+        read_heading();
+        for (const CsvRow& other : folded(name_) == "time" ? rows_ : rows_.first(0))
+          times_.push_back(unit_.value_or(Unit()).to_internal(number_of(other)));
+      }
+      std::tie(column_, name_, unit_) = here;
+    }
+    return times_.empty() ? std::nullopt : std::optional(times_[index]);
+  }
+
   Value read_numbers() {
     const Unit unit = unit_.value_or(Unit());
     std::vector<double> numbers;
     std::vector<double> complements;
     bool has_complements = false;
     for (const CsvRow& row : rows_) {
+      if (const std::optional<double> time = exact_time(row, numbers.size())) {
+        numbers.push_back(*time);
+        complements.push_back(1 - *time);
+        continue;
+      }
       const long double value = number_of(row);
       numbers.push_back(unit.to_internal(value));
       if (std::isinf(numbers.back()) != std::isinf(value) ||
@@ -184,6 +204,7 @@ class TableReader {
   std::span<const CsvRow> rows_;
   bool has_decimal_comma_ = false;
   bool has_decimal_point_ = false;
+  std::vector<double> times_;
   // Of the column in hand.
   std::size_t column_ = 0;
   std::string name_;

@@ -17,7 +17,7 @@ NodeId measure_behind(const Invocation& call, const Number& number) {
   const NodeId node = is_first_result ? graph.operand(number.node, 0) : number.node;
   const auto kind = make_id<Measure>(graph[node].detail);
   if (graph[node].op != model::Op::measure || kind == Measure::density || kind == Measure::hazard ||
-      kind == Measure::draw || kind == Measure::simulation) {
+      kind == Measure::peak_hazard || kind == Measure::draw || kind == Measure::simulation) {
     fail(call[0].span,
          "simulate needs one measure: R, F, mttf, quantile, availability, unavailability, "
          "mean_unavailability, downtime, frequency, mut or mdt",

@@ -208,6 +208,9 @@ class Exporter {
       gate.append_child("constant").append_attribute("value") = structure.detail == 0;
       return;
     }
+    if (structure.gate == Gate::connection)
+      fail({}, "Open-PSA has no gate for the connection of a meshed network",
+           "only parts in series or in parallel can be written");
     constexpr std::array tags{"", "", "or", "and", "atleast", "not", "xor"};
     xml_node formula = (structure.gate == Gate::exclusive ? gate.append_child("not") : gate)
                            .append_child(tags.at(index_of(structure.gate)));

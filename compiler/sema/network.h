@@ -1,0 +1,21 @@
+// The `network` declaration.
+#pragma once
+
+#include "compiler/model/topology.h"
+#include "compiler/sema/context.h"
+
+namespace rel::sema {
+
+struct NetworkGraph {
+  model::Topology topology;  // without terminals
+  model::Structures::Members members;
+  std::vector<std::string> names;  // of the nodes
+  std::unordered_map<std::string, std::uint32_t> numbers;
+  std::vector<std::optional<Number>> lengths;  // of the links
+  std::vector<Span> spans;
+  std::vector<Block> own_links;  // those that are components of their own
+};
+
+Network declare_network(Context& context, Declared declared);
+
+}  // namespace rel::sema
