@@ -11,6 +11,7 @@ constexpr const char* examples = R"text(Examples:
   rel model.rel                       run its queries and asserts, or summarise its systems
   rel model.rel -e "mttf(cable)"      evaluate an expression against it
   rel check model.rel                 only look for errors
+  rel report model.rel -o page.html   diagrams, curves and results on one page
   rel tree.xml data.xml               the probability of an Open-PSA fault tree
   rel convert tree.xml -o tree.rel    from Open-PSA to Rel, or back
   rel, rel -i model.rel               start the REPL
@@ -92,6 +93,12 @@ std::string choose_command(Arguments& arguments, bool is_interactive) {
                ? ""
                : "-o names a .rel or .xml file";
   }
+  if (arguments.command == Command::report) {
+    if (arguments.files.empty()) return "report needs a file, or - for standard input";
+    return arguments.output.ends_with(".html") || arguments.output.ends_with(".htm")
+               ? ""
+               : "-o names the page, such as report.html";
+  }
   const bool has_work = !arguments.files.empty() || !arguments.expressions.empty();
   if (arguments.command == Command::check)
     return has_work ? "" : "there is no model to check: name a file, or - for standard input";
@@ -122,12 +129,14 @@ Arguments parse_arguments(int argc, const char* const* argv) {
     return word != "--json" && word != "--csv" && word != "--timings";
   });
   using Command = Arguments::Command;
-  const std::map<std::string, Command> commands{
-      {"check", Command::check}, {"compile", Command::compile}, {"convert", Command::convert}};
+  const std::map<std::string, Command> commands{{"check", Command::check},
+                                                {"compile", Command::compile},
+                                                {"convert", Command::convert},
+                                                {"report", Command::report}};
   if (first != words.end() && commands.contains(*first)) {
     arguments.command = commands.at(*first);
     if (arguments.command == Command::compile) define_compile_options(app, arguments);
-    if (arguments.command == Command::convert)
+    if (arguments.command == Command::convert || arguments.command == Command::report)
       app.add_option("-o", arguments.output, "The file to write")->type_name("FILE")->required();
     words.erase(first);
   }

@@ -15,6 +15,14 @@ Model load(const Arguments& arguments, Options options, Terminal& terminal, Repo
   options.memory_bytes = arguments.memory_bytes;
   options.on_warning = [&](const Diagnostic& warning) { reporter.add(warning); };
   options.should_stop = Terminal::interrupted;
+  options.write_file = [is_heard = options.rank == 0](const std::string& path, std::string_view bytes) {
+    try {
+      if (is_heard) replace_files({{path, std::string(bytes)}});
+      return 0;
+    } catch (const std::system_error& error) {
+      return error.code().value();
+    }
+  };
   if (terminal.shows_progress())
     options.on_progress = [&](double fraction) { terminal.show_progress(fraction); };
   if (arguments.files.empty() || arguments.command == Command::repl) return Model::from_string("", options);
@@ -39,6 +47,17 @@ void compile(const Arguments& arguments, Model& model) {
   replace_files({{arguments.output, code.object}, {header, code.header}});
 }
 
+void report(const Arguments& arguments, Model& model, Reporter& reporter) {
+  std::string page;
+  reporter.attempt([&] {
+    model.report(arguments.expressions, [&](std::string_view text) {
+      page += text;
+      return true;
+    });
+  });
+  if (!page.empty()) write_output(arguments, page);
+}
+
 void run(const Arguments& arguments, const Options& options, Terminal& terminal, Reporter& reporter) {
   Model model = load(arguments, options, terminal, reporter);
   model.set_threads(arguments.threads);
@@ -49,6 +68,7 @@ void run(const Arguments& arguments, const Options& options, Terminal& terminal,
       case Command::convert:
         write_output(arguments, model.convert(arguments.output.ends_with(".xml") ? "xml" : "rel"));
         break;
+      case Command::report: report(arguments, model, reporter); break;
       case Command::repl:
         run_repl(model, arguments.files.empty() ? std::nullopt : std::optional(arguments.files[0]), terminal,
                  reporter);

@@ -5,7 +5,7 @@ target_link_libraries(rel_jit PUBLIC TBB::tbb)
 set_source_files_properties(jit/interpreter.cpp PROPERTIES COMPILE_OPTIONS
                             "$<$<NOT:$<CONFIG:Debug>>:-O3>;-fno-trapping-math;-fno-math-errno")
 
-rel_add_objects(rel_runtime numerics simulation analysis formats session api)
+rel_add_objects(rel_runtime numerics simulation analysis drawing formats session api)
 target_include_directories(rel_runtime PRIVATE include)
 target_compile_definitions(rel_runtime PRIVATE REL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(rel_runtime PRIVATE Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json)

@@ -50,7 +50,7 @@ std::span<const Builtin> builtins() {
           add_sensitivity,  add_importance,     add_phases,      add_read,          add_minimal_sets,
           add_cause_models, add_solve,          add_uncertainty, add_composed_laws, add_fmea,
           add_availability, add_simulate,       add_connections, add_life_tests,    add_fit,
-          add_strength})
+          add_strength,     add_pictures})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

@@ -11,7 +11,7 @@ struct Parameter {
   enum Flag : std::uint8_t {
     optional = 1U << 0U,
     each = 1U << 1U,        // a list here means a call for each element
-    rest = 1U << 2U,        // takes all remaining arguments
+    rest = 1U << 2U,        // takes all remaining arguments by position; they follow all parameters
     needs_name = 1U << 3U,  // cannot be given by position
     lazy = 1U << 4U,        // is not evaluated before the call; only its span and text are there
     any_names = 1U << 5U,   // the only parameter; it takes arguments whose names the caller chooses

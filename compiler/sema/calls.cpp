@@ -51,6 +51,9 @@ std::vector<const Argument*> match(const Signature& signature, const std::vector
                                    Span where) {
   const std::span<const Parameter> parameters = signature.parameters;
   std::vector<const Argument*> matched(parameters.size(), nullptr);
+  const auto rest = static_cast<std::size_t>(
+      std::ranges::find_if(parameters, [](const Parameter& own) { return own.is(Parameter::rest); }) -
+      parameters.begin());
   for (const Argument& argument : arguments) {
     if (argument.name.text.empty()) continue;
     const Argument*& slot = matched[find_parameter(signature, argument.name)];
@@ -65,8 +68,8 @@ std::vector<const Argument*> match(const Signature& signature, const std::vector
     if (!argument.name.text.empty()) continue;
     if (position > 0 && !arguments[position - 1].name.text.empty())
       fail_call(signature, span, "an argument by position cannot follow one by name");
-    if (position >= parameters.size()) {
-      if (parameters.empty() || !parameters.back().is(Parameter::rest))
+    if (position > rest || position >= parameters.size()) {
+      if (rest == parameters.size())
         fail_call(signature, span,
                   fmt::format("{} takes no more than {} argument{}", signature.name, parameters.size(),
                               parameters.size() == 1 ? "" : "s"));

@@ -91,6 +91,7 @@ std::string describe(const Context& context, const Value& value) {
           [](const Law&) { return "a law"; },
           [](const Mission&) { return "a mission"; },
           [](const Crew&) { return "a crew"; },
+          [](const Picture&) { return "a picture"; },
           [](const Network&) { return "a network"; },
           [](const CauseModel&) { return "a common-cause model"; },
           [](const Assembly&) { return "an assembly"; },

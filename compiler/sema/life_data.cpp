@@ -133,7 +133,7 @@ TestTable::Column TestTable::numbers(std::string_view name) const {
 
 TestTable::Column TestTable::numbers(std::string_view name, DimensionId dimension) const {
   Column column = numbers(name);
-  if (fits(column.kind, dimension)) return column;
+  if (column.kind.dimension == dimension || fits(column.kind, dimension)) return column;
   throw TypeFailure(
       {syntax::Severity::error, span_,
        fmt::format("each {} must be {}, but it is {}", name, call_.context.dimensions.describe(dimension),

@@ -110,6 +110,7 @@ class NetworkBuilder {
     if (is_new) known.names.push_back(std::move(name));
     designs_.resize(std::max(designs_.size(), entry->second));
     designs_[entry->second - 1] = design;
+    made_.own_lines.push_back(&line.statement);
     return made_.own_links.emplace_back(
         Block{context_.structures.component(identity_of(context_, declared_, entry->second))});
   }

@@ -14,6 +14,7 @@ struct NetworkGraph {
   std::vector<std::optional<Number>> lengths;  // of the links
   std::vector<Span> spans;
   std::vector<Block> own_links;  // those that are components of their own
+  std::vector<const Statement*> own_lines;
 };
 
 Network declare_network(Context& context, Declared declared);

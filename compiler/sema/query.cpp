@@ -46,7 +46,8 @@ Query elaborate_query(Context& context, const Statement& statement) {
   if (statement.kind == Kind::assertion) return elaborate_assertion(context, statement);
   const Operand result{as_record(context, evaluate(context, *statement.value, {context.model})),
                        statement.value->span};
-  if (!is_result(result.value)) fail_needs(context, "a query", "something to print", result);
+  if (!is_result(result.value) && !result.value.is<Picture>())
+    fail_needs(context, "a query", "something to print", result);
   const bool is_translated = syntax::open_psa::is_xml(statement.span.source->text());
   return {is_translated ? unparse(*statement.value) : one_line(statement.span), statement.span, result.value};
 }

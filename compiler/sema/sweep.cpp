@@ -58,6 +58,7 @@ class Sweeper {
 
   Value run() {
     Fields table;
+    table.axes = axes_.size();
     for (const Axis& axis : axes_)
       add_column(table, std::string(axis.syntax->name.text), axis.syntax->name.span);
     for (const syntax::Named& column : sweep_.columns) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "compiler/model/graph.h"
+#include "compiler/model/picture.h"
 #include "compiler/model/structure.h"
 #include "compiler/sema/dimension.h"
 #include "compiler/syntax/ast.h"
@@ -60,6 +61,7 @@ struct Fields {
   std::vector<Value> values;
   bool ignores_case = false;                 // as names from a spreadsheet do
   std::shared_ptr<const Fit> fit = nullptr;  // if they describe one
+  std::size_t axes = 0;                      // of a sweep: its first columns
 };
 
 struct Record {
@@ -119,6 +121,11 @@ struct Network {
   std::shared_ptr<const NetworkGraph> graph;
 };
 
+struct Picture {
+  std::shared_ptr<const model::Picture> drawing;
+  std::optional<Table> data;  // for JSON and CSV
+};
+
 // Where names are looked up: in the locals, then in the frame and the frames around it.
 struct Scope {
   Frame* frame = nullptr;
@@ -147,7 +154,7 @@ struct Module {
   Frame* frame;
 };
 
-struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Network,
+struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Network, Picture,
                             CauseModel, Crew, Closure, BuiltinFunction, Assembly, Module> {
   using variant::variant;
 

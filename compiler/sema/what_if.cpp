@@ -177,7 +177,7 @@ Value evaluate_with(Context& context, const syntax::With& with, Span where, cons
   const Operand result{evaluate_in(context, world, where,
                                    [&] { return as_record(context, evaluate(context, *with.body, scope)); }),
                        with.body->span};
-  if (!is_result(result.value)) {
+  if (!is_result(result.value) && !result.value.is<Picture>()) {
     fail_needs(context, "with", "a result (a number, list, table or record)", result,
                "put `with` after the measure: mttf(s) with x = 2");
   }

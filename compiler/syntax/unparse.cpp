@@ -10,6 +10,7 @@
 
 #include "compiler/support/index.h"
 #include "compiler/support/stack.h"
+#include "compiler/syntax/open_psa/reader.h"
 
 namespace rel::syntax {
 namespace {
@@ -130,6 +131,10 @@ std::string unparse(const File& file) {
     last = statement.kind;
   }
   return text;
+}
+
+std::string in_rel(const Expr& expr) {
+  return open_psa::is_xml(expr.span.source->text()) ? unparse(expr) : one_line(expr.span);
 }
 
 }  // namespace rel::syntax

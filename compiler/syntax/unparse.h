@@ -14,4 +14,7 @@ std::string quoted_name(std::string_view name);
 std::string unparse(const Expr& expr);
 std::string unparse(const File& file);
 
+// Any expression in Rel, on one line, whichever format it was read from.
+std::string in_rel(const Expr& expr);
+
 }  // namespace rel::syntax

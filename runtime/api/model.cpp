@@ -93,6 +93,17 @@ int rel_model_emit(rel_model* model, const char* const* expressions, size_t coun
   });
 }
 
+int rel_model_report(rel_model* model, const char* const* expressions, size_t count, rel_writer write,
+                     void* data, rel_error** error) {
+  return guarded(model, error, [&] {
+    require(model, "model");
+    const rel::formats::Write deliver = writer_for(write, data);
+    const std::string page = model->notebook.session().report(strings_of(expressions, count, "expressions"),
+                                                              [&] { return model->notebook.sources(); });
+    if (!page.empty()) deliver(page);
+  });
+}
+
 int rel_model_convert(rel_model* model, const char* format, rel_writer write, void* data, rel_error** error) {
   return guarded(model, error, [&] {
     require(model, "model");

@@ -72,6 +72,16 @@ void rel_options_set_reader(rel_options* options, int (*read)(const char*, rel_w
   });
 }
 
+void rel_options_set_file_writer(rel_options* options, int (*write)(const char*, const char*, size_t, void*),
+                                 void* data) {
+  change(options, [&](rel_options& own) {
+    own.session.write_file = [write, data](const std::string& path, const std::string& bytes) {
+      const int problem = write != nullptr ? write(path.c_str(), bytes.data(), bytes.size(), data) : EACCES;
+      return problem != 0 ? std::generic_category().message(problem) : std::string();
+    };
+  });
+}
+
 void rel_options_set_ranks(rel_options* options, unsigned rank, unsigned ranks,
                            void (*merge)(unsigned char*, size_t, void*), void* data) {
   change(options, [&](rel_options& own) {

@@ -19,6 +19,8 @@ class JsonPrinter final : public Printer {
     buffer_ += std::exchange(has_printed_, true) ? ",\n  " : "[\n  ";
     buffer_ += fmt::format(R"({{"query": {}, "line": {}, )", quote(result.query), result.line);
     add_members(result.value);
+    if (result.picture && !result.picture->file.empty())
+      buffer_ += R"(, "file": )" + quote(result.picture->file);
     if (!result.sides.empty()) {
       add_array(R"(, "sides": [)", result.sides.size(), "]", [&](std::size_t i) {
         buffer_ += fmt::format(R"({{"query": {}, )", quote(result.sides[i].first));

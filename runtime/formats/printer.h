@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include "runtime/formats/result.h"
+#include "runtime/formats/wording.h"
 
 namespace rel::formats {
 
@@ -46,8 +46,5 @@ std::unique_ptr<Printer> make_csv_printer(Write write);
 
 // For a number or a short list of them; otherwise nothing.
 std::optional<std::string> to_expression(const Datum& datum);
-
-// On one line, for people.
-std::string to_text(const Datum& datum);
 
 }  // namespace rel::formats

@@ -1,10 +1,12 @@
 // Computed results as plain data, in the units that they are reported in.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "compiler/model/picture.h"
 #include "compiler/sema/dimension.h"
 
 namespace rel::formats {
@@ -43,6 +45,7 @@ struct Result {
   std::uint32_t line = 0;
   std::string method;
   Datum value;
+  std::shared_ptr<const model::Picture> picture;  // then the value is its data, or its text
   bool is_assertion = false;
   std::vector<std::pair<std::string, Datum>> sides;  // of an assert that failed
   bool continues = false;                            // holds further rows of the result before

@@ -122,6 +122,17 @@ std::vector<syntax::Diagnostic> Notebook::take_diagnostics() {
   return std::exchange(diagnostics_, {});
 }
 
+std::vector<Page> Notebook::sources() const {
+  Files files = *state_.files;
+  std::vector<Page> pages;
+  for (const Entry& entry : state_.entries) {
+    auto file = files.extract(sema::identity_of(entry.page.name));
+    pages.push_back(entry.is_file && file ? Page{file.key(), std::move(file.mapped())} : entry.page);
+  }
+  for (auto& [identity, bytes] : files) pages.push_back({identity, std::move(bytes)});
+  return pages;
+}
+
 void Notebook::set_threads(unsigned threads) {
   kernels_.workers = std::make_shared<jit::Workers>(threads);
   session_->set_workers(kernels_.workers);

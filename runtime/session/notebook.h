@@ -25,6 +25,8 @@ class Notebook {
   void reload();
   // The declarations as one file. With a `path` to write it to, the queries follow.
   std::string text(const std::optional<std::string>& path);
+  // The bytes of what was entered, and of each file that has been read. The first is the model.
+  [[nodiscard]] std::vector<Page> sources() const;
 
  private:
   using Files = std::map<std::string, std::string>;  // by identity

@@ -5,6 +5,7 @@
 #include "compiler/sema/lists.h"
 #include "compiler/sema/units.h"
 #include "compiler/support/stack.h"
+#include "runtime/drawing/drawing.h"
 #include "runtime/formats/printer.h"
 
 namespace rel::session {
@@ -209,9 +210,15 @@ void present(sema::Context& context, Calculator& calculator, const sema::Query& 
   result.line = query.span.line();
   result.is_assertion = query.is_assertion;
   Presenter presenter(context, calculator, style.with_complements);
-  presenter.lay_out(query.value, result.value);
+  const auto* picture = query.value.as<sema::Picture>();
+  if (picture != nullptr) result.picture = picture->drawing;
+  presenter.lay_out(picture == nullptr ? query.value
+                    : picture->data    ? Value(*picture->data)
+                                       : sema::Text{drawing::to_text(*picture->drawing)},
+                    result.value);
   result.method = presenter.method();
-  if (style.in_pieces && presenter.long_table() > 0 && result.value.kind != Kind::record) {
+  if (style.in_pieces && picture == nullptr && presenter.long_table() > 0 &&
+      result.value.kind != Kind::record) {
     presenter.fill_in_pieces([&] {
       deliver(result);
       result.continues = true;

@@ -8,6 +8,7 @@
 #include "compiler/sema/names.h"
 #include "compiler/sema/what_if.h"
 #include "compiler/support/stack.h"
+#include "runtime/drawing/drawing.h"
 #include "runtime/session/present.h"
 
 namespace rel::session {
@@ -40,6 +41,7 @@ jit::Context make_kernel_context(const Options& options) {
 
 Session::Session(const Options& options, const jit::Context& kernels)
     : settings_(options.settings),
+      write_file_(options.write_file),
       engine_(kernels.engine),
       calculator_(kernels),
       context_(engine_->budget, calculator_, options.read_file) {
@@ -74,6 +76,7 @@ void Session::load(const std::vector<sema::Page>& pages) {
     check_declarations(context_, context_.model);
     check_common_causes(context_);
     if (context_.diagnostics.has_errors()) elaborate_queries(context_, own_queries_);
+    load_warnings_ = syntax::Diagnostics(context_.diagnostics).take();
   });
 }
 
@@ -100,10 +103,19 @@ void Session::check(const std::vector<std::string>& expressions) {
   guarded(Stage::check, [&] { prepare(expressions); });
 }
 
-void Session::answer(const sema::Query& query, formats::Printer& printer) {
+void Session::write_picture(const formats::Result& result) const {
+  if (!result.picture || result.picture->file.empty()) return;
+  const std::string& path = result.picture->file;
+  const std::string problem = write_file_ ? write_file_(path, drawing::to_svg(*result.picture, result.query))
+                                          : "this host writes no files";
+  if (!problem.empty()) syntax::fail({}, fmt::format("cannot write {}: {}", path, problem));
+}
+
+void Session::answer(const sema::Query& query, formats::Printer& printer, bool writes_files) {
   try {
     present(context_, calculator_, query, {printer.takes_pieces(), printer.shows_complements()},
             [&](const formats::Result& result) {
+              if (writes_files) write_picture(result);
               printer.print(result);
               if (result.is_assertion && result.value.numbers[0] == 0)
                 context_.diagnostics.add(failed_assertion(query, result));
@@ -139,8 +151,10 @@ formats::Datum Session::evaluate(const std::string& expression) {
     if (queries.size() != 1 || queries[0].is_assertion)
       syntax::fail(queries.back().span, "one expression is needed here");
     attempt(context_, queries[0].span, [&] {
-      present(context_, calculator_, queries[0], {},
-              [&](formats::Result result) { value = std::move(result.value); });
+      present(context_, calculator_, queries[0], {}, [&](formats::Result result) {
+        write_picture(result);
+        value = std::move(result.value);
+      });
     });
   });
   return value;

@@ -18,6 +18,8 @@ struct Options {
   std::function<bool()> should_stop;
   std::function<void(double)> progress;
   sema::FileReader read_file = sema::read_from_disk;
+  // For pictures. It returns why it could not, or else nothing.
+  std::function<std::string(const std::string& path, const std::string& bytes)> write_file;
   jit::Ranks ranks;
   jit::Tuning tuning;
   bool simplifies = true;
@@ -62,6 +64,10 @@ class Session {
 
   // To "rel" or "xml".
   std::string convert(std::string_view format);
+  // Nothing after an error, but a failed assert is part of it. The sources are the bytes of the model, and of
+  // the files read so far.
+  std::string report(const std::vector<std::string>& expressions,
+                     const std::function<std::vector<sema::Page>()>& sources);
   // The queries of a page, which may have none.
   void print_page(const sema::Page& page, formats::Printer& printer);
   formats::Datum evaluate(const std::string& expression);
@@ -76,14 +82,17 @@ class Session {
   // Runs `work` as a part of `stage`, and reports what it throws.
   void guarded(jit::Stage stage, const std::function<void()>& work);
   std::vector<sema::Query> prepare(const std::vector<std::string>& expressions);
-  void answer(const sema::Query& query, formats::Printer& printer);
+  void answer(const sema::Query& query, formats::Printer& printer, bool writes_files = true);
+  void write_picture(const formats::Result& result) const;
   std::string emit_kernels(std::string_view stage, const std::vector<std::string>& expressions);
 
   std::vector<std::string> settings_;
+  decltype(Options::write_file) write_file_;
   std::shared_ptr<jit::Engine> engine_;
   Calculator calculator_;
   sema::Context context_;
   std::vector<const syntax::Statement*> own_queries_;
+  std::vector<syntax::Diagnostic> load_warnings_;
 };
 
 }  // namespace rel::session

@@ -90,6 +90,10 @@ void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void* da
 void rel_options_set_reader(rel_options* options,
                             int (*read)(const char* path, rel_writer write, void* sink, void* data),
                             void* data);
+/* Takes the file of a plot or diagram, and returns 0 or an errno. Without it, `file = ...` is an error. */
+void rel_options_set_file_writer(rel_options* options,
+                                 int (*write)(const char* path, const char* bytes, size_t size, void* data),
+                                 void* data);
 /* Makes this process one of `ranks`, numbered from 0, that share out sweeps, samples and simulation runs. All
  * must make the same calls on the same model, one at a time. `merge` replaces the bytes of each by the
  * bitwise or of all, as MPI_Allreduce does with MPI_BOR. */
@@ -197,6 +201,10 @@ int rel_model_check(rel_model* model, const char* const* expressions, size_t cou
 /* Computes and writes each result. REL_JSON writes one array of results, also after an error. */
 int rel_model_print(rel_model* model, const char* const* expressions, size_t count, rel_format format,
                     rel_writer write, void* data, rel_error** error);
+/* Writes one page of HTML, also if an assert fails; after any other error, nothing. */
+int rel_model_report(rel_model* model, const char* const* expressions, size_t count, rel_writer write,
+                     void* data, rel_error** error);
+
 /* Writes a stage of the compiler ("ast", "model", "bdd", "kernel", "llvm", "asm"), or the "timings" so
  * far. The text is for people, and changes between versions. */
 int rel_model_emit(rel_model* model, const char* const* expressions, size_t count, const char* stage,

@@ -74,6 +74,8 @@ struct Options {
   unsigned rank = 0;
   unsigned ranks = 1;
   std::function<void(std::span<unsigned char>)> merge;
+  // Takes the file of a plot or diagram, and returns 0 or an errno.
+  std::function<int(const std::string& path, std::string_view bytes)> write_file;
 };
 
 struct Value {
@@ -316,6 +318,12 @@ class Model {
                     expressions.size());
   }
 
+  // If an assert fails, the page is written before the error is thrown.
+  void report(const Expressions& expressions, Writer write) {
+    detail::checked(rel_model_report, handle_.get(), detail::c_strings(expressions).data(),
+                    expressions.size(), detail::write_through, &write);
+  }
+
   void print(const Expressions& expressions, Format format, Writer write) {
     detail::checked(rel_model_print, handle_.get(), detail::c_strings(expressions).data(), expressions.size(),
                     static_cast<rel_format>(format), detail::write_through, &write);
@@ -361,6 +369,12 @@ class Model {
         static_cast<Options*>(data)->merge({bytes, count});
       };
       rel_options_set_ranks(owner.get(), own->rank, own->ranks, merge, own);
+    }
+    if (own->write_file) {
+      const auto write = [](const char* path, const char* bytes, std::size_t count, void* data) noexcept {
+        return static_cast<Options*>(data)->write_file(path, {bytes, count});
+      };
+      rel_options_set_file_writer(owner.get(), write, own);
     }
     if (own->read_file) {
       const auto read = [](const char* path, rel_writer write, void* sink, void* data) noexcept {

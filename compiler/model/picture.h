@@ -1,0 +1,86 @@
+// What a plot or diagram shows, apart from how it is drawn.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace rel::model {
+
+struct Axis {
+  // The last three are probability scales, on which that family is a straight line.
+  enum class Scale : std::uint8_t { linear, logarithmic, weibull, normal, logistic };
+  std::string label;
+  Scale scale = Scale::linear;
+};
+
+// All its points lie on its axes.
+struct Curve {
+  std::string name;
+  std::vector<double> x;
+  std::vector<double> y;
+  std::size_t style = 0;
+  bool has_line = true;
+  bool has_marks = false;
+};
+
+struct Chart {
+  Axis x;
+  Axis y;
+  std::vector<Curve> curves;
+};
+
+struct Bars {
+  std::string label;
+  std::vector<std::pair<std::string, double>> bars;
+};
+
+// A required function, as far as it is unfolded.
+struct Outline {
+  enum class Kind : std::uint8_t { component, folded, all, any, at_least, negation, exclusive };
+  Kind kind = Kind::component;
+  std::string name;
+  std::string note;        // of what is folded
+  std::size_t needed = 0;  // of a vote: so many of `count` must work
+  std::size_t count = 0;
+  bool is_repeated = false;
+  std::vector<Outline> members;
+
+  [[nodiscard]] bool is_box() const { return kind <= Kind::folded; }
+};
+
+struct BlockDiagram {
+  Outline root;
+};
+
+struct FaultTree {
+  Outline root;
+};
+
+struct Sketch {
+  enum class Role : std::uint8_t { plain, start, down, can_fail, folded };
+  struct Node {
+    std::string name;
+    Role role;
+  };
+  struct Edge {
+    std::size_t from;
+    std::size_t to;
+    std::string label;
+    bool is_one_way;
+  };
+  std::vector<Node> nodes;
+  std::vector<Edge> edges;
+};
+
+struct Picture {
+  // Several charts stand one above the other.
+  using Content = std::variant<std::vector<Chart>, Bars, BlockDiagram, FaultTree, Sketch>;
+  Content content;
+  std::vector<std::string> notes = {};
+  std::string title = {};
+  std::string file = {};  // to write it to, if any
+};
+
+}  // namespace rel::model

@@ -1,0 +1,142 @@
+#include "runtime/drawing/canvas.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "compiler/syntax/encoding.h"
+#include "runtime/drawing/drawing.h"
+
+namespace rel::drawing {
+namespace {
+
+std::string attributes_of(const Pen& pen) {
+  return fmt::format(R"(stroke="{}" fill="{}" stroke-width="{}"{})", pen.stroke, pen.fill, pen.width,
+                     pen.dashes.empty() ? "" : fmt::format(R"( stroke-dasharray="{}")", pen.dashes));
+}
+
+}  // namespace
+
+std::string escaped(std::string_view text) {
+  std::string safe;
+  while (!text.empty()) {
+    const auto [code, bytes] = syntax::first_character(text);
+    if (code == '<' || code == '>' || code == '&' || code == '"' || code == '\'') {
+      safe += fmt::format("&#{};", static_cast<unsigned>(code));
+    } else {
+      const bool is_allowed =
+          bytes > 0 && (code >= ' ' || code == '\n' || code == '\t') && code != 0xFFFE && code != 0xFFFF;
+      safe += is_allowed ? text.substr(0, bytes) : "\uFFFD";
+    }
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+  }
+  return safe;
+}
+
+std::string shortened(const std::string& text, std::size_t characters) {
+  const std::size_t count = syntax::count_characters(text);
+  if (count <= characters) return text;
+  const std::size_t tail = characters / 3;
+  return text.substr(0, syntax::skip_characters(text, characters - 1 - tail)) + "…" +
+         text.substr(syntax::skip_characters(text, count - tail));
+}
+
+double width_of(std::string_view text) {
+  double width = 0;
+  while (!text.empty()) {
+    const auto [code, bytes] = syntax::first_character(text);
+    const auto is_among = [letter = text[0]](std::string_view letters) {
+      return letters.find(letter) != std::string_view::npos;
+    };
+    width += code >= 0x2000 || is_among("mwMW@%")           ? 12
+             : is_among(" iljtfrI.,:;'|()[]/-")             ? 4.8
+             : is_among("<>=+&#^~")                         ? 10.1
+             : code >= 0x80 || (code >= 'A' && code <= 'Z') ? 9.4
+                                                            : 7.7;
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+  }
+  return width;
+}
+
+void Canvas::path(const std::string& data, const Pen& pen) {
+  elements_ += fmt::format("<path d=\"{}\" {}/>\n", data, attributes_of(pen));
+}
+
+void Canvas::line(const std::vector<Point>& points, const Pen& pen) {
+  std::string data;
+  for (const Point& point : points)
+    data += fmt::format("{}{:.1f} {:.1f}", data.empty() ? 'M' : 'L', point.x, point.y);
+  path(data, pen);
+}
+
+void Canvas::box(Point corner, Point extent, const Pen& pen, double rounding) {
+  elements_ +=
+      fmt::format("<rect x=\"{:.1f}\" y=\"{:.1f}\" width=\"{:.1f}\" height=\"{:.1f}\" rx=\"{:.1f}\" {}/>\n",
+                  corner.x, corner.y, extent.x, extent.y, rounding, attributes_of(pen));
+}
+
+void Canvas::circle(Point centre, double radius, const Pen& pen) {
+  elements_ += fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"{}\" {}/>\n", centre.x, centre.y, radius,
+                           attributes_of(pen));
+}
+
+void Canvas::text(Point at, const std::string& text, Anchor anchor, std::string_view colour,
+                  const std::string& whole) {
+  constexpr std::array anchors{"start", "middle", "end"};
+  if (text.empty()) return;
+  elements_ +=
+      fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\" fill=\"{}\">{}{}</text>\n", at.x,
+                  at.y + 4.2, anchors.at(static_cast<std::size_t>(anchor)), colour, escaped(text),
+                  whole.empty() || text.starts_with(whole) ? "" : "<title>" + escaped(whole) + "</title>");
+}
+
+void Canvas::heading(Point at, const std::string& text) {
+  elements_ += fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" font-weight=\"bold\" fill=\"{}\">{}</text>\n",
+                           at.x, at.y + 4.2, ink, escaped(text));
+}
+
+void Canvas::add(const Canvas& other, Point offset) {
+  elements_ += fmt::format("<g transform=\"translate({:.1f} {:.1f})\">\n{}</g>\n", offset.x, offset.y,
+                           other.elements_);
+  size = {std::max(size.x, offset.x + other.size.x), std::max(size.y, offset.y + other.size.y)};
+}
+
+std::string label_of(const model::Outline& part, std::size_t characters) {
+  return shortened(part.name, characters) + (part.is_repeated ? " †" : "");
+}
+
+void draw_box(Canvas& canvas, const model::Outline& part, Point corner, Point size, std::size_t characters) {
+  canvas.box(corner, size,
+             {part.is_repeated ? palette[1] : ink, part.is_repeated    ? "#FDF0E6"
+                                                   : part.note.empty() ? "#EAF3F9"
+                                                                       : "#F1F1F1"},
+             2);
+  const Point centre{corner.x + size.x / 2, corner.y + size.y / 2};
+  canvas.text({centre.x, centre.y - (part.note.empty() ? 0 : 8)}, label_of(part, characters), Anchor::middle,
+              ink, part.name);
+  canvas.text({centre.x, centre.y + 8}, part.note, Anchor::middle, faint);
+}
+
+std::string to_svg(const model::Picture& picture, const std::string& name) {
+  constexpr double margin = 10;
+  Canvas page;
+  const std::string title = shortened(picture.title, 100);
+  if (!title.empty()) {
+    page.heading({margin, margin + 6}, title);
+    page.size = {margin + 1.2 * width_of(title), 22};
+  }
+  page.add(std::visit([](const auto& content) { return draw(content); }, picture.content),
+           {margin, page.size.y + margin});
+  for (const std::string& note : picture.notes) {
+    page.text({margin, page.size.y + 14}, note, Anchor::start, faint);
+    page.size = {std::max(page.size.x, margin + width_of(note)), page.size.y + 20};
+  }
+  return fmt::format(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0:.0f}" height="{1:.0f}" viewBox="0 0 {0:.0f} {1:.0f}" role="img" )"
+      R"(font-family="Helvetica, Arial, sans-serif" font-size="12" stroke-linejoin="round">)"
+      "\n<title>{2}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{3}</svg>\n",
+      page.size.x + margin, page.size.y + margin, escaped(picture.title.empty() ? name : picture.title),
+      page.elements());
+}
+
+}  // namespace rel::drawing

@@ -1,0 +1,14 @@
+// Pictures as SVG, and as text for a terminal.
+#pragma once
+
+#include "compiler/model/picture.h"
+
+namespace rel::drawing {
+
+// One <svg> element, which stands alone or inside HTML. `name` is for those who cannot see it.
+std::string to_svg(const model::Picture& picture, const std::string& name);
+
+// Whole lines.
+std::string to_text(const model::Picture& picture);
+
+}  // namespace rel::drawing

@@ -1,0 +1,110 @@
+// A fault tree in SVG, with the symbols of IEC 61025. An outline says what must work, so each gate is its
+// dual.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "runtime/drawing/canvas.h"
+
+namespace rel::drawing {
+namespace {
+
+using model::Outline;
+using Kind = Outline::Kind;
+
+constexpr std::size_t longest = 20;
+constexpr double gate_height = 32;
+constexpr Pen symbol{ink, "white", 1.4};
+
+// It hangs from the point (stem, 0).
+struct Branch {
+  Canvas canvas;
+  double stem = 0;
+};
+
+// Below each other, each with a circle if it is basic and a triangle if it is folded.
+Branch events_of(const std::vector<const Outline*>& events) {
+  double width = 30;
+  for (const Outline* event : events)
+    width = std::max({width, width_of(label_of(*event, longest)) + 12, width_of(event->note) + 12});
+  Branch made{{}, 1};
+  double top = 8;
+  double level = 0;
+  for (const Outline* event : events) {
+    const double height = event->note.empty() ? 24 : 38;
+    made.canvas.line({{made.stem, level}, {made.stem, top + height / 2}, {12, top + height / 2}});
+    level = top + height / 2;
+    draw_box(made.canvas, *event, {12, top}, {width, height}, longest);
+    const double right = 12 + width;
+    made.canvas.line({{right, level}, {right + 9, level}});
+    if (event->kind == Kind::component) {
+      made.canvas.circle({right + 13, level}, 8, symbol);
+    } else {
+      made.canvas.path(fmt::format("M{:.1f} {:.1f}l9 16h-18z", right + 13, level - 8), symbol);
+    }
+    top += height + 6;
+  }
+  made.canvas.size = {width + 36, top - 6};
+  return made;
+}
+
+void draw_gate(Canvas& canvas, const Outline& gate, Point top) {
+  const std::string start = fmt::format("M{:.1f} {:.1f}", top.x, top.y);
+  if (gate.kind == Kind::any) {
+    canvas.path(start + "m-17 32v-15a17 17 0 0 1 34 0v15z", symbol);
+  } else if (gate.kind == Kind::negation) {
+    canvas.path(start + "m0 8l15 24h-30z", symbol);
+    canvas.circle({top.x, top.y + 4}, 4, symbol);
+  } else {
+    canvas.path(start + "q17 10 17 32q-17 -11 -34 0q0 -22 17 -32z", symbol);
+  }
+  // Two inputs that differ make an exclusive block work, so its fault is their equivalence.
+  if (gate.kind == Kind::exclusive) {
+    canvas.path(start + "m-17 37q17 -11 34 0");
+    canvas.circle({top.x, top.y - 3}, 4, symbol);
+  }
+  if (gate.kind == Kind::at_least)
+    canvas.text({top.x + 22, top.y + 16}, fmt::format("≥ {}", gate.count - gate.needed + 1), Anchor::start);
+}
+
+Branch branch_of(const Outline& gate) {
+  std::vector<const Outline*> events;
+  std::vector<Branch> branches;
+  for (const Outline& member : gate.members) {
+    if (member.is_box()) events.push_back(&member);
+    if (!member.is_box()) branches.push_back(branch_of(member));
+  }
+  if (!events.empty()) branches.push_back(events_of(events));
+  Canvas below;
+  std::vector<double> stems;
+  for (const Branch& branch : branches) {
+    const double left = stems.empty() ? 0 : below.size.x + 12;
+    stems.push_back(left + branch.stem);
+    below.add(branch.canvas, {left, 0});
+  }
+  below.line({{stems.front(), 0}, {stems.back(), 0}});
+  const double half = std::max(gate.name.empty() ? 0 : width_of(label_of(gate, longest)) / 2 + 7,
+                               gate.kind == Kind::at_least ? 72.0 : 20.0);
+  const double middle = (stems.front() + stems.back()) / 2;
+  Branch made{{}, std::max(half, middle)};
+  const double top = gate.name.empty() ? 10 : 44;
+  made.canvas.line({{made.stem, 0}, {made.stem, top + gate_height + 10}});
+  if (!gate.name.empty()) {
+    const double width = width_of(label_of(gate, longest)) + 14;
+    made.canvas.box({made.stem - width / 2, 8}, {width, 26}, {ink, "white"});
+    made.canvas.text({made.stem, 21}, label_of(gate, longest), Anchor::middle, ink, gate.name);
+  }
+  draw_gate(made.canvas, gate, {made.stem, top});
+  made.canvas.size.x = made.stem + half;
+  made.canvas.add(below, {made.stem - middle, top + gate_height + 10});
+  return made;
+}
+
+}  // namespace
+
+Canvas draw(const model::FaultTree& tree) {
+  return (tree.root.is_box() ? events_of({&tree.root}) : branch_of(tree.root)).canvas;
+}
+
+}  // namespace rel::drawing
