@@ -10,11 +10,8 @@ wholeSetting   : replacement EOF ;  // of `--set`
 
 statement
   : paramDeclaration | letDeclaration | fnDeclaration | componentDeclaration | blockDeclaration
-  | assemblyDeclaration | missionDeclaration
-  | crewDeclaration
-  | graphDeclaration
- | importDeclaration | unitDeclaration
-  | commonCause | phase | requirement | assertion | expression
+  | assemblyDeclaration | missionDeclaration | crewDeclaration | graphDeclaration | importDeclaration
+  | unitDeclaration | commonCause | phase | requirement | assertion | expression
   ;
 
 paramDeclaration     : PARAM name EQUALS value=expression (TILDE law=expression)? ;
@@ -113,18 +110,19 @@ NETWORK : 'network' ;
 UP : 'up' ;
 DOWN : 'down' ;
 
+// The signs beyond ASCII are those that come with text pasted from a paper.
 OR : '|' | '\u222A' ;
 AND : '&' | '\u2229' ;
 NOT : '!' | '\u00AC' ;
-COMPARE : '==' | '!=' | '<' | '<=' | '>' | '>=' ;
+COMPARE : '==' | '!=' | '<' | '<=' | '>' | '>=' | [\u2260\u2264\u2265] ;
 ARROW : '=>' ;
-TO : '->' ;
+TO : DASH '>' | '\u2192' ;
 EQUALS : '=' ;
 DOTS : '..' ;
 DOT : '.' ;
 PLUS : '+' ;
-MINUS : '-' ;
-STAR : '*' ;
+MINUS : DASH ;
+STAR : [*\u00B7\u00D7\u2217\u22C5] ;
 SLASH : '/' ;
 CARET : '^' ;
 TILDE : '~' ;
@@ -138,8 +136,9 @@ RBRACKET : ']' ;
 LBRACE : '{' ;
 RBRACE : '}' ;
 
-NUMBER : ([0-9]+ ('.' [0-9]+)? | '.' [0-9]+) ([eE] [+-]? [0-9]+)? ;
-UNIT_SIGN : '%' | '\u00B0' 'C'? ;
+NUMBER : ([0-9]+ ('.' [0-9]+)? | '.' [0-9]+) ([eE] ('+' | DASH)? [0-9]+)? ;
+fragment DASH : [\-\u2010\u2011\u2013\u2212] ;
+UNIT_SIGN : '%' | '\u00B0' 'C'? | '\u2103' ;
 NAME : LETTER (LETTER | [0-9\u0300-\u036F\u2080-\u209C])* ;
 // The blocks of Unicode that hold scripts. ANTLR's exact \p{L} would add 4 ms to every start.
 fragment LETTER
@@ -148,9 +147,12 @@ fragment LETTER
   | [\u{10000}-\u{1EFFF}\u{20000}-\u{3FFFF}]
   ;
 QUOTED_NAME : '`' ~[`\r\n]+ '`' ;
-STRING : '"' (~["\\\r\n] | '\\' ~[\r\n])* '"' ;
+STRING
+  : '"' (~["\\\r\n] | '\\' ~[\r\n])* '"'
+  | [\u201C-\u201E] (~["\u201C\u201D\\\r\n] | '\\' ~[\r\n])* ["\u201C\u201D]
+  ;
 
 NEWLINE : '\r'? '\n' | '\r' ;
 COMMENT : ('#' | '//') ~[\r\n]* -> skip ;
-SPACE : [ \t]+ -> skip ;
+SPACE : [ \t\u00A0\u2000-\u200B\u202F\u205F\u2060\u3000\uFEFF]+ -> skip ;
 STRAY : . ;

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp unit/*.cpp)
-add_executable(rel_tests ${sources})
+add_executable(rel_tests ${sources} fuzz/exercise.cpp)
 rel_configure(rel_tests)
 get_property(objects GLOBAL PROPERTY REL_OBJECT_LIBRARIES)
 target_link_libraries(rel_tests PRIVATE ${objects} GTest::gmock_main Boost::headers nlohmann_json::nlohmann_json)
@@ -24,5 +24,14 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/examples/embed embed)
 foreach(target rel_many_threads host optimiser)
   rel_configure(${target})
 endforeach()
+
+# Only scripts/check_sanitizers links it; elsewhere it meets the warnings and the lint.
+add_library(rel_fuzz_target OBJECT fuzz/target.cpp)
+rel_configure(rel_fuzz_target)
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  add_executable(rel_fuzz fuzz/exercise.cpp)
+  rel_configure(rel_fuzz)
+  target_link_libraries(rel_fuzz PRIVATE rel_fuzz_target rel::rel -fsanitize=fuzzer)
+endif()
 
 add_subdirectory(bench)

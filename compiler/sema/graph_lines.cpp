@@ -6,6 +6,7 @@
 #include "compiler/sema/names.h"
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
+#include "compiler/syntax/encoding.h"
 
 namespace rel::sema {
 namespace {
@@ -68,7 +69,7 @@ void for_each_line(Context& context, Declared declared, const std::function<void
 std::string place_name(Context& context, const Operand& operand) {
   if (const auto* text = operand.value.as<Text>()) {
     if (text->value.empty()) fail(operand.span, "the name of a node or state cannot be empty");
-    return text->value;
+    return syntax::plain_name(text->value);
   }
   if (!operand.value.is<Number>())
     fail_needs(context, "a node or state", "a name in quotes or a whole number", operand,

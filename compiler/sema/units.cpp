@@ -209,7 +209,7 @@ Display display_of(Context& context, const Number& number) {
   static const std::map<std::string, Steps> steps{
       {"h", {{1e-5, "s"}, {1.0 / 60, "min"}, {1, ""}}},
       {"1/h", {{1e-13, "FIT"}, {1e-3, ""}}},
-      {"m", {{1e-10, "nm"}, {1e-6, "µm"}, {1e-3, "mm"}, {1, ""}, {1e3, "km"}}},
+      {"m", {{1e-10, "nm"}, {1e-6, "μm"}, {1e-3, "mm"}, {1, ""}, {1e3, "km"}}},
       {"Pa", {{1e3, "kPa"}, {1e6, "MPa"}, {1e9, "GPa"}}},
       {"J", {{1e-23, "eV"}, {1e-15, ""}}}};
   if (number.reading == Reading::celsius) from(0, "degC");

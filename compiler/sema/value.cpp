@@ -1,4 +1,5 @@
 #include "compiler/sema/value.h"
+#include "compiler/syntax/encoding.h"
 
 #include <algorithm>
 
@@ -20,7 +21,7 @@ Number map_nodes(Number number, const std::function<NodeId(NodeId)>& change) {
 }
 
 std::string folded(std::string_view name) {
-  std::string lower(name);
+  std::string lower = syntax::plain_name(name);
   for (char& letter : lower)
     letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
   return lower;

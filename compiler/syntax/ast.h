@@ -209,9 +209,8 @@ struct File {
   std::shared_ptr<const Source> source;
   std::deque<Expr> expressions;
   std::vector<Statement> statements;
-  // Of a model that was read from XML: its further files, and the text that its names are views of.
-  std::vector<std::shared_ptr<const Source>> other_sources;
-  std::deque<std::string> names;
+  std::vector<std::shared_ptr<const Source>> other_sources;  // of a model in several XML files
+  std::deque<std::string> names;                             // those that are not spelt so in the source
 };
 
 // The tree as indented text, for `--emit ast`.

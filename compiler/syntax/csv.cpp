@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/syntax/diagnostic.h"
+#include "compiler/syntax/encoding.h"
 
 namespace rel::syntax {
 namespace {
@@ -85,12 +86,26 @@ char find_delimiter(std::string_view text) {
 
 }  // namespace
 
-bool looks_like_number(std::string_view cell) {
-  if (cell.starts_with("\u2212")) cell.remove_prefix(std::string_view("\u2212").size());
+bool looks_like_number(std::string_view written) {
+  const std::string plain = plain_signs(written);
+  const std::string_view cell = plain;
   const std::size_t start = cell.find_first_not_of("+-.,");
   return start <= 2 && cell[start] >= '0' && cell[start] <= '9' &&
          cell.find_first_not_of("0123456789+-.,eE") == std::string_view::npos &&
          cell.substr(start, cell.find_first_of("eE") - start).find_first_of("+-") == std::string_view::npos;
+}
+
+CsvSize measure_csv(std::string_view text) {
+  CsvSize size;
+  bool at_start = true;
+  for (const char letter : text) {
+    const bool ends_line = letter == '\n' || letter == '\r';
+    size.lines += at_start && !ends_line ? 1 : 0;
+    size.cells += letter == ',' || letter == ';' || letter == '\t' ? 1 : 0;
+    at_start = ends_line;
+  }
+  size.cells += size.lines;
+  return size;
 }
 
 Csv parse_csv(std::string_view text) {

@@ -18,6 +18,14 @@ struct Csv {
   std::vector<CsvRow> rows;  // the header first
 };
 
+// Upper bounds, found without making any cell.
+struct CsvSize {
+  std::size_t lines = 0;  // that are not empty
+  std::size_t cells = 0;
+};
+
+CsvSize measure_csv(std::string_view text);
+
 // Throws a Failure without a place, whose message starts with the row.
 Csv parse_csv(std::string_view text);
 

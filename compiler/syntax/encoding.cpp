@@ -22,6 +22,23 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
+using Spelling = std::pair<std::string_view, std::string_view>;
+
+std::string respelt(std::string_view text, std::initializer_list<Spelling> spellings) {
+  std::string plain(text);
+  if (std::ranges::all_of(text, [](char byte) { return (byte & 0x80) == 0; })) return plain;
+  for (const auto& [from, to] : spellings) {
+    std::string next;
+    std::size_t done = 0;
+    for (std::size_t at = plain.find(from); at != std::string::npos; at = plain.find(from, done)) {
+      next.append(plain, done, at - done).append(to);
+      done = at + from.size();
+    }
+    plain = next.append(plain, done);
+  }
+  return plain;
+}
+
 std::string convert(std::string bytes, const char* encoding, std::size_t unit_bytes) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) {
@@ -76,6 +93,18 @@ std::size_t skip_characters(std::string_view text, std::size_t count) {
   }
   return at;
 }
+
+std::string plain_signs(std::string_view text) {
+  return respelt(text, {{"\u2010", "-"},
+                        {"\u2011", "-"},
+                        {"\u2013", "-"},
+                        {"\u2212", "-"},
+                        {"\u2260", "!="},
+                        {"\u2264", "<="},
+                        {"\u2265", ">="}});
+}
+
+std::string plain_name(std::string_view name) { return respelt(name, {{"\u00B5", "\u03BC"}}); }
 
 std::string to_utf8(std::string bytes) {
   if (bytes.starts_with("\xFF\xFE")) return convert(bytes.substr(2), "UTF-16LE", 2);

@@ -17,6 +17,11 @@ std::size_t count_characters(std::string_view text);
 // The offset of the byte after the first `count` characters.
 std::size_t skip_characters(std::string_view text, std::size_t count);
 
+// With the minus and comparison signs of typeset text spelt in ASCII.
+std::string plain_signs(std::string_view text);
+// With the micro sign as the Greek mu, since the two look the same.
+std::string plain_name(std::string_view name);
+
 // Reads UTF-8 with or without a byte-order mark, UTF-16, and failing those Windows-1252.
 // A byte that means nothing in the detected encoding becomes U+FFFD.
 std::string to_utf8(std::string bytes);

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "compiler/support/index.h"
+#include "compiler/syntax/encoding.h"
 #include "compiler/syntax/statement_reader.h"
 #include "compiler/syntax/tree_builder.h"
 
@@ -32,12 +33,30 @@ Operator operator_of(const antlr4::Token* sign) {
     default: break;
   }
   Operator op = Operator::equal;
-  while (symbol(op) != sign->getText()) op = make_id<Operator>(index_of(op) + 1);
+  while (symbol(op) != plain_signs(sign->getText())) op = make_id<Operator>(index_of(op) + 1);
   return op;
 }
 
 Literal* bare_literal(Expr* expr) {
   return expr->parenthesised ? nullptr : std::get_if<Literal>(&expr->node);
+}
+
+// Pasted as plain text, a power of ten loses its superscript and would read as a difference.
+void refuse_flattened_power(const Chain& sum) {
+  const Expr* left = sum.first;
+  for (const Chain::Link& link : sum.links) {
+    const auto* product = left->as<Chain>();
+    const Span ten =
+        (product != nullptr && !left->parenthesised ? product->links.back().operand : left)->span;
+    const Span next = link.operand->span;
+    const std::string_view sign = Span{ten.source, ten.end, next.begin}.text();
+    const bool is_typeset = sign == "\u2212" || sign == "\u2013" ||
+                            (sign == "-" && left->span.text().find("\u00D7") != std::string_view::npos);
+    if (ten.text() == "10" && is_typeset && next.text()[0] >= '0' && next.text()[0] <= '9')
+      fail(ten.through(next), "this looks like a power of ten that has lost its superscript",
+           "write a number such as 1.2e-6; for a difference, put spaces around the minus");
+    left = link.operand;
+  }
 }
 
 }  // namespace
@@ -51,12 +70,15 @@ Span TreeBuilder::span(const antlr4::ParserRuleContext* context) const {
 Name TreeBuilder::name(const antlr4::ParserRuleContext* context) const {
   if (context == nullptr) return {};
   const Span where = span(context);
-  const std::string_view written = where.text();
-  return {written.starts_with('`') ? written.substr(1, written.size() - 2) : written, where};
+  std::string_view written = where.text();
+  if (written.starts_with('`')) written = written.substr(1, written.size() - 2);
+  if (std::string plain = plain_name(written); plain != written)
+    written = file_.names.emplace_back(std::move(plain));
+  return {written, where};
 }
 
 long double TreeBuilder::number(const antlr4::Token* token) const {
-  const std::string_view digits = span(token).text();
+  const std::string digits = plain_signs(span(token).text());
   long double value = 0;
   const auto parsed = std::from_chars(digits.data(), digits.data() + digits.size(), value);
   using Double = std::numeric_limits<double>;
@@ -74,7 +96,8 @@ Expr* TreeBuilder::make(Span where, Expr::Node node) {
 Expr* TreeBuilder::text(const antlr4::Token* token) {
   const std::string_view quoted = span(token).text();
   std::string value;
-  for (std::size_t at = 1; at + 1 < quoted.size(); ++at) {
+  const std::size_t end = skip_characters(quoted, count_characters(quoted) - 1);
+  for (std::size_t at = skip_characters(quoted, 1); at < end; ++at) {
     // Any other backslash stands for itself, as in a Windows path.
     if (quoted[at] == '\\' && (quoted[at + 1] == '"' || quoted[at + 1] == '\\')) ++at;
     value += quoted[at];
@@ -172,7 +195,13 @@ Expr* TreeBuilder::build(Parser::ConjunctionContext* context) {
   return chain<Parser::ComparisonContext>(context);
 }
 Expr* TreeBuilder::build(Parser::RangeContext* context) { return chain<Parser::SumContext>(context); }
-Expr* TreeBuilder::build(Parser::SumContext* context) { return chain<Parser::ProductContext>(context); }
+
+Expr* TreeBuilder::build(Parser::SumContext* context) {
+  Expr* sum = chain<Parser::ProductContext>(context);
+  if (context->children.size() > 1) refuse_flattened_power(*sum->as<Chain>());
+  return sum;
+}
+
 Expr* TreeBuilder::build(Parser::ProductContext* context) { return chain<Parser::PowerContext>(context); }
 
 Expr* TreeBuilder::build(Parser::ComparisonContext* context) {

@@ -25,19 +25,21 @@ std::string_view Source::line_text(std::uint32_t line) const {
 std::string one_line(Span span) {
   const std::string_view text = span.text();
   std::string line;
-  char quote = 0;
+  char32_t quote = 0;
+  const auto is_curly = [](char32_t code) { return code >= U'\u201C' && code <= U'\u201E'; };
   for (std::size_t at = 0; at < text.size(); ++at) {
     const char c = text[at];
+    const char32_t code = first_character(text.substr(at)).code;
     if (quote != 0) {
       line += c;
-      if (c == '\\' && quote == '"' && at + 1 < text.size()) line += text[++at];
-      if (c == quote) quote = 0;
+      if (c == '\\' && quote != '`' && at + 1 < text.size()) line += text[++at];
+      if (code == quote || (is_curly(quote) && (is_curly(code) || c == '"'))) quote = 0;
     } else if (c == '#' || text.substr(at, 2) == "//") {
       at = std::min(text.find_first_of("\r\n", at), text.size()) - 1;
     } else if (c == ' ' || c == '\t' || c == '\r' || c == '\n') {
       if (!line.empty() && line.back() != ' ') line += ' ';
     } else {
-      if (c == '"' || c == '`') quote = c;
+      if (c == '"' || c == '`' || is_curly(code)) quote = code;
       line += c;
     }
   }

@@ -74,6 +74,7 @@ StatementReader::StatementReader(const Source& source)
       beyond_(lexer_.nextToken()) {}
 
 std::unique_ptr<antlr4::Token> StatementReader::advance() {
+  after_line_end_ = ahead_->getType() == Lexer::NEWLINE;
   return std::exchange(ahead_, std::exchange(beyond_, lexer_.nextToken()));
 }
 
@@ -98,9 +99,7 @@ bool StatementReader::line_continues(const Tokens& tokens) const {
 void StatementReader::check_leading_minus(StatementTokens& statement) const {
   if (statement.problem || ahead_->getType() != Lexer::MINUS) return;
   const Span span = span_of(source_, *ahead_);
-  const std::string_view line = source_.text().substr(source_.line_start(span.line()));
-  const std::size_t indent = span.begin - source_.line_start(span.line());
-  if (indent == 0 || line.find_first_not_of(" \t") != indent) return;
+  if (!after_line_end_ || span.begin == source_.line_start(span.line())) return;
   statement.problem.emplace(
       Severity::error, span, "an indented line that starts with - looks like a continuation, but is not one",
       "to continue a statement, end the line before with the -; otherwise remove the indent");

@@ -51,6 +51,7 @@ class StatementReader {
   std::size_t graph_depth_ = 0;  // of the brace that opens a network or chain, inside one
   Tokens head_;                  // of a statement that goes on
   bool at_first_statement_ = true;
+  bool after_line_end_ = false;
 };
 
 }  // namespace rel::syntax

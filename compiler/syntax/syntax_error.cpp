@@ -91,13 +91,18 @@ class Scene {
 
   [[nodiscard]] Explanation stray_character() const {
     if (type() != Lexer::STRAY) return {};
-    if (text() == "\"")
+    const char32_t code = first_character(tokens_[at_].span.text()).code;
+    const auto is_one_of = [&](std::u32string_view codes) {
+      return codes.find(code) != std::u32string_view::npos;
+    };
+    if (is_one_of(U"\"“”„"))
       return error("this text has no closing \"", "a text ends on the line where it starts");
     if (text() == "`")
       return error("this name is empty or has no closing `", "a quoted name looks like `P-101 A`");
-    if (text() == "'")
+    if (is_one_of(U"'‘’"))
       return error("a text is written in double quotes", "write \"text\"; for a name with spaces, `P-101 A`");
-    const char32_t code = first_character(tokens_[at_].span.text()).code;
+    if (is_one_of(U"⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+      return error("a power cannot be written as a superscript", "write x^2, 1.2e-6 or 1/h");
     return error(fmt::format("the character {}(U+{:04X}) has no meaning in Rel",
                              code > ' ' ? text() + " " : "", std::uint32_t{code}),
                  "a name with unusual characters goes in backticks: `P-101 A`");

@@ -131,7 +131,7 @@ void HtmlPage::result(const Result& result, const std::string& label, std::size_
     for (std::size_t i = 0; i < value.items.size(); ++i)
       single(label, drawing::shortened(result.query, 80) + "." + value.names[i], with_aside(value.items[i]),
              accuracy_of(result, value.items[i]));
-  } else if (value.kind == Kind::text && result.query.starts_with('"') && result.query.ends_with('"')) {
+  } else if (result.is_remark()) {
     close_singles();
     body_ += "<p>" + escaped(value.text) + "</p>\n";
   } else {

@@ -1,6 +1,8 @@
 // Computed results as plain data, in the units that they are reported in.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <memory>
 #include <optional>
 #include <string>
@@ -49,6 +51,15 @@ struct Result {
   bool is_assertion = false;
   std::vector<std::pair<std::string, Datum>> sides;  // of an assert that failed
   bool continues = false;                            // holds further rows of the result before
+
+  // A text that stands alone in the model is printed as it is.
+  [[nodiscard]] bool is_remark() const {
+    return value.kind == Datum::Kind::text &&
+           std::ranges::any_of(std::array{"\"", "“", "”", "„"},
+                               [&](const char* quote) { return query.starts_with(quote); }) &&
+           std::ranges::any_of(std::array{"\"", "“", "”"},
+                               [&](const char* quote) { return query.ends_with(quote); });
+  }
 };
 
 }  // namespace rel::formats

@@ -44,7 +44,7 @@ class TextPrinter final : public Printer {
     } else if (value.kind == Kind::record) {
       buffer_ += result.query + method_note(result) + '\n';
       for (std::size_t i = 0; i < value.items.size(); ++i) add_named("  " + value.names[i], value.items[i]);
-    } else if (value.kind == Kind::text && result.query.starts_with('"') && result.query.ends_with('"')) {
+    } else if (result.is_remark()) {
       buffer_ += value.text + '\n';
     } else {
       add_named(result.query, value, method_note(result));

@@ -4,7 +4,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(rel_bench ${sources} baselines.c ../support/process.cpp)
 rel_configure(rel_bench)
 target_link_libraries(rel_bench PRIVATE rel::rel fmt::fmt nlohmann_json::nlohmann_json benchmark::benchmark_main m)
-target_compile_definitions(rel_bench PRIVATE REL_COMMAND="$<TARGET_FILE:rel_command>")
+target_compile_definitions(rel_bench PRIVATE REL_COMMAND="$<TARGET_FILE:rel_command>"
+                                             REL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_dependencies(rel_bench rel_command)
 
 # The baselines get every advantage: with these options they call glibc's vector exp.

@@ -1,5 +1,6 @@
 // Runs the examples and the manual. In a page, each `rel` block is a whole model, and an `output` block
 // after it is what the command prints. A `console` block is replayed, with that model as model.rel.
+// A block `csv NAME` or `xml NAME` is a file beside it.
 #include <algorithm>
 #include <sstream>
 
@@ -70,7 +71,8 @@ TEST_P(Page, ShowsWhatRelDoes) {
   for (std::size_t i = 0; i < blocks.size(); ++i) {
     SCOPED_TRACE(blocks[i].text);
     if (blocks[i].kind == "console") replay(folder, blocks[i].text);
-    if (blocks[i].kind.starts_with("csv ")) folder.write(blocks[i].kind.substr(4), blocks[i].text);
+    if (blocks[i].kind.starts_with("csv ") || blocks[i].kind.starts_with("xml "))
+      folder.write(blocks[i].kind.substr(4), blocks[i].text);
     if (blocks[i].kind != "rel") continue;
     folder.write("model.rel", blocks[i].text);
     const Outcome outcome = folder.shell("$REL model.rel 2>&1");

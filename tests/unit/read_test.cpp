@@ -32,6 +32,7 @@ TEST(Read, AllSpellingsOfOneTableAgree) {
            "Parts of board 7;;\n\npart;rate [FIT];spare\n\xB5P;1,5;yes\nb, c;20;no\n"s,
            "part\trate [1/h]\tspare\t\nµP\t1.5e-9\tyes\t\nb, c\t2e-8\tno\t\n"s,
            "sep=|\npart|rate [fpmh]|spare\nµP|0.0015|yes\nb, c|.02|no\n"s,
+           "part,rate [1/h],spare\nµP,1.5E−9,yes\n\"b, c\",2e–8,no\n"s,
            utf16,
        }) {
     SCOPED_TRACE(bytes);

@@ -277,8 +277,8 @@ TEST(Simulation, IntervalsCoverAboutNineteenInTwenty) {
        {"F(cold, 200 h)", "mttf(vote)", "unavailability(vote)", "F(vote, 1000 h)", "unavailability(w)"}) {
     const double exact = probe.number(measure);
     int covered = 0;
-    for (int seed = 0; seed < 300; ++seed) covered += covers(probe, measure, exact, 250, seed) ? 1 : 0;
-    EXPECT_THAT(covered, testing::AllOf(testing::Ge(272), testing::Le(296))) << measure;
+    for (int seed = 0; seed < 600; ++seed) covered += covers(probe, measure, exact, 250, seed) ? 1 : 0;
+    EXPECT_NEAR(covered, 570, 20) << measure;  // the standard deviation is 5.3
   }
 }
 

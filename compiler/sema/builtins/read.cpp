@@ -12,6 +12,7 @@
 #include "compiler/sema/loader.h"
 #include "compiler/sema/units.h"
 #include "compiler/syntax/csv.h"
+#include "compiler/syntax/encoding.h"
 
 namespace rel::sema {
 namespace {
@@ -102,9 +103,9 @@ class TableReader {
   }
 
   [[nodiscard]] long double number_of(const CsvRow& row) const {
-    std::string digits(cell(row));
+    std::string digits = syntax::plain_signs(cell(row));
     if (digits.empty()) fail_cell(row, "this cell is empty, but the column holds numbers");
-    if (digits.starts_with("\u2212")) digits.replace(0, std::string_view("\u2212").size(), "-");
+
     if (digits.starts_with('+')) digits.erase(0, 1);
     const bool has_comma = digits.find(',') != std::string::npos;
     const bool is_doubtful = has_comma ? has_decimal_point_ || !has_decimal_comma_
@@ -218,6 +219,10 @@ Value read(const Invocation& call) {
       path_beside(call.span, expect<Text>(context, "read", "a path in quotes", call[0]).value);
   if (const auto known = context.tables.find(path); known != context.tables.end()) return known->second;
   const std::string text = read_text(context.read_file, path, call[0].span);
+  // Checked before the cells are made, which take a hundred times the room of the shortest lines.
+  const syntax::CsvSize size = syntax::measure_csv(text);
+  check_list_size(static_cast<double>(size.lines) - 1, call.span);
+  check_room_for_elements(context, size.cells);
   try {
     return context.tables[path] = TableReader(call, text).read();
   } catch (const syntax::Failure& failure) {
