@@ -2,6 +2,7 @@
 
 #include "compiler/kernel/chances.h"
 #include "compiler/kernel/differentiate.h"
+#include "compiler/model/guards.h"
 
 namespace rel::kernel {
 namespace {
@@ -26,7 +27,8 @@ std::vector<std::pair<Term, Term>> jumps_of(const LawAlgebra& algebra, NodeId la
     const Term interval = algebra.lower(written_interval.in(algebra.graph));
     if (!span) {
       jumps.emplace_back(first, interval);
-    } else if (!interval.same_as(*span) || !(first.same_as(*span) || first.is(0))) {
+    } else if (!are_one_number(algebra.graph, interval, *span) ||
+               !(are_one_number(algebra.graph, first, *span) || first.is(0))) {
       jumps.emplace_back((first - round_down(first / interval) * interval) / *span, interval / *span);
     }
   }

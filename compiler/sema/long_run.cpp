@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/model/guards.h"
 #include "compiler/sema/checks.h"
 #include "compiler/sema/components.h"
 
@@ -37,7 +38,9 @@ Term long_run_period(Context& context, const Law& law, Span where) {
   warn_of_lost_parts(context, law, where);
   const auto tests = landmarks_of(context.graph, law.node).tests;
   if (tests.empty()) return 0;
-  if (std::ranges::all_of(tests, [&](const auto& test) { return test.second.same_as(tests[0].second); }))
+  if (std::ranges::all_of(tests, [&](const auto& test) {
+        return are_one_number(context.graph, test.second, tests[0].second);
+      }))
     return tests[0].second;
   std::vector<double> intervals;
   intervals.reserve(tests.size());

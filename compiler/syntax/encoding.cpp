@@ -13,13 +13,16 @@ namespace {
 
 bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
 
-bool is_utf8(std::string_view text) {
+// How many characters beyond ASCII are well-formed UTF-8, and how many bytes are not.
+std::pair<std::size_t, std::size_t> sound_and_stray(std::string_view text) {
+  std::pair<std::size_t, std::size_t> counts;
   while (!text.empty()) {
     const std::size_t bytes = first_character(text).bytes;
-    if (bytes == 0) return false;
-    text.remove_prefix(bytes);
+    counts.first += bytes > 1 ? 1 : 0;
+    counts.second += bytes == 0 ? 1 : 0;
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
   }
-  return true;
+  return counts;
 }
 
 using Spelling = std::pair<std::string_view, std::string_view>;
@@ -109,16 +112,16 @@ std::string plain_name(std::string_view name) { return respelt(name, {{"\u00B5",
 std::string to_utf8(std::string bytes) {
   if (bytes.starts_with("\xFF\xFE")) return convert(bytes.substr(2), "UTF-16LE", 2);
   if (bytes.starts_with("\xFE\xFF")) return convert(bytes.substr(2), "UTF-16BE", 2);
-  if (bytes.starts_with("\xEF\xBB\xBF")) {
-    bytes.erase(0, 3);
-    return is_utf8(bytes) ? bytes : convert(std::move(bytes), "UTF-8", 1);
-  }
+  const bool is_marked = bytes.starts_with("\xEF\xBB\xBF");
+  if (is_marked) bytes.erase(0, 3);
   // Without a mark, UTF-16 shows by the zero half of its first, ASCII, character.
-  if (bytes.size() >= 2 && bytes.size() % 2 == 0 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
+  if (!is_marked && bytes.size() >= 2 && bytes.size() % 2 == 0 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
     const char* encoding = bytes[0] == '\0' ? "UTF-16BE" : "UTF-16LE";
     return convert(std::move(bytes), encoding, 2);
   }
-  return is_utf8(bytes) ? bytes : convert(std::move(bytes), "WINDOWS-1252", 1);
+  const auto [sound, stray] = sound_and_stray(bytes);
+  if (stray == 0) return bytes;
+  return convert(std::move(bytes), is_marked || sound > stray ? "UTF-8" : "WINDOWS-1252", 1);
 }
 
 }  // namespace rel::syntax

@@ -27,7 +27,8 @@ th { border-bottom-color: #888; overflow-wrap: break-word }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 td.number { white-space: nowrap }
 .singles { width: 100%; table-layout: fixed }
-.singles th:first-child { width: 46% }
+.singles th:first-child { width: 42% }
+.singles th:nth-child(2) { width: 28% }
 code { font: 12px monospace }
 .note, .method, .query { color: #666 }
 .caption { margin: 1.3em 0 0.2em }

@@ -50,8 +50,8 @@ class Survey {
     return found;
   }
 
-  std::optional<Result> ask(const std::string& label, const std::string& text) {
-    constexpr std::size_t longest_table = 15;
+  std::optional<Result> ask(const std::string& label, const std::string& text,
+                            std::size_t longest_table = 15) {
     std::optional<Result> found = find(text);
     if (found) page_.result(*found, label, longest_table);
     for (const syntax::Diagnostic& remark : remarks_) {
@@ -90,7 +90,8 @@ class Survey {
       ask(system.kind == Kind::fault ? "Chance of failure" : "Reliability",
           fmt::format("plot({}{})", s, has_life ? "" : ", to = " + service_time()));
     if (has_life) ask("Hazard", fmt::format("plot({}, measure = hazard)", s));
-    if (mission == nullptr) ask("Single points of failure", fmt::format("cut_sets({}, max_order = 1)", when));
+    if (mission == nullptr)
+      ask("Single points of failure", fmt::format("cut_sets({}, max_order = 1)", when), 100);
     ask("Importance", fmt::format("importance({})", when));
     const bool has_mean = has_life && !ends && !is_repairable && mean_is_finite_;
     ask("Sensitivity", fmt::format("plot(sensitivity({}({})))",

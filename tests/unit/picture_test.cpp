@@ -28,6 +28,16 @@ TEST(Plot, HoldsTheNumbersOfItsCurves) {
   EXPECT_THAT(rows.back().at(1).get<double>(), near(std::log(100) / 0.5, 1e-9));
 }
 
+TEST(Plot, FollowsEachPhaseOfAFastCycle) {
+  Probe probe(
+      "param load = 1\ncomponent a : exponential(load * 1e-6/h)\n"
+      "mission m repeats { requires = a; phase day : 8 h, load = 5; phase night : 16 h }");
+  const std::vector<double> rates = probe.ask("plot(m, measure = hazard)").items.at(2).numbers;
+  ASSERT_GT(rates.size(), 400);
+  for (std::size_t i = 0; i < rates.size(); ++i)
+    EXPECT_THAT(rates[i], near(2 * i < rates.size() ? 5e-6 : 1e-6, 1e-9));
+}
+
 TEST(Pictures, KeepNamesAsText) {
   const Folder folder;
   folder.write("model.rel", R"(

@@ -1,5 +1,6 @@
 // CSV files as people save them.
 #include "tests/support/probe.h"
+#include "tests/support/process.h"
 
 namespace rel::test {
 namespace {
@@ -32,6 +33,7 @@ TEST(Read, AllSpellingsOfOneTableAgree) {
            "Parts of board 7;;\n\npart;rate [FIT];spare\n\xB5P;1,5;yes\nb, c;20;no\n"s,
            "part\trate [1/h]\tspare\t\nµP\t1.5e-9\tyes\t\nb, c\t2e-8\tno\t\n"s,
            "sep=|\npart|rate [fpmh]|spare\nµP|0.0015|yes\nb, c|.02|no\n"s,
+           "PART;RATE [FPMH];SPARE;NOTE\nµP;0,0015;YES;\xFF\nb, c;0,02;NO;ü\n"s,
            "part,rate [1/h],spare\nµP,1.5E−9,yes\n\"b, c\",2e–8,no\n"s,
            utf16,
        }) {
@@ -47,6 +49,13 @@ TEST(Read, KeepsCelsiusStatusAndTheDigitsOfAProbability) {
   EXPECT_THAT(probe.numbers("t.failed"), ElementsAre(1, 0));
   EXPECT_THAT(probe.number("F(fixed(R = t[\"7400\"].R))"), near(1e-12, 1e-14));
   EXPECT_THROW(probe.ask("2 * t.T"), std::runtime_error);
+}
+
+TEST(Read, WarnsOfATotalAndNeverGuessesAPrefix) {
+  const Folder folder;
+  folder.write("parts.csv", "part,count\na,2\nTotal,2\n");
+  EXPECT_THAT(folder.rel({"-e", "read(\"parts.csv\")"}).err, HasSubstr("row 3: this looks like a total"));
+  EXPECT_THAT(error_of("part,size [MM]\na,1\n"), HasSubstr("no unit MM"));
 }
 
 TEST(Read, ABadCellIsNamedByFileRowAndColumn) {

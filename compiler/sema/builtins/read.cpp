@@ -28,6 +28,15 @@ bool may_be_thousands(std::string_view cell, char sign) {
          cell.size() == at + 4 && cell.find_first_of("eE") == std::string_view::npos;
 }
 
+// A header in capitals takes its unit along. These have no twin in another case, as mW has in MW.
+std::string in_usual_case(const std::string& unit) {
+  for (const char* usual : {"h", "min", "wk", "yr", "hours", "days", "years", "FIT", "fpmh", "1/h", "km",
+                            "FIT/km", "degC", "°C", "eV"}) {
+    if (folded(unit) == folded(usual)) return usual;
+  }
+  return unit;
+}
+
 class TableReader {
  public:
   TableReader(const Invocation& call, const std::string& text)
@@ -60,6 +69,11 @@ class TableReader {
     return make_table(std::move(columns), rows_.size());
   }
 
+  [[nodiscard]] const CsvRow* total_row() const {
+    const std::set<std::string> words{"total", "total:", "totals", "grand total", "sum", "sum:"};
+    return !rows_.empty() && words.contains(folded(rows_.back().cells[0])) ? &rows_.back() : nullptr;
+  }
+
  private:
   [[nodiscard]] const CsvRow& header() const { return csv_.rows[0]; }
   [[nodiscard]] std::string_view cell(const CsvRow& row) const {
@@ -73,6 +87,14 @@ class TableReader {
          std::move(hint));
   }
 
+  [[nodiscard]] Unit unit_of(const std::string& written) const {
+    try {
+      return parse_unit(context_, frame_, written);
+    } catch (const syntax::Failure&) {
+      return parse_unit(context_, frame_, in_usual_case(written));
+    }
+  }
+
   // In round brackets, what is no unit belongs to the name.
   void read_heading() {
     name_ = cell(header());
@@ -82,10 +104,9 @@ class TableReader {
     const std::size_t open = name_.rfind(is_square ? '[' : '(');
     if (open == std::string::npos || (!is_square && !name_.ends_with(')'))) return;
     const std::string written = name_.substr(open + 1, name_.size() - open - 2);
-    is_text_ = written == "text";
+    is_text_ = folded(written) == "text";
     try {
-      if (!is_text_)
-        unit_ = written.empty() || written == "-" ? Unit() : parse_unit(context_, frame_, written);
+      if (!is_text_) unit_ = written.empty() || written == "-" ? Unit() : unit_of(written);
     } catch (const syntax::Failure& failure) {
       if (is_square) fail_cell(header(), failure.diagnostic.message, failure.diagnostic.hint);
       return;
@@ -224,7 +245,13 @@ Value read(const Invocation& call) {
   check_list_size(static_cast<double>(size.lines) - 1, call.span);
   check_room_for_elements(context, size.cells);
   try {
-    return context.tables[path] = TableReader(call, text).read();
+    TableReader reader(call, text);
+    if (const CsvRow* total = reader.total_row())
+      context.diagnostics.warn(call[0].span,
+                               fmt::format("{}, row {}: this looks like a total, but is read as one more row",
+                                           path, total->number),
+                               "remove it from the file, or it counts twice in a sum");
+    return context.tables[path] = reader.read();
   } catch (const syntax::Failure& failure) {
     fail(call[0].span, fmt::format("{}, {}", path, failure.diagnostic.message), failure.diagnostic.hint);
   }

@@ -24,6 +24,8 @@ struct Shown {
   Operand operand;
   Subject subject;
   double end = infinity;  // of a mission
+  double cycle = 0;       // if not 0, it is seen only at `offset` into each cycle of this length
+  double offset = 0;
 };
 
 std::vector<Shown> subjects_of(const Invocation& call) {
@@ -133,13 +135,48 @@ std::vector<double> points_of(const Range& range) {
   return all;
 }
 
+// What swings faster than the points follow would show a false pattern. So a mission with many cycles gets a
+// curve for each phase, and many tests get a note.
+std::vector<Shown> without_aliasing(PlotCall& plot, const std::vector<Shown>& all, const Range& range) {
+  const auto value = [&](Number number) {
+    return force(plot.call.context, number, plot.call.span, "a plot");
+  };
+  const auto is_fast = [&](double period) { return range.to - range.from > period * points / 12; };
+  std::vector<Shown> curves;
+  for (const Shown& shown : all) {
+    const auto* mission = shown.operand.value.as<Mission>();
+    const double cycle = mission != nullptr && mission->repeats ? value(mission->ends.back()) : infinity;
+    double start = 0;
+    for (std::size_t phase = 0; is_fast(cycle) && phase < mission->phases.size(); ++phase) {
+      const double end = value(mission->ends[phase]);
+      curves.push_back({fmt::format("{}, in mid {}", shown.name, mission->phases[phase]), shown.operand,
+                        shown.subject, infinity, cycle, (start + end) / 2});
+      start = end;
+    }
+    if (!is_fast(cycle)) curves.push_back(shown);
+    if (std::ranges::any_of(
+            landmarks_of(plot.call.context.graph, shown.subject.law.node).tests,
+            [&](const auto& test) { return is_fast(value(plot.call.context.number(test.second))); }))
+      plot.notes.push_back(fmt::format(
+          "{} is tested too often for these points to follow. Choose a shorter range.", shown.name));
+  }
+  return curves;
+}
+
+std::vector<double> points_of(const Shown& shown, const Range& range) {
+  std::vector<double> all =
+      points_of({range.from, std::min(range.to, std::max(range.from, shown.end)), range.is_logarithmic});
+  for (double& x : all) x = shown.cycle > 0 ? shown.cycle * std::floor(x / shown.cycle) + shown.offset : x;
+  return all;
+}
+
 }  // namespace
 
 Plotted plot_subjects(PlotCall& plot) {
   plot.refuse({PlotCall::x, PlotCall::y}, "a system or law");
   const Invocation& call = plot.call;
   Context& context = call.context;
-  const std::vector<Shown> all = subjects_of(call);
+  std::vector<Shown> all = subjects_of(call);
   Law common = all[0].subject.law;
   for (const Shown& shown : all) {
     if (common.axis && shown.subject.law.axis && common.axis != shown.subject.law.axis)
@@ -166,6 +203,7 @@ Plotted plot_subjects(PlotCall& plot) {
   const std::string name = call.has(PlotCall::measure)
                                ? one_line(function.span)
                                : std::string(function.value.as<BuiltinFunction>()->name);
+  if (name != "R" && name != "F") all = without_aliasing(plot, all, range);
   const std::string variable = x_kind.dimension == DimensionId::time     ? "t"
                                : x_kind.dimension == DimensionId::stress ? "stress"
                                                                          : "x";
@@ -178,11 +216,7 @@ Plotted plot_subjects(PlotCall& plot) {
   std::array<std::vector<double>, 2> cells;
   model::Traits traits = 0;
   for (const Shown& shown : all) {
-    model::Curve curve{
-        all.size() > 1 ? shown.name : "",
-        points_of({range.from, std::min(range.to, std::max(range.from, shown.end)), range.is_logarithmic}),
-        {},
-        chart.curves.size()};
+    model::Curve curve{all.size() > 1 ? shown.name : "", points_of(shown, range), {}, chart.curves.size()};
     const Operand found{
         call_function(context, function,
                       {{shown.operand}, {{make_series(context, x_kind, curve.x), call.span}}}, call.span),
