@@ -67,21 +67,20 @@ struct OpTraits {
   unsigned cost;      // in machine instructions, roughly
 };
 
-constexpr OpTraits traits(Op op) {
-  constexpr auto table = std::to_array<OpTraits>(
-      {{"add", 2, 1},          {"subtract", 2, 1},  {"multiply", 2, 1},      {"divide", 2, 2},
-       {"negate", 1, 1},       {"magnitude", 1, 1}, {"square_root", 1, 2},   {"round_down", 1, 1},
-       {"multiply_add", 3, 1}, {"times", 2, 4},     {"exp", 1, 28},          {"expm1", 1, 30},
-       {"log", 1, 45},         {"log1p", 1, 50},    {"survival", 1, 20},     {"failure", 1, 0},
-       {"ratio_power", 3, 90}, {"if_less", 4, 2},   {"if_less_equal", 4, 2}, {"if_equal", 4, 2},
-       {"uniform", 0, 1},      {"input", 0, 1},     {"special", 4, 10},      {"gather", 1, 8},
-       {"fail", 1, 0},         {"routine", 0, 0},   {"result", 1, 0},        {"tag", 0, 0},
-       {"derived", 0, 0},      {"slope", 0, 0},     {"function", 0, 0},      {"law", 0, 0},
-       {"chain", 0, 0},        {"life", 0, 0},      {"mission", 0, 0},       {"measure", 0, 0},
-       {"gradient", 0, 0}});
-  static_assert(table.size() == index_of(Op::gradient) + 1);
-  return table[index_of(op)];
-}
+inline constexpr auto op_traits = std::to_array<OpTraits>(
+    {{"add", 2, 1},          {"subtract", 2, 1},  {"multiply", 2, 1},      {"divide", 2, 2},
+     {"negate", 1, 1},       {"magnitude", 1, 1}, {"square_root", 1, 2},   {"round_down", 1, 1},
+     {"multiply_add", 3, 1}, {"times", 2, 4},     {"exp", 1, 28},          {"expm1", 1, 30},
+     {"log", 1, 45},         {"log1p", 1, 50},    {"survival", 1, 20},     {"failure", 1, 0},
+     {"ratio_power", 3, 90}, {"if_less", 4, 2},   {"if_less_equal", 4, 2}, {"if_equal", 4, 2},
+     {"uniform", 0, 1},      {"input", 0, 1},     {"special", 4, 10},      {"gather", 1, 8},
+     {"fail", 1, 0},         {"routine", 0, 0},   {"result", 1, 0},        {"tag", 0, 0},
+     {"derived", 0, 0},      {"slope", 0, 0},     {"function", 0, 0},      {"law", 0, 0},
+     {"chain", 0, 0},        {"life", 0, 0},      {"mission", 0, 0},       {"measure", 0, 0},
+     {"gradient", 0, 0}});
+static_assert(op_traits.size() == index_of(Op::gradient) + 1);
+
+constexpr const OpTraits& traits(Op op) { return op_traits[index_of(op)]; }
 
 template <Op op, class V>
 V compute([[maybe_unused]] const V& a, [[maybe_unused]] const V& b, [[maybe_unused]] const V& c,

@@ -198,6 +198,9 @@ struct Context {
   std::map<std::tuple<std::string, DimensionId, long double>, Unit> shown_units;
 
   std::map<std::string, Value> tables;  // that have been read, by path
+  // For each column in which a row has been looked up.
+  std::map<std::shared_ptr<const std::vector<Value>>, std::multimap<std::string_view, std::size_t>>
+      rows_by_key;
   std::vector<Component> components;
   DeclaredMap<std::vector<model::ComponentId>> component_ids;
   std::unordered_map<model::ComponentId, CauseEvent> cause_events;

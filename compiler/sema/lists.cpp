@@ -59,18 +59,22 @@ void unify_numbers(Context& context, std::vector<Operand>& elements) {
   }
 }
 
-std::size_t find_row(const Table& table, const Operand& key) {
+std::size_t find_row(Context& context, const Table& table, const Operand& key) {
   const std::string& wanted = key.value.as<Text>()->value;
   const auto* cells = table.columns->values[0].as<List>();
-  std::vector<std::string_view> known;
-  for (std::size_t row = 0; cells != nullptr && row < table.rows; ++row) {
-    if (const auto* text = (*cells->elements)[row].as<Text>()) known.push_back(text->value);
+  const auto [entry, is_new] = context.rows_by_key.try_emplace(cells != nullptr ? cells->elements : nullptr);
+  auto& rows = entry->second;
+  for (std::size_t row = 0; is_new && cells != nullptr && row < table.rows; ++row) {
+    if (const auto* text = (*cells->elements)[row].as<Text>()) rows.emplace(text->value, row);
   }
-  const auto matches = std::ranges::count(known, wanted);
-  if (matches == 1) return static_cast<std::size_t>(std::ranges::find(known, wanted) - known.begin());
+  const std::size_t matches = rows.count(wanted);
+  if (matches == 1) return rows.find(wanted)->second;
   if (matches > 1)
     fail(key.span, fmt::format("{} rows start with \"{}\"", matches, wanted),
          "choose one by its number, or filter the rows");
+  std::vector<std::string_view> known;
+  known.reserve(rows.size());
+  for (const auto& [name, row] : rows) known.push_back(name);
   fail(key.span, fmt::format("no row starts with \"{}\"", wanted), syntax::suggest(wanted, known));
 }
 
@@ -84,7 +88,7 @@ Value row_of(Context& context, const Table& table, std::size_t position) {
 Value pick(Context& context, const Operand& list, const Operand& index) {
   const std::size_t size = size_of(context, "indexing", list);
   if (list.value.is<Table>() && index.value.is<Text>())
-    return row_of(context, *list.value.as<Table>(), find_row(*list.value.as<Table>(), index));
+    return row_of(context, *list.value.as<Table>(), find_row(context, *list.value.as<Table>(), index));
   const std::string range = fmt::format("{} has {} element{}, numbered from 1, so there is no element",
                                         excerpt(list.span), size, size == 1 ? "" : "s");
   const Number number = expect_quantity(context, "an index", index, DimensionId::none);

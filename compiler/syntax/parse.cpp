@@ -108,13 +108,34 @@ void join_last_two(std::vector<Statement>& statements) {
   statements.pop_back();
 }
 
+// Parsing a million declarations would take far longer than a refusal should, so those that plainly are such
+// are counted beforehand.
+bool has_too_many_components(const Source& source, Diagnostics& diagnostics) {
+  constexpr std::string_view keyword = "component ";
+  const std::string_view text = source.text();
+  std::size_t count = 0;
+  for (std::size_t at = text.find(keyword); at != std::string_view::npos; at = text.find(keyword, at + 1)) {
+    if (at > 0 && text[at - 1] != '\n') continue;
+    const std::string_view names = text.substr(at, text.find_first_of(":[`#/\n", at) - at);
+    count += 1 + static_cast<std::size_t>(std::ranges::count(names, ','));
+    if (count <= limits::components) continue;
+    const auto start = static_cast<std::uint32_t>(at);
+    diagnostics.add({Severity::limit,
+                     {&source, start, start + static_cast<std::uint32_t>(keyword.size()) - 1},
+                     fmt::format("a model is limited to {} components", limits::components)});
+    return true;
+  }
+  return false;
+}
+
 void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
   const Source& source = *file.source;
   StatementReader reader(source);
   BoundedParser parser(source);
   TreeBuilder builder(file);
   bool goes_on = false;
-  for (StatementTokens next = reader.next(); !next.tokens.empty(); next = reader.next()) {
+  for (StatementTokens next = reader.next(); !next.tokens.empty() && !diagnostics.is_full();
+       next = reader.next()) {
     const bool is_sequel = std::exchange(goes_on, next.goes_on);
     if (is_sequel && file.statements.back().kind == StatementKind::broken) continue;
     std::vector<Lexeme> lexemes;
@@ -150,6 +171,7 @@ void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
 std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics, Content content) {
   auto file = std::make_unique<File>();
   file->source = std::move(source);
+  if (has_too_many_components(*file->source, diagnostics)) return file;
   const std::scoped_lock lock(antlr_caches());
   with_stack([&] { parse_statements(*file, diagnostics, content); }, parser_stack_bytes);
   return file;

@@ -18,8 +18,9 @@ std::uint32_t Source::line_of(std::uint32_t offset) const {
 }
 
 std::string_view Source::line_text(std::uint32_t line) const {
-  const std::string_view rest = text().substr(line_start(line));
-  return rest.substr(0, rest.find_first_of("\r\n"));
+  const std::size_t end = line < line_starts_.size() ? line_starts_[line] : text_.size();
+  const std::string_view whole = text().substr(line_start(line), end - line_start(line));
+  return whole.substr(0, whole.find_last_not_of("\r\n") + 1);
 }
 
 std::string one_line(Span span) {

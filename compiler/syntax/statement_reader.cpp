@@ -78,6 +78,12 @@ std::unique_ptr<antlr4::Token> StatementReader::advance() {
   return std::exchange(ahead_, std::exchange(beyond_, lexer_.nextToken()));
 }
 
+void StatementReader::skip_to_end() {
+  stream_.seek(stream_.size());
+  advance();
+  advance();
+}
+
 // A declaration ends an unfinished statement before it, so that one slip does not hide the rest of the file.
 bool StatementReader::next_line_declares() const {
   const std::size_t after = beyond_->getType();
@@ -110,7 +116,7 @@ void StatementReader::track_brackets(StatementTokens& statement) {
   const std::size_t type = token.getType();
   if (closer_of(type) != 0) {
     open_brackets_.push_back(&token);
-    if (open_brackets_.size() > limits::nesting && !statement.problem) {
+    if (open_brackets_.size() > limits::nesting) {
       statement.problem.emplace(Severity::limit, span_of(source_, token),
                                 fmt::format("nesting is limited to {} levels", limits::nesting),
                                 "give the inner parts names with let or block");
@@ -173,6 +179,7 @@ StatementTokens StatementReader::next() {
       graph_depth_ = open_brackets_.size() + 1;
     statement.tokens.push_back(std::move(token));
     track_brackets(statement);
+    if (open_brackets_.size() > limits::nesting) skip_to_end();
     if (open_brackets_.size() < graph_depth_) graph_depth_ = 0;
   }
   statement.is_open =

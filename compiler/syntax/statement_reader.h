@@ -36,6 +36,7 @@ class StatementReader {
 
  private:
   std::unique_ptr<antlr4::Token> advance();
+  void skip_to_end();
   [[nodiscard]] bool line_continues(const Tokens& tokens) const;
   [[nodiscard]] bool next_line_declares() const;
   [[nodiscard]] bool is_link(const antlr4::Token& minus) const;

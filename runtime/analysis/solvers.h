@@ -1,33 +1,11 @@
 // The routines that kernels call, one file each.
 #pragma once
 
-#include "runtime/jit/kernel.h"
-#include "runtime/numerics/curves.h"
+#include "runtime/jit/body_curves.h"
 
 namespace rel::analysis {
 
-// A routine's bodies, at one setting of its captures.
-class BodyCurves final : public numerics::Curves {
- public:
-  explicit BodyCurves(const jit::Kernel& body) : body_(body), rows_(body.outputs()) {}
-
-  // Its own begin at `first`.
-  void capture(const double* captures, std::size_t first = 0) {
-    captures_ = captures + first;
-    first_capture_ = first;
-  }
-  [[nodiscard]] std::size_t count() const override { return rows_.size(); }
-  const double* evaluate(std::span<const double> points) override;
-  [[noreturn]] void explain(double point, std::size_t curve) override;
-
- private:
-  const jit::Kernel& body_;
-  const double* captures_ = nullptr;
-  std::size_t first_capture_ = 0;
-  jit::Workspace workspace_;
-  std::vector<double> values_;
-  std::vector<double*> rows_;
-};
+using jit::BodyCurves;
 
 // Evaluates the bodies at the whole numbers below `count`, and hands each piece to `take`, on any thread,
 // as one row of values for each body. Throws the error at the first point that has one. If `take` only fills

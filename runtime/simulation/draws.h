@@ -5,7 +5,7 @@
 
 #include "compiler/model/plan.h"
 #include "compiler/model/random.h"
-#include "runtime/analysis/solvers.h"
+#include "runtime/jit/body_curves.h"
 
 namespace rel::simulation {
 
@@ -36,7 +36,7 @@ class Draws {
   // A law's kernel works on many draws at once.
   struct Source {
     explicit Source(const jit::Kernel& body) : law(body) {}
-    analysis::BodyCurves law;
+    jit::BodyCurves law;
     std::vector<double> ready;
   };
 

@@ -52,6 +52,10 @@ BENCHMARK_CAPTURE(tenfold, queries, "component a, b : weibull(2, 1 yr)\n{1}", "R
 BENCHMARK_CAPTURE(tenfold, table, "let t = read(\"parts.csv\")\nsum(t.rate * t.count)", "P-{0},{0}.5,2\n")
     ->Arg(2'000'000)
     ->Apply(in_turns);
+BENCHMARK_CAPTURE(tenfold, rows_by_name, "let t = read(\"parts.csv\")\nsum([t[p].rate for p in t.part])",
+                  "P-{0},{0}.5,2\n")
+    ->Arg(200'000)
+    ->Apply(in_turns);
 
 // The baseline is a run that does nothing.
 void refusal(benchmark::State& state, const std::string& model) {
@@ -74,6 +78,8 @@ void refusal(benchmark::State& state, const std::string& model) {
 
 BENCHMARK_CAPTURE(refusal, file, "import \"large.rel\"")->Apply(in_turns);
 BENCHMARK_CAPTURE(refusal, nesting, std::string(50'000'000, '('))->Apply(in_turns);
+BENCHMARK_CAPTURE(refusal, declared_components, lines("component c{} : fixed(R = 1)\n", 1'000'001))
+    ->Apply(in_turns);
 BENCHMARK_CAPTURE(refusal, components,
                   "assembly A { component x[1000] : fixed(R = 1); requires = all(x) }\ncomponent a[1001] : A")
     ->Apply(in_turns);

@@ -31,6 +31,7 @@ TEST(Limits, NestingIsAllowedUpToTheLimit) {
 
 TEST(Limits, AreNamed) {
   expect_limit("component x[1000001] : fixed(R = 1)", "1000000 components");
+  expect_limit(repeated("component a, b : fixed(R = 1)\n", 500'001), "1000000 components");
   expect_limit("sum(1..100000001)", "100000000 elements");
   expect_limit("sweep x + y over x in 1..1e5, y in 1..1e5", "100000000 elements");
   expect_limit("fn f(n) = f(n + 1)\nf(1)", "depth of 1000");

@@ -103,8 +103,11 @@ TEST(Missions, MatchEnumerationAtPhaseEndsAndBetween) {
       EXPECT_THAT(failed[i], near(mission.chances(static_cast<double>(i + 1) / 2).failed, 1e-12)) << i;
     const double t = static_cast<double>(1 + random.below(steps)) / 2 - 0.25;
     EXPECT_THAT(probe.number(fmt::format("R(m, {} h)", t)), near(mission.chances(t).works, 1e-12));
-    const long double density =
-        (mission.chances(t + 0x1p-16).failed - mission.chances(t - 0x1p-16).failed) * 0x1p15;
+    const auto rise = [&](double step) {
+      const auto [before, after] = std::pair(mission.chances(t - step), mission.chances(t + step));
+      return after.failed < 0.5 ? after.failed - before.failed : before.works - after.works;
+    };
+    const long double density = (8 * rise(0x1p-10) - rise(0x1p-9)) / (12 * 0x1p-10);
     EXPECT_THAT(probe.number(fmt::format("hazard(m, {} h)", t)),
                 near(density / mission.chances(t).works, 1e-7));
     const formats::Datum table = probe.ask(fmt::format("importance(m, {} h)", t));

@@ -62,7 +62,7 @@ void Definitions::add(const Element& element, std::string_view scope, bool is_pr
   } else if (tag == "define-CCF-group") {
     element.allow_attributes({"name", "role", "model"});
     const Definition& group =
-        all_.emplace_back(Definition{Kind::group, element, scope, checked_name(element)});
+        all_.emplace_back(Definition{Kind::group, element, scope, keep(std::string(checked_name(element)))});
     const Element members = element.children(3, 3)[0];
     if (members.tag() != "members") members.refuse("<members>");
     members.allow_attributes({});
