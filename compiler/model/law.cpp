@@ -233,6 +233,11 @@ std::vector<LawFamily> simple_families() {
          marks = {{graft_of(law)}, false, may_be_below(law[2], 1)};
        },
        true},
+  };
+}
+
+std::vector<LawFamily> chance_families() {
+  return {
       {"fixed",
        {{"R", Role::probability, Domain::probability, {}, true}},
        "Works with chance R, at any time.",
@@ -306,6 +311,7 @@ std::vector<LawFamily> compound_families() {
 std::span<const LawFamily> law_families() {
   static const std::vector<LawFamily> families = [] {
     std::vector<LawFamily> all = simple_families();
+    std::ranges::copy(chance_families(), std::back_inserter(all));
     std::ranges::copy(compound_families(), std::back_inserter(all));
     std::ranges::copy(process_families(), std::back_inserter(all));
     return all;

@@ -46,8 +46,9 @@ struct SimulationPlan {
   static constexpr Argument seed = 1;
   static constexpr Argument first_own = 2;
   static constexpr Argument first_duration = 4;
-  // The estimate, its two bounds, and 1 if there was a failure to see.
+  // The estimate, its two bounds, and what was seen.
   static constexpr std::uint32_t results = 4;
+  enum class Seen : std::uint8_t { no_failure, too_few_parts, enough };
 
   struct Cause {
     Timer life;

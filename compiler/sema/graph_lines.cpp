@@ -1,6 +1,7 @@
 #include "compiler/sema/graph_lines.h"
 
 #include "compiler/sema/checks.h"
+#include "compiler/sema/components.h"
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/names.h"
@@ -38,7 +39,8 @@ class Unroller {
   void repeat(const Statement& loop, const Scope& scope) {
     const Operand list = evaluate_operand(context_, *loop.extent.value, scope);
     const std::size_t size = size_of(context_, "for", list);
-    if ((rounds_ += size) > limits::transitions)
+    rounds_ += size;
+    if (rounds_ > limits::transitions)
       syntax::fail_at_limit(list.span, "the loops of a chain or network are limited to " +
                                            std::to_string(limits::transitions) + " rounds");
     for (std::size_t position = 0; position < size; ++position) {
@@ -71,9 +73,12 @@ std::string place_name(Context& context, const Operand& operand) {
     if (text->value.empty()) fail(operand.span, "the name of a node or state cannot be empty");
     return syntax::plain_name(text->value);
   }
+  if (const auto* block = operand.value.as<Block>();
+      block != nullptr && context.structures[block->structure].gate == model::Gate::component)
+    return component_name(context, make_id<model::ComponentId>(context.structures[block->structure].detail));
   if (!operand.value.is<Number>())
     fail_needs(context, "a node or state", "a name in quotes or a whole number", operand,
-               "write it as \"" + excerpt(operand.span) + "\"");
+               operand.value.is_list() ? "" : "write it as \"" + excerpt(operand.span) + "\"");
   return std::to_string(force_whole(context, operand, "a node or state"));
 }
 

@@ -104,14 +104,21 @@ const Value& TestTable::cells(std::string_view name) const {
                    fmt::join(table_.columns->names, ", ")));
 }
 
-bool TestTable::has(std::string_view name) const {
-  if (find_field(*table_.columns, name) != nullptr) return true;
-  for (const std::string& own : table_.columns->names) {
-    if (folded(own).starts_with(name.substr(0, 4)) || !syntax::suggest(name, {folded(own)}).empty())
-      call_.context.diagnostics.warn(span_, fmt::format("{} does not read the column {}", call_.name(), own),
-                                     fmt::format("did you mean {}?", name));
+bool TestTable::has(std::string_view name) const { return find_field(*table_.columns, name) != nullptr; }
+
+// A count or a stress under another name would change the answer.
+void TestTable::warn_of_others(const std::vector<std::string_view>& read) const {
+  const std::set<std::string> labels{"#",   "i",      "id",     "index", "item",     "no",  "part",
+                                     "row", "sample", "serial", "sn",    "specimen", "unit"};
+  for (std::size_t column = 0; column < table_.columns->names.size(); ++column) {
+    const std::string& own = table_.columns->names[column];
+    if (std::ranges::count(read, folded(own)) > 0 || labels.contains(folded(own)) ||
+        !is_list_of_numbers(table_.columns->values[column]))
+      continue;
+    call_.context.diagnostics.warn(
+        span_, fmt::format("{} does not read the column {}", call_.name(), own),
+        fmt::format("it reads {}; if this is none of them, head it {} [text]", fmt::join(read, ", "), own));
   }
-  return false;
 }
 
 TestTable::Column TestTable::numbers(std::string_view name) const {
@@ -147,6 +154,7 @@ void TestTable::fail_row(std::size_t row, const std::string& problem, std::strin
 
 LifeData read_life_data(const Invocation& call, std::size_t position, LifeTest test) {
   const TestTable table(call, position, "time and failed");
+  table.warn_of_others({"time", "failed", "count", "since", "temperature"});
   auto [times, kind] = table.numbers("time");
   const auto optional = [&](std::string_view name, DimensionId dimension, bool is_needed = false) {
     return is_needed || table.has(name) ? table.numbers(name, dimension).values : std::vector<double>();

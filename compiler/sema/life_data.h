@@ -20,6 +20,7 @@ class TestTable {
   [[nodiscard]] const Value& cells(std::string_view name) const;
   // Warns of a column that may have been meant for it.
   [[nodiscard]] bool has(std::string_view name) const;
+  void warn_of_others(const std::vector<std::string_view>& read) const;
   [[nodiscard]] Column numbers(std::string_view name) const;
   [[nodiscard]] Column numbers(std::string_view name, DimensionId dimension) const;
   [[noreturn]] void fail_row(std::size_t row, const std::string& problem, std::string hint = {}) const;

@@ -12,33 +12,15 @@
 #include "compiler/sema/evaluate.h"
 #include "compiler/sema/graph_lines.h"
 #include "compiler/sema/names.h"
+#include "compiler/sema/slips.h"
 #include "compiler/support/limits.h"
+#include "compiler/syntax/parse.h"
 
 namespace rel::sema {
 namespace {
 
 using model::Topology;
 using Kind = syntax::StatementKind;
-
-// Whether one slip of the hand turns `a` into `b`. Names that only number or letter their nodes are no slips.
-bool is_slip(std::string_view a, std::string_view b) {
-  if (a == b || std::max(a.size(), b.size()) > std::min(a.size(), b.size()) + 1) return false;
-  const std::size_t size = std::max(a.size(), b.size());
-  if (size > 1 && folded(a) == folded(b)) return true;
-  for (; !a.empty() && !b.empty() && a.front() == b.front(); b.remove_prefix(1)) a.remove_prefix(1);
-  bool is_inside = false;
-  for (; !a.empty() && !b.empty() && a.back() == b.back(); b.remove_suffix(1)) {
-    a.remove_suffix(1);
-    is_inside = true;
-  }
-  const std::string changed = std::string(a) + std::string(b);
-  if (size < 4 || !std::ranges::all_of(changed, [](unsigned char letter) {
-        return std::islower(letter) != 0 || letter == ' ';
-      }))
-    return false;
-  if (a.size() == 2 && b.size() == 2) return a[0] == b[1] && a[1] == b[0];
-  return changed.size() == 1 || (a.size() == 1 && b.size() == 1 && is_inside && size > 4);
-}
 
 // Judged by the text, since a `let` that has a node's name may be a number that is computed from the network.
 bool may_be_block(const Statement& statement) {
@@ -78,7 +60,49 @@ class NetworkBuilder {
     return static_cast<std::uint32_t>(made_.members.size() - 1);
   }
 
+  // Such as "switch[2]" or "rack.supply".
+  std::uint32_t inner_namesake(const std::string& name, Span where) {
+    const std::size_t end = name.find_first_of("[.");
+    const std::optional<Declared> root = find_declared(scope_.frame, std::string_view(name).substr(0, end));
+    if (!root || root->statement->kind != Kind::component) return Topology::perfect;
+    syntax::Diagnostics problems;
+    const syntax::File& file = *context_.files.emplace_back(
+        syntax::parse(std::make_shared<syntax::Source>("<node>", name), problems));
+    try {
+      if (!problems.has_errors() && file.statements.size() == 1 && file.statements[0].kind == Kind::query)
+        return member(
+            expect_block(context_, "a node", evaluate_operand(context_, *file.statements[0].value, scope_)));
+    } catch (const syntax::Failure& failure) {
+      fail(where, fmt::format("in the name of the node {}: {}", name, failure.diagnostic.message),
+           failure.diagnostic.hint);
+    }
+    return Topology::perfect;
+  }
+
+  void warn_of_namesake(const std::string& name, const syntax::Expr& place) {
+    const std::optional<Declared> declared = find_declared(scope_.frame, name);
+    if (!declared || declared->statement->span.source->is_library()) return;
+    const Statement& other = *declared->statement;
+    if (other.kind == Kind::markov)
+      context_.diagnostics.warn(
+          place.span, fmt::format("the node {} never fails: a chain is a law, not a component", name),
+          "declare a component with that law, and name the node after it");
+    if (other.kind != Kind::param && other.kind != Kind::let) return;
+    const auto* literal = other.value->as<syntax::Literal>();
+    const bool may_name_node =
+        literal != nullptr ? !literal->unit && literal->value == std::floor(literal->value)
+                           : other.value->as<syntax::Text>() != nullptr ||
+                                 (other.value->as<syntax::Chain>() != nullptr && !may_be_block(other));
+    if (may_name_node && !place.parenthesised && place.span.text() == name &&
+        place.as<syntax::Name>() != nullptr)
+      context_.diagnostics.warn(place.span,
+                                fmt::format("this is a node called {0}, not the value of {0}", name),
+                                fmt::format(R"(write ({0}) for the value, or "{0}" for the name)", name));
+  }
+
   std::uint32_t namesake(const std::string& name, Span where) {
+    if (name.find_first_of("[.") != std::string::npos && !find_declared(scope_.frame, name))
+      return inner_namesake(name, where);
     const Local* local = find_local(scope_, name);
     const std::optional<Declared> declared = find_declared(scope_.frame, name);
     if (local == nullptr && (!declared || !may_be_block(*declared->statement))) return Topology::perfect;
@@ -95,6 +119,7 @@ class NetworkBuilder {
       made_.names.push_back(line.places[end]);
       node_spans_.push_back(line.statement.places[end]->span);
       degrees_.push_back(0);
+      warn_of_namesake(line.places[end], *line.statement.places[end]);
       made_.topology.nodes.push_back({namesake(line.places[end], node_spans_.back())});
     }
     ++degrees_[entry->second];
@@ -180,6 +205,8 @@ class NetworkBuilder {
       if (statement->kind == Kind::component && !used.contains(statement))
         unused.push_back(statement->name.text);
     }
+    std::vector<std::string> skeletons(made_.names.size());
+    std::ranges::transform(made_.names, skeletons.begin(), skeleton);
     constexpr std::size_t most_comparisons = 20'000'000;
     std::size_t comparisons = 0;
     for (std::size_t own = 0; own < degrees_.size() && comparisons < most_comparisons; ++own) {
@@ -190,8 +217,8 @@ class NetworkBuilder {
       comparisons += degrees_.size() + unused.size();
       for (std::size_t other = 0; other < degrees_.size(); ++other) {
         if (std::pair(degrees_[own], other) < std::pair(degrees_[other], own) &&
-            is_slip(name, made_.names[other]) &&
-            (degrees_[own] == 1 || folded(name) == folded(made_.names[other])))
+            ((name.size() > 1 && skeletons[own] == skeletons[other]) ||
+             (degrees_[own] == 1 && is_slip(name, made_.names[other]))))
           context_.diagnostics.warn(
               node_spans_[own],
               fmt::format("\"{}\" and \"{}\" are different nodes", name, made_.names[other]),

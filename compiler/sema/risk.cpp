@@ -65,14 +65,19 @@ std::vector<Importance> Risk::importances() const {
       found.push_back({id, take(0), take(1), take(2), take(3)});
       continue;
     }
-    const auto given = [&](model::StructureId state) {
-      const Term condition = chance(state, false);
-      return if_equal(condition, 0, chance(law_.node, false),
-                      at_most(chance(structures.any({whole, state}), false) / condition, 1));
-    };
     const model::StructureId own = structures.component(id);
-    const Term if_failed = given(own);
-    const Term if_works = given(structures.negation(own));
+    const auto given = [&](bool works) {
+      const model::StructureId state = works ? structures.negation(own) : own;
+      const Term condition = chance(state, false);
+      const Term ratio = at_most(chance(structures.any({whole, state}), false) / condition, 1);
+      const NodeId node = condition.in(context_.graph);
+      if (context_.graph.is_closed(node) && context_.oracle.values({node})[0] > 0) return ratio;
+      // What never happens tells nothing about the others, so it is put into the structure.
+      return if_equal(condition, 0,
+                      chance(structures.replace(whole, {{id, structures.constant(works)}}), false), ratio);
+    };
+    const Term if_failed = given(false);
+    const Term if_works = given(true);
     found.push_back({id, chance(own, false), if_failed, if_works, if_failed - if_works});
   }
   return found;

@@ -56,13 +56,29 @@ std::vector<CsvRow> split(std::string_view text, char delimiter, std::size_t fir
   return rows;
 }
 
-// A title is rows of one cell, or comments, above a row of several names.
+bool is_data(const CsvRow& row) { return std::ranges::any_of(row.cells, looks_like_number); }
+
+bool names_a_unit(const CsvRow& row) {
+  return std::ranges::any_of(row.cells, [](const std::string& cell) {
+    return cell.find(" [") != std::string::npos && cell.ends_with(']');
+  });
+}
+
+// The row above the first numbers is the header if it alone has units, or is the widest. Failing that, a
+// title is rows of one cell, or comments, above a row of several names.
 void drop_title(std::vector<CsvRow>& rows) {
-  const auto header = std::ranges::find_if(
-      rows, [](const CsvRow& row) { return row.cells.size() > 1 && !row.cells[0].starts_with('#'); });
-  const auto is_data = [](const CsvRow& row) { return std::ranges::any_of(row.cells, looks_like_number); };
-  if (header != rows.end() && std::none_of(rows.begin(), header + 1, is_data))
-    rows.erase(rows.begin(), header);
+  const auto data = std::ranges::find_if(rows, is_data);
+  auto header = std::find_if(rows.begin(), data, [](const CsvRow& row) {
+    return row.cells.size() > 1 && !row.cells[0].starts_with('#');
+  });
+  if (data != rows.end() && data != rows.begin()) {
+    const auto last = data - 1;
+    const auto is_narrower = [&](const CsvRow& row) { return row.cells.size() < last->cells.size(); };
+    if (std::all_of(rows.begin(), last, is_narrower) ||
+        (names_a_unit(*last) && std::none_of(rows.begin(), last, names_a_unit)))
+      header = last;
+  }
+  if (header != data) rows.erase(rows.begin(), header);
 }
 
 // The one that splits the header into the most cells, preferring one that also fits the rows below.
@@ -90,7 +106,8 @@ bool looks_like_number(std::string_view written) {
   const std::string plain = plain_signs(written);
   const std::string_view cell = plain;
   const std::size_t start = cell.find_first_not_of("+-.,");
-  return start <= 2 && cell[start] >= '0' && cell[start] <= '9' &&
+  const bool is_date = std::ranges::count(cell, '.') == 2 && cell.size() - cell.rfind('.') != 4;
+  return !is_date && start <= 2 && cell[start] >= '0' && cell[start] <= '9' &&
          cell.find_first_not_of("0123456789+-.,eE") == std::string_view::npos &&
          cell.substr(start, cell.find_first_of("eE") - start).find_first_of("+-") == std::string_view::npos;
 }

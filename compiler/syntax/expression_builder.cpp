@@ -50,9 +50,13 @@ void refuse_flattened_power(const Chain& sum) {
         (product != nullptr && !left->parenthesised ? product->links.back().operand : left)->span;
     const Span next = link.operand->span;
     const std::string_view sign = Span{ten.source, ten.end, next.begin}.text();
-    const bool is_typeset = sign == "\u2212" || sign == "\u2013" ||
-                            (sign == "-" && left->span.text().find("\u00D7") != std::string_view::npos);
-    if (ten.text() == "10" && is_typeset && next.text()[0] >= '0' && next.text()[0] <= '9')
+    const std::string_view before = Span{ten.source, left->span.begin, next.begin}.text();
+    const bool is_typeset = plain_signs(sign) != sign ||
+                            std::ranges::any_of(std::array{"×", "·", "⋅", "∗"}, [&](const char* times) {
+                              return before.find(times) != std::string_view::npos;
+                            });
+    if (link.op == Operator::subtract && ten.text() == "10" && is_typeset && count_characters(sign) < 3 &&
+        next.text()[0] >= '0' && next.text()[0] <= '9')
       fail(ten.through(next), "this looks like a power of ten that has lost its superscript",
            "write a number such as 1.2e-6; for a difference, put spaces around the minus");
     left = link.operand;

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <mutex>
 
 #include "runtime/analysis/solvers.h"
 #include "runtime/jit/pieces.h"
@@ -18,6 +19,7 @@ using simulation::Interval;
 using simulation::never;
 using simulation::Score;
 using simulation::Sums;
+using Seen = SimulationPlan::Seen;
 
 // The streams of random numbers that belong to no block of runs.
 constexpr std::uint64_t pilot_block = UINT64_MAX;
@@ -35,7 +37,8 @@ class Study {
         runs_(static_cast<std::size_t>(arguments[SimulationPlan::runs])),
         seed_(arguments[SimulationPlan::seed]),
         own_(arguments.subspan(SimulationPlan::first_own, 2)),
-        pilot_(bodies, captures) {
+        tables_(simulation::tabulate(bodies, captures)),
+        pilot_(bodies, captures, tables_) {
     pilot_.start(seed_, pilot_block);
     const bool asks_for_life = measure_ == Measure::mean_life || measure_ == Measure::quantile;
     is_long_run_ =
@@ -62,17 +65,27 @@ class Study {
     task_.forces = scales_->favours_forcing() &&
                    (!asks_for_life || (measure_ == Measure::mean_life && scales_->regenerates()));
     if (task_.forces && asks_for_life) task_.cycles = 16;
+    const double reach = task_.cycles > 0 ? scales_->window() : task_.until;
+    if (std::isfinite(reach) && scales_->briefest_repair() < 1e-13 * reach)
+      syntax::fail_at_limit(
+          {},
+          "a repair here is too brief for the simulator's clock: below 1e-13 of the time that a run lasts");
   }
 
-  // The flag says whether there was a failure to see.
-  std::pair<Interval, bool> estimate() {
+  std::pair<Interval, Seen> estimate() {
     if (std::isinf(task_.until) && task_.cycles == 0) {
-      if (const std::optional<double> time = survives_pilot()) return {{*time, *time, never}, false};
+      if (const std::optional<double> time = survives_pilot())
+        return {{*time, *time, never}, Seen::no_failure};
     }
     if (measure_ == Measure::quantile) {
       if (runs_ > budget_.memory_bytes / sizeof(double))
         budget_.exceed_memory(fmt::format("a set of {} runs", runs_));
-      return {simulation::quantile_of(run_blocks(true), own_[0]), true};
+      if (const double needed = std::ceil(3 / std::min(own_[0], own_[1]));
+          static_cast<double>(runs_) < needed)
+        syntax::fail_at_limit(
+            {}, fmt::format("this quantile takes at least {:.3g} runs to be seen at all", needed),
+            "ask for F at a given time");
+      return {simulation::quantile_of(run_blocks(true), own_[0]), Seen::enough};
     }
     Sums sums;
     const std::vector<double> blocks = run_blocks(false);
@@ -85,15 +98,33 @@ class Study {
         (is_mean ? sums.denominator() : sums.numerator()) > 0 || std::isinf(sums.numerator());
     Interval found = has_seen ? (sums.numerator() == 0 ? Interval{0, 0, 0} : sums.ratio(is_probability))
                               : bound(sums, is_mean, is_probability);
+    Seen seen = has_seen ? Seen::enough : Seen::no_failure;
+    // The spread of the runs says nothing of a part that failed in none. It may still fail in 3 of so many.
+    if (has_seen && !is_mean && has_unseen_item()) {
+      const double unseen = 3 / sums.denominator();
+      if (unseen > found.high - found.low) seen = Seen::too_few_parts;
+      found.high = std::min(found.high + unseen, is_probability ? 1 : never);
+    }
     if (measure_ == Measure::reliability || measure_ == Measure::reliability_at_age ||
         measure_ == Measure::availability)
       found = {1 - found.estimate, 1 - found.high, 1 - found.low};
     if (measure_ == Measure::downtime)
       found = {found.estimate * own_[0], found.low * own_[0], found.high * own_[0]};
-    return {found, has_seen};
+    return {found, seen};
   }
 
  private:
+  [[nodiscard]] bool has_unseen_item() const {
+    for (std::uint32_t slot = 0; slot < system_.cause_count(); ++slot) {
+      const model::Timer& life = system_.cause(slot).life;
+      const bool can_fail = life.body || std::ranges::any_of(life.paces, [&](model::Argument pace) {
+                              return system_.arguments[pace] > 0;
+                            });
+      if (can_fail && failed_items_[system_.owners[slot]] == 0) return true;
+    }
+    return false;
+  }
+
   // With no failure in sight, three of them are the most that 95 % confidence allows.
   [[nodiscard]] Interval bound(const Sums& sums, bool is_mean, bool is_probability) const {
     const double failures = -std::log(0.05) + 2 * sums.natural_failures();
@@ -144,9 +175,11 @@ class Study {
     const std::size_t blocks = (runs_ + size - 1) / size;
     const std::size_t width = keeps_times ? size : Sums::width;
     std::vector<double> results(blocks * width);
+    failed_items_.assign(system_.plan.items.size(), 0);
+    std::mutex mutex;
     const auto run_block = [&](std::size_t first, std::size_t /*end*/, jit::Workspace& /*workspace*/) {
       const std::size_t block = first / width;
-      simulation::Draws draws(bodies_, captures_);
+      simulation::Draws draws(bodies_, captures_, tables_);
       draws.start(seed_, block);
       simulation::Runner runner(system_, task_, draws, budget_);
       std::function<void(simulation::Path&)> prepare;
@@ -159,10 +192,15 @@ class Study {
         if (keeps_times) results[first + run] = score.failures > 0 ? score.time : never;
       }
       if (!keeps_times) std::ranges::copy(sums.totals, &results[first]);
+      const std::scoped_lock lock(mutex);
+      for (std::size_t item = 0; item < failed_items_.size(); ++item)
+        failed_items_[item] |= runner.has_failed(item) ? 1U : 0U;
       return true;
     };
     double* column = results.data();
     jit::fill_in_pieces(context_, width, {0, results.size(), results.size()}, {&column, 1}, run_block);
+    if (const jit::Engine& engine = *context_.engine; engine.ranks.count > 1 && engine.batches == 0)
+      engine.ranks.merge(std::as_writable_bytes(std::span(failed_items_)));
     if (keeps_times) results.resize(runs_);
     return results;
   }
@@ -176,10 +214,12 @@ class Study {
   std::size_t runs_;
   double seed_;
   std::span<const double> own_;  // the measure's arguments
+  std::vector<simulation::AgeTable> tables_;
   simulation::Draws pilot_;
   std::optional<simulation::Scales> scales_;
   simulation::Task task_;
   bool is_long_run_ = false;
+  std::vector<unsigned char> failed_items_;  // in any run
 };
 
 class Simulation final : public jit::Solver {
@@ -188,8 +228,8 @@ class Simulation final : public jit::Solver {
       : plan_(plan), bodies_(bodies), context_(context) {}
 
   void solve(std::span<const double> arguments, const double* captures, std::span<double> results) override {
-    const auto [interval, has_seen] = Study(plan_, arguments, bodies_, captures, context_).estimate();
-    std::ranges::copy(std::array{interval.estimate, interval.low, interval.high, has_seen ? 1.0 : 0.0},
+    const auto [interval, seen] = Study(plan_, arguments, bodies_, captures, context_).estimate();
+    std::ranges::copy(std::array{interval.estimate, interval.low, interval.high, static_cast<double>(seen)},
                       results.begin());
   }
 

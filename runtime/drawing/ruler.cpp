@@ -16,7 +16,7 @@ Ruler::Ruler(Scale scale, double low, double high, int count) : scale_(scale) {
   if (high - low <= 1e-13 * std::max(std::abs(low), std::abs(high)) + 1e-300) {
     const double room =
         low == 0 ? 1 : 0.1 * std::min(std::abs(low), scale > Scale::logarithmic ? 1 - low : INFINITY);
-    std::tie(low, high) = std::pair(low == 0 ? 0 : low - room, high + room);
+    std::tie(low, high) = std::pair(low == 0 ? 0 : low - room, std::abs(high - 1) < 1e-12 ? 1 : high + room);
   }
   start_ = stretched(low);
   end_ = stretched(high);

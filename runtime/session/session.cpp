@@ -131,6 +131,13 @@ void Session::print(const std::vector<std::string>& expressions, formats::Printe
     if (queries.empty())
       context_.diagnostics.warn({}, "there is nothing to report",
                                 "add a query such as mttf(a | b), or declare a system");
+    std::set<std::string> files;
+    for (const sema::Query& query : queries) {
+      const auto* picture = query.value.as<sema::Picture>();
+      if (picture != nullptr && !picture->drawing->file.empty() &&
+          !files.insert(picture->drawing->file).second)
+        syntax::fail(query.span, "an earlier picture goes to the same file, and would be lost");
+    }
     for (const sema::Query& query : queries) attempt(context_, query.span, [&] { answer(query, printer); });
   });
 }

@@ -5,13 +5,13 @@
 
 #include "compiler/model/plan.h"
 #include "compiler/model/random.h"
-#include "runtime/jit/body_curves.h"
+#include "runtime/simulation/age_table.h"
 
 namespace rel::simulation {
 
 class Draws {
  public:
-  Draws(std::span<const jit::Kernel> bodies, const double* captures);
+  Draws(std::span<const jit::Kernel> bodies, const double* captures, std::span<const AgeTable> tables);
 
   void start(double seed, std::uint64_t block);
 
@@ -35,8 +35,9 @@ class Draws {
  private:
   // A law's kernel works on many draws at once.
   struct Source {
-    explicit Source(const jit::Kernel& body) : law(body) {}
+    Source(const jit::Kernel& body, const AgeTable& known) : law(body), table(known) {}
     jit::BodyCurves law;
+    const AgeTable& table;
     std::vector<double> ready;
   };
 

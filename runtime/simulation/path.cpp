@@ -15,9 +15,10 @@ System::System(const SimulationPlan& written, std::span<const double> numbers)
   }
 }
 
-Path::Path(const System& system, Draws& draws)
+Path::Path(const System& system, Draws& draws, std::span<char> has_failed)
     : system_(&system),
       draws_(&draws),
+      has_failed_(has_failed),
       board_(system.plan.wiring),
       agenda_(system.cause_count() + system.plan.machines.size()),
       hazards_(system.cause_count()),
@@ -146,6 +147,7 @@ void Path::strike(std::uint32_t cause, double time) {
   const Status was = std::exchange(items_[item].status, Status::lost);
   items_[item].cause = cause;
   ++failed_items_;
+  has_failed_[item] = 1;
   stop(item);
   if (const std::uint32_t gate = system_->cause(cause).gate; gate != none) board_.turn(gate, -1);
   if (plan.group != none) leave_group(item, was);

@@ -32,12 +32,15 @@ class Runner {
         task_(task),
         draws_(draws),
         budget_(budget),
-        fresh_(system, draws),
+        has_failed_(system.plan.items.size()),
+        fresh_(system, draws, has_failed_),
         natural_(fresh_),
         forced_(fresh_) {}
 
   // `prepare` may change the path before it begins.
   Score run(const std::function<void(Path&)>& prepare);
+  // In any run so far.
+  [[nodiscard]] bool has_failed(std::size_t item) const { return has_failed_[item] != 0; }
 
  private:
   void follow_natural_path();
@@ -52,6 +55,7 @@ class Runner {
   Task task_;
   Draws& draws_;
   const Budget& budget_;
+  std::vector<char> has_failed_;
   Path fresh_;
   Path natural_;
   Path forced_;

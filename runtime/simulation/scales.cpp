@@ -52,6 +52,8 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
     constexpr int repairs = 256;
     double sum = 0;
     for (int i = 0; i < repairs; ++i) sum += draws.age(*plan.repair);
+    if (const double mean = sum / repairs / paces(*plan.repair).second; mean > 0)
+      briefest_repair_ = std::min(briefest_repair_, mean);
     lasts = std::min(horizon, sum / repairs / paces(*plan.repair).first +
                                   (plan.tests ? system_.arguments[plan.tests->second] : 0));
   }
@@ -116,7 +118,13 @@ void Scales::start_settled(Path& path, Draws& draws) const {
     const SimulationPlan::Item& plan = system_.plan.items[item];
     const Lives& lives = lives_[item];
     if (!plan.repair) {
-      if (const auto [life, cause] = draw_life(item, draws); life < never) path.doom(item, cause, 0);
+      const auto [life, cause] = draw_life(item, draws);
+      if (life < never || plan.group == SimulationPlan::none) {
+        path.doom(item, cause, life < never ? 0 : never);
+      } else if (system_.cause(cause).life.body) {
+        syntax::fail({}, "the simulator does not take the long run of a group whose units may never fail",
+                     "ask about a given time");
+      }
     } else if (!lives.causes.empty() && plan.group == SimulationPlan::none) {
       const std::size_t chosen = pick(lives.running_total, draws.uniform());
       const double life =

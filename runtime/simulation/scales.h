@@ -19,6 +19,7 @@ class Scales {
   [[nodiscard]] bool regenerates() const { return regenerates_; }
   [[nodiscard]] double warm_up() const;
   [[nodiscard]] double window() const;
+  [[nodiscard]] double briefest_repair() const { return briefest_repair_; }
 
   void start_settled(Path& path, Draws& draws) const;
 
@@ -39,6 +40,7 @@ class Scales {
   double failure_rate_ = 0;  // of all items together
   double exposure_ = 0;      // the longest mean time for which a failure lasts
   double memory_ = 0;        // how long the ages at the start still tell
+  double briefest_repair_ = never;
   std::vector<Lives> lives_;
   std::vector<std::vector<double>> settled_;  // of the machines, as running totals
 };

@@ -38,6 +38,15 @@ TEST(Plot, FollowsEachPhaseOfAFastCycle) {
     EXPECT_THAT(rates[i], near(2 * i < rates.size() ? 5e-6 : 1e-6, 1e-9));
 }
 
+TEST(Plot, ShowsAPeakThatIsNarrowerThanItsSteps) {
+  Probe probe("");
+  for (const char* weak : {"weibull(3, 50 h)", "normal(30 yr, 20 h)"}) {
+    const std::string law = fmt::format("mixture([{}, exponential(1000 FIT)], [0.02, 0.98])", weak);
+    EXPECT_THAT(std::ranges::max(probe.ask("plot(" + law + ", measure = hazard)").items.at(2).numbers),
+                near(probe.number("peak_hazard(" + law + ")"), 0.05));
+  }
+}
+
 TEST(Pictures, KeepNamesAsText) {
   const Folder folder;
   folder.write("model.rel", R"(

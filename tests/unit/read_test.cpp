@@ -33,6 +33,8 @@ TEST(Read, AllSpellingsOfOneTableAgree) {
            "Parts of board 7;;\n\npart;rate [FIT];spare\n\xB5P;1,5;yes\nb, c;20;no\n"s,
            "part\trate [1/h]\tspare\t\nµP\t1.5e-9\tyes\t\nb, c\t2e-8\tno\t\n"s,
            "sep=|\npart|rate [fpmh]|spare\nµP|0.0015|yes\nb, c|.02|no\n"s,
+           "Test 7, oven B, left\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
+           "part;rev;date;rate [FIT];spare\nµP;1.2;12.03.2020;1,5;yes\nb, c;1.3;13.03.2020;20;no\n"s,
            "PART;RATE [FPMH];SPARE;NOTE\nµP;0,0015;YES;\xFF\nb, c;0,02;NO;ü\n"s,
            "part,rate [1/h],spare\nµP,1.5E−9,yes\n\"b, c\",2e–8,no\n"s,
            utf16,
@@ -68,6 +70,8 @@ TEST(Read, ABadCellIsNamedByFileRowAndColumn) {
   EXPECT_THAT(error_of("time [h]\n1,5\n2,5\n"), HasSubstr("row 2, column 2"));
   EXPECT_THAT(error_of("part;rate\na;1,500\n"), HasSubstr("1,500 is ambiguous"));
   EXPECT_THAT(error_of("part;rate\na;1.500\nb;2,5\n"), HasSubstr("1.500 is ambiguous"));
+  EXPECT_THAT(error_of("part;rev;rate [FIT]\na;1.2;1.500\n"), HasSubstr("1.500 is ambiguous"));
+  EXPECT_THAT(error_of("pins,rate [FIT]\n\"1,2\",\"1,500\"\n"), HasSubstr("1,500 is ambiguous"));
   EXPECT_THAT(error_of("a,A\n1,2\n"), HasSubstr("two columns"));
   EXPECT_THAT(error_of("a,b\n\"x,1\n"), HasSubstr("row 2: a quote is never closed"));
   EXPECT_THAT(error_of("1,2\n3,4\n"), HasSubstr("must name the columns"));

@@ -33,6 +33,14 @@ bool have_one_shape(const model::Graph& graph, const Regimes& regimes) {
   });
 }
 
+void refuse_changing_repair(const model::Graph& graph, const Regimes& regimes) {
+  if (!have_one_shape(graph, regimes) && std::ranges::all_of(regimes, [&](const Regime& regime) {
+        return is_family(graph, regime.law, "_repaired");
+      }))
+    syntax::fail({}, "the size of a crew, or a test interval, cannot change between the phases of a mission",
+                 "a phase can change an mttr");
+}
+
 Cast inner_cast(const LawAlgebra& algebra, const Regimes& regimes) {
   Cast whole;
   for (const Regime& regime : regimes) {
@@ -130,6 +138,7 @@ Automaton Automata::of(const Regimes& given) {
         graph_.is_constant(value_behind(graph_, graph_.operand(first, 1)), 1) && !algebra_.rate(first))
       return with_hazard_scaled(regimes);
   }
+  refuse_changing_repair(graph_, regimes);
   if (is_family(graph_, first, "fixed") &&
       std::ranges::count(regimes, first, &Regime::law) == std::ssize(regimes)) {
     const model::Survival chances = algebra_.survival(first, 0);

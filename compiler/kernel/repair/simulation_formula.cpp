@@ -117,6 +117,7 @@ class Planner {
 
   void add_item(const Regimes& regimes, std::uint32_t gate, Scope& scope) {
     const NodeId law = regimes[0].law;
+    refuse_changing_repair(graph_, regimes);
     if (!is_family(graph_, law, "_repaired") || !have_one_shape(graph_, regimes)) {
       plan_.items.push_back(item(regimes, gate));
       return;

@@ -128,6 +128,7 @@ Value routes(const Invocation& call) {
   std::vector<Value> rows;
   for (const model::Path& path : pair_of_paths(call)) {
     std::vector<Value> nodes;
+    nodes.reserve(path.nodes.size());
     for (const std::uint32_t node : path.nodes) nodes.emplace_back(Text{network.names[node]});
     Number total = context.number(0);
     total.reading = Reading::zero;
@@ -173,6 +174,7 @@ Value route_parts(const Invocation& call) {
   std::vector<Value> lists;
   for (const model::Structures::Members& members : parts_of_paths(call)) {
     std::vector<Value> blocks;
+    blocks.reserve(members.size());
     for (const StructureId member : members) blocks.emplace_back(Block{member});
     lists.push_back(list_of(std::move(blocks)));
   }

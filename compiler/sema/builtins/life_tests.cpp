@@ -113,6 +113,7 @@ std::vector<std::pair<std::string, std::vector<std::size_t>>> units_of(const Tes
 Value degradation(const Invocation& call) {
   Context& context = call.context;
   const TestTable table(call, 0, "unit, time and value");
+  table.warn_of_others({"unit", "time", "value", "temperature"});
   const TestTable::Column time = table.numbers("time");
   const TestTable::Column value = table.numbers("value");
   const bool has_temperature = table.has("temperature");

@@ -39,7 +39,7 @@ Value chance(const Invocation& call, bool of_working) {
   if (!subject.is_coherent)
     warn_not_coherent(
         call, of_working ? "R is the chance that it is working" : "F is the chance that it is failed");
-  if (!subject.is_coherent && is_repaired(context, subject.law))
+  if (!subject.is_coherent)
     return call_builtin(context, of_working ? "availability" : "unavailability",
                         {{call[0]}, {{point_on(call, subject.law, 1), call.span}}}, call.span);
   return either_side(call, of_working, subject.law, {Measure::reliability, Measure::unreliability},

@@ -28,6 +28,17 @@ bool may_be_thousands(std::string_view cell, char sign) {
          cell.size() == at + 4 && cell.find_first_of("eE") == std::string_view::npos;
 }
 
+// Those that cells show beyond doubt.
+struct DecimalSigns {
+  bool comma = false;
+  bool point = false;
+
+  void add(std::string_view cell) {
+    comma |= cell.find(',') != std::string::npos && !may_be_thousands(cell, ',');
+    point |= cell.find('.') != std::string::npos && !may_be_thousands(cell, '.');
+  }
+};
+
 // A header in capitals takes its unit along. These have no twin in another case, as mW has in MW.
 std::string in_usual_case(const std::string& unit) {
   for (const char* usual : {"h", "min", "wk", "yr", "hours", "days", "years", "FIT", "fpmh", "1/h", "km",
@@ -44,12 +55,16 @@ class TableReader {
         frame_(call.written[0] ? call.written[0]->scope.frame : call.context.model),
         csv_(syntax::parse_csv(text)),
         rows_(std::span(csv_.rows).subspan(1)) {
-    for (const CsvRow& row : rows_) {
-      for (const std::string& cell : row.cells) {
-        if (!looks_like_number(cell)) continue;
-        has_decimal_comma_ |= cell.find(',') != std::string::npos && !may_be_thousands(cell, ',');
-        has_decimal_point_ |= cell.find('.') != std::string::npos && !may_be_thousands(cell, '.');
+    for (column_ = 0; column_ < header().cells.size(); ++column_) {
+      read_heading();
+      DecimalSigns& own = signs_.emplace_back();
+      for (const CsvRow& row : is_text_ ? rows_.first(0) : rows_) {
+        if (looks_like_number(cell(row))) own.add(cell(row));
       }
+      // A column without a unit may hold versions such as 1.2, so it speaks only for the sign that suits the
+      // delimiter.
+      common_signs_.comma |= own.comma && (unit_ || csv_.delimiter != ',');
+      common_signs_.point |= own.point && (unit_ || csv_.delimiter != ';');
     }
   }
 
@@ -70,8 +85,13 @@ class TableReader {
   }
 
   [[nodiscard]] const CsvRow* total_row() const {
-    const std::set<std::string> words{"total", "total:", "totals", "grand total", "sum", "sum:"};
-    return !rows_.empty() && words.contains(folded(rows_.back().cells[0])) ? &rows_.back() : nullptr;
+    const std::set<std::string> words{"total", "total:", "totals", "grand total",
+                                      "sum",   "sum:",   "summe",  "gesamt"};
+    if (rows_.size() < 2) return nullptr;
+    const auto lacks_label = [](const CsvRow& row) { return row.cells[0].empty(); };
+    const bool is_total = words.contains(folded(rows_.back().cells[0])) ||
+                          std::ranges::find_if(rows_, lacks_label) == rows_.end() - 1;
+    return is_total ? &rows_.back() : nullptr;
   }
 
  private:
@@ -129,9 +149,11 @@ class TableReader {
 
     if (digits.starts_with('+')) digits.erase(0, 1);
     const bool has_comma = digits.find(',') != std::string::npos;
-    const bool is_doubtful = has_comma ? has_decimal_point_ || !has_decimal_comma_
-                                       : may_be_thousands(digits, '.') && !has_decimal_point_ &&
-                                             (has_decimal_comma_ || csv_.delimiter == ';');
+    const DecimalSigns own = signs_[column_];
+    const DecimalSigns signs = own.comma || own.point ? own : common_signs_;
+    const bool is_doubtful =
+        has_comma ? signs.point || !signs.comma
+                  : may_be_thousands(digits, '.') && (signs.comma || (!signs.point && csv_.delimiter == ';'));
     if (is_doubtful && looks_like_number(digits)) {
       fail_cell(row,
                 fmt::format("{} is ambiguous: its {} may be a decimal sign or separate thousands", cell(row),
@@ -224,8 +246,8 @@ class TableReader {
   const Frame* frame_;
   syntax::Csv csv_;
   std::span<const CsvRow> rows_;
-  bool has_decimal_comma_ = false;
-  bool has_decimal_point_ = false;
+  std::vector<DecimalSigns> signs_;
+  DecimalSigns common_signs_;
   std::vector<double> times_;
   // Of the column in hand.
   std::size_t column_ = 0;

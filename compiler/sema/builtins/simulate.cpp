@@ -1,6 +1,7 @@
 // simulate(MEASURE, runs, seed)
 #include <fmt/core.h>
 
+#include "compiler/model/guards.h"
 #include "compiler/model/plan.h"
 #include "compiler/sema/builtin.h"
 #include "compiler/sema/checks.h"
@@ -13,8 +14,9 @@ using model::Measure;
 
 NodeId measure_behind(const Invocation& call, const Number& number) {
   const model::Graph& graph = call.context.graph;
-  const bool is_first_result = graph[number.node].op == model::Op::result && graph[number.node].detail == 0;
-  const NodeId node = is_first_result ? graph.operand(number.node, 0) : number.node;
+  const NodeId given = unguarded(graph, number.node);
+  const bool is_first_result = graph[given].op == model::Op::result && graph[given].detail == 0;
+  const NodeId node = is_first_result ? graph.operand(given, 0) : given;
   const auto kind = make_id<Measure>(graph[node].detail);
   if (graph[node].op != model::Op::measure || kind == Measure::density || kind == Measure::hazard ||
       kind == Measure::peak_hazard || kind == Measure::draw || kind == Measure::simulation) {
@@ -42,11 +44,18 @@ Value simulate(const Invocation& call) {
   while (fields.values.size() < fields.names.size())
     fields.values.emplace_back(
         Number{graph.result(results, fields.values.size()), asked.dimension, asked.reading, asked.shown});
-  if (graph.is_closed(results) && force(context, {graph.result(results, 3)}, call.span, "simulate") == 0) {
+  using Seen = model::SimulationPlan::Seen;
+  const auto seen = graph.is_closed(results)
+                        ? static_cast<Seen>(force(context, {graph.result(results, 3)}, call.span, "simulate"))
+                        : Seen::enough;
+  if (seen != Seen::enough)
     context.diagnostics.warn(
-        call.span, "the simulation saw no failure, so its estimate is only a bound, on the safe side",
+        call.span,
+        seen == Seen::no_failure
+            ? "the simulation saw no failure, so its estimate is only a bound, on the safe side"
+            : "some component failed in no run, so the estimate leaves it out; the interval has been widened "
+              "for that",
         "try more runs");
-  }
   return make_record(std::move(fields));
 }
 

@@ -46,10 +46,9 @@ class Exporter {
     const Setting<World*> inside(context_.world, &world);
     name_gates();
     for (const Statement* statement : context_.model->names->common_causes) add_group(*statement);
-    for (std::size_t next = 0; next < gates_.size(); ++next)
-      add_gate(gates_[next]);  // NOLINT(modernize-loop-convert): it grows
-    for (std::size_t next = 0; next < params_.size(); ++next)
-      add_parameter(params_[next]);  // NOLINT(modernize-loop-convert): it grows
+    // Both lists grow meanwhile.
+    for (std::size_t next = 0; next < gates_.size();) add_gate(gates_[next++]);
+    for (std::size_t next = 0; next < params_.size();) add_parameter(params_[next++]);
     std::ostringstream text;
     document_.save(text, "  ");
     return text.str();
@@ -108,8 +107,13 @@ class Exporter {
 
   Value as_variable(Declared param, const Value& value) {
     const auto* number = value.as<Number>();
-    if (number == nullptr || number->reading == Reading::truth || frozen_.contains(param.statement))
+    if (number == nullptr || number->reading == Reading::truth || frozen_.contains(param.statement)) {
+      if (!syntax::open_psa::is_xml(param.statement->span.source->text()))
+        context_.diagnostics.warn(
+            param.statement->name.span,
+            "this param cannot stay one in Open-PSA, so its value is written in its place");
       return value;
+    }
     const NodeId variable =
         params_.emplace_back(Param{param, context_.graph.new_variable(), *number}).variable;
     parameter_names_[variable] = new_name(param_name(context_, param));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "compiler/sema/calls.h"
 #include "compiler/sema/checks.h"
@@ -170,6 +171,33 @@ std::vector<double> points_of(const Shown& shown, const Range& range) {
   return all;
 }
 
+// Adds points wherever F rises unevenly between two, so that no early or narrow peak falls between them.
+void refine(PlotCall& plot, const Shown& shown, const Number& kind, std::vector<double>& all) {
+  Context& context = plot.call.context;
+  const auto chances = [&](const std::vector<double>& at) {
+    const Span span = plot.call.span;
+    return plot.values(
+        {call_builtin(context, "F", {{shown.operand}, {{make_series(context, kind, at), span}}}, span),
+         span});
+  };
+  std::vector<double> stretches;  // the start, middle and end of each
+  for (std::size_t i = 0; i + 1 < all.size(); ++i)
+    stretches.insert(stretches.end(), {all[i], std::midpoint(all[i], all[i + 1]), all[i + 1]});
+  for (int round = 0; round < 30 && !stretches.empty() && all.size() < 4 * points; ++round) {
+    const std::vector<double> x = std::exchange(stretches, {});
+    const std::vector<double> y = chances(x);
+    for (std::size_t i = 0; i < x.size(); i += 3) {
+      const bool is_even =
+          std::abs(y[i + 1] - std::midpoint(y[i], y[i + 2])) <= 2e-5 + 0.01 * std::abs(y[i + 2] - y[i]);
+      if (!is_even || round > 0) all.push_back(x[i + 1]);
+      if (is_even) continue;
+      for (const std::size_t half : {i, i + 1})
+        stretches.insert(stretches.end(), {x[half], std::midpoint(x[half], x[half + 1]), x[half + 1]});
+    }
+  }
+  std::ranges::sort(all);
+}
+
 }  // namespace
 
 Plotted plot_subjects(PlotCall& plot) {
@@ -217,6 +245,8 @@ Plotted plot_subjects(PlotCall& plot) {
   model::Traits traits = 0;
   for (const Shown& shown : all) {
     model::Curve curve{all.size() > 1 ? shown.name : "", points_of(shown, range), {}, chart.curves.size()};
+    if (shown.cycle == 0 && shown.subject.is_coherent && (name == "hazard" || name == "pdf"))
+      refine(plot, shown, x_kind, curve.x);
     const Operand found{
         call_function(context, function,
                       {{shown.operand}, {{make_series(context, x_kind, curve.x), call.span}}}, call.span),
@@ -229,7 +259,7 @@ Plotted plot_subjects(PlotCall& plot) {
     y_kind = std::get<Number>(element_of(context, found.value, 0));
     traits |= context.oracle.methods(found.value.is<Series>() ? found.value.as<Series>()->element.node
                                                               : y_kind.node);
-    for (std::size_t i = 0; i < points; ++i) {
+    for (std::size_t i = 0; i < curve.x.size(); ++i) {
       if (std::isnan(curve.y[i])) continue;
       names.emplace_back(Text{shown.name});
       cells[0].push_back(curve.x[i]);

@@ -22,9 +22,11 @@ void deposit(std::vector<double>& lattice, double place, double chance) {
 // A beam whose notches and lengths are on grids of a given fineness.
 class GriddedBeam {
  public:
-  GriddedBeam(const BeamProblem& problem, int fineness) : problem_(&problem) {
-    place_notches(fineness);
-    if (!problem.beam.is_simplified) place_spacings(fineness);
+  using Fineness = std::array<int, 2>;  // of the notches, and of the lengths
+
+  GriddedBeam(const BeamProblem& problem, Fineness fineness) : problem_(&problem) {
+    place_notches(fineness[0]);
+    if (!problem.beam.is_simplified) place_spacings(fineness[1]);
   }
 
   [[nodiscard]] double least_concentration() const { return std::ranges::min(concentrations_); }
@@ -134,30 +136,35 @@ struct Range {
   }
 };
 
-// Halves the grids until that changes little, in the left tail and in the bulk.
+// Halves each grid until that changes little, in the left tail and in the bulk.
 GriddedBeam fine_enough(const BeamProblem& problem, GriddedBeam beam, const Range& range) {
   std::vector<double> stresses;
   for (const double level : {1e-10, 1e-5, 0.05, 2.0})
     stresses.push_back(std::exp(range.around(beam, level).high));
-  for (int fineness = 2; fineness <= 16; fineness *= 2) {
-    const GriddedBeam coarse = std::exchange(beam, GriddedBeam(problem, fineness));
-    // The error falls at least with the square of the step.
-    if (std::ranges::all_of(stresses, [&](double stress) {
-          const double before = coarse.hazard(stress);
-          const double after = beam.hazard(stress);
-          return before == after || std::abs(before - after) <= 2 * model::beam_tolerance * after;
-        }))
-      return beam;
+  GriddedBeam::Fineness fineness{1, 1};
+  for (int& halved : fineness) {
+    for (bool is_settled = false; !is_settled;) {
+      halved *= 2;
+      if (halved > 16)
+        throw LimitReached(
+            "the strength of this beam cannot be computed to 1e-4",
+            "are the laws and the concentration smooth, and is the beam longer than a few segments?");
+      const GriddedBeam coarse = std::exchange(beam, GriddedBeam(problem, fineness));
+      // The error falls at least with the square of the step.
+      is_settled = std::ranges::all_of(stresses, [&](double stress) {
+        const double before = coarse.hazard(stress);
+        const double after = beam.hazard(stress);
+        return before == after || std::abs(before - after) <= 1.5 * model::beam_tolerance * after;
+      });
+    }
   }
-  throw LimitReached(
-      "the strength of this beam cannot be computed to 1e-4",
-      "are the laws and the concentration smooth, and is the beam longer than a few segments?");
+  return beam;
 }
 
 }  // namespace
 
 model::HazardCurve strength_curve(const BeamProblem& problem) {
-  GriddedBeam coarse(problem, 1);
+  GriddedBeam coarse(problem, {1, 1});
   const double centre = std::log(problem.beam.typical_strength);
   const Range whole{centre - std::log(coarse.greatest_concentration()) - 40,
                     centre - std::log(coarse.least_concentration()) + 10};

@@ -38,7 +38,9 @@ model::HazardCurve through(const std::map<double, double>& points) {
 }
 
 // Where nothing fails, or everything has, fewer digits will do.
-double tolerance_at(double log_hazard) { return log_hazard < -70 || log_hazard > 4.6 ? 1e-3 : 3e-6; }
+double tolerance_at(double log_hazard) {
+  return log_hazard < -70 || log_hazard > 4.6 ? 1e-3 : log_hazard < -25 ? 1e-4 : 1e-5;
+}
 
 }  // namespace
 
