@@ -97,9 +97,9 @@ class Modes {
     const Term before = in_series(causes_at({end.cycles, end.phase, 0})).failed;
     const Term after = in_series(causes_at(end)).failed;
     const auto site = [](double) {
-      return syntax::Diagnostic(syntax::Severity::limit, {},
-                                "the chances of the modes do not add up to that of a failure",
-                                "does a mode's law have a step?");
+      return syntax::Diagnostic(
+          syntax::Severity::limit, {}, "the chances of the modes do not add up to that of a failure",
+          "does a mode's law have a step? In the long run, ask about a late time instead");
     };
     const Term refusal(graph_, graph_.fail(site, after.in(graph_)));
     const Term verdict =

@@ -48,7 +48,7 @@ struct SimulationPlan {
   static constexpr Argument first_duration = 4;
   // The estimate, its two bounds, and what was seen.
   static constexpr std::uint32_t results = 4;
-  enum class Seen : std::uint8_t { no_failure, too_few_parts, enough };
+  enum class Seen : std::uint8_t { no_failure, too_few_parts, heavy_tail, enough };
 
   struct Cause {
     Timer life;

@@ -99,6 +99,9 @@ class Study {
     Interval found = has_seen ? (sums.numerator() == 0 ? Interval{0, 0, 0} : sums.ratio(is_probability))
                               : bound(sums, is_mean, is_probability);
     Seen seen = has_seen ? Seen::enough : Seen::no_failure;
+    if (has_seen && (scales_->has_heavy_tail() ||
+                     (measure_ == Measure::mean_life && sums.spread() > simulation::heavy_spread)))
+      seen = Seen::heavy_tail;
     // The spread of the runs says nothing of a part that failed in none. It may still fail in 3 of so many.
     if (has_seen && !is_mean && has_unseen_item()) {
       const double unseen = 3 / sums.denominator();

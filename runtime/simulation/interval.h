@@ -21,6 +21,8 @@ struct Sums {
   void add(std::span<const double> other);
 
   [[nodiscard]] double numerator() const { return totals[0]; }
+  // The mean square of the numerators, over their squared mean.
+  [[nodiscard]] double spread() const { return totals[2] / totals[0] / totals[0] * totals[5]; }
   [[nodiscard]] double denominator() const { return totals[1]; }
   [[nodiscard]] double natural_failures() const { return totals[6]; }
 

@@ -38,6 +38,11 @@ std::pair<double, std::uint32_t> Scales::draw_life(std::uint32_t item, Draws& dr
   return first;
 }
 
+void Scales::note_spread(double sum, double squares, std::size_t count) {
+  if (sum > 0 && std::isfinite(squares))
+    spread_ = std::max(spread_, squares / sum / sum * static_cast<double>(count));
+}
+
 void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool is_long_run) {
   const SimulationPlan::Item& plan = system_.plan.items[item];
   const std::size_t samples =
@@ -49,9 +54,16 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
   };
   double lasts = is_long_run ? 0 : horizon;
   if (plan.repair) {
-    constexpr int repairs = 256;
+    const std::size_t count = is_long_run ? samples : 256;
+    const auto repairs = static_cast<double>(count);
     double sum = 0;
-    for (int i = 0; i < repairs; ++i) sum += draws.age(*plan.repair);
+    double squares = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const double age = draws.age(*plan.repair);
+      sum += age;
+      squares += age * age;
+    }
+    if (is_long_run) note_spread(sum, squares, count);
     if (const double mean = sum / repairs / paces(*plan.repair).second; mean > 0)
       briefest_repair_ = std::min(briefest_repair_, mean);
     lasts = std::min(horizon, sum / repairs / paces(*plan.repair).first +
@@ -78,12 +90,15 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
   has_constant_rates_ = false;
   if (!is_long_run || !plan.repair) return;
   Lives& lives = lives_[item];
+  double squares = 0;
   for (double total = 0; lives.causes.size() < samples;) {
     const auto [life, cause] = draw_life(item, draws);
     lives.running_total.push_back(total += life);
     lives.causes.push_back(cause);
+    squares += life * life;
   }
   const double mean = lives.running_total.back() / static_cast<double>(samples);
+  note_spread(lives.running_total.back(), squares, samples);
   failure_rate_ += 1 / (mean + lasts);
   if (std::isfinite(mean)) memory_ = std::max(memory_, (group != nullptr ? 30 : 3) * mean);
 }
@@ -100,13 +115,13 @@ void Scales::survey_machine(const SimulationPlan::Machine& machine, const Budget
   std::partial_sum(chances.begin(), chances.end(), chances.begin());
 }
 
-// A queue takes as long to settle as it takes to work off.
+// A queue takes as long to settle as it takes to work off, and a wide law longer than its mean tells.
 double Scales::warm_up() const {
   std::vector<double> queues(system_.plan.crews.size() + 1, 0);
   for (const SimulationPlan::Item& item : system_.plan.items) {
     if (item.crew != SimulationPlan::none) queues[item.crew] += 1.0 / system_.plan.crews[item.crew];
   }
-  return memory_ + 20 * exposure_ * (1 + std::ranges::max(queues));
+  return (memory_ + 20 * exposure_ * (1 + std::ranges::max(queues))) * std::clamp(spread_ / 3, 1.0, 10.0);
 }
 
 double Scales::window() const {

@@ -5,6 +5,9 @@
 
 namespace rel::simulation {
 
+// Beyond this ratio of a mean square to the squared mean, the mean rests on values that are seldom drawn.
+constexpr double heavy_spread = 10;
+
 class Scales {
  public:
   // `horizon` is how long a failure that is never repaired can last.
@@ -20,6 +23,7 @@ class Scales {
   [[nodiscard]] double warm_up() const;
   [[nodiscard]] double window() const;
   [[nodiscard]] double briefest_repair() const { return briefest_repair_; }
+  [[nodiscard]] bool has_heavy_tail() const { return spread_ > heavy_spread; }
 
   void start_settled(Path& path, Draws& draws) const;
 
@@ -31,6 +35,7 @@ class Scales {
   };
 
   std::pair<double, std::uint32_t> draw_life(std::uint32_t item, Draws& draws) const;
+  void note_spread(double sum, double squares, std::size_t count);
   void survey_item(std::uint32_t item, Draws& draws, double horizon, bool is_long_run);
   void survey_machine(const SimulationPlan::Machine& machine, const Budget& budget);
 
@@ -41,6 +46,7 @@ class Scales {
   double exposure_ = 0;      // the longest mean time for which a failure lasts
   double memory_ = 0;        // how long the ages at the start still tell
   double briefest_repair_ = never;
+  double spread_ = 1;  // the largest among the lives and repairs of a long run
   std::vector<Lives> lives_;
   std::vector<std::vector<double>> settled_;  // of the machines, as running totals
 };

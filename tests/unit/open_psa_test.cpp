@@ -247,7 +247,8 @@ component p, q : weibull(1.5, 20 yr)
 common_cause [p, q] : beta_factor(0.1)
 system s = atleast(2, [x[1], x[2], x[3], x[1]]) & (`<a> & "b"` | p & q)
 )");
-  ASSERT_EQ(folder.rel({"convert", "a.rel", "-o", "a.xml"}).err, "");
+  ASSERT_THAT(folder.rel({"convert", "a.rel", "-o", "a.xml"}).err,
+              testing::HasSubstr("its value is written in its place"));
   EXPECT_THAT(read_file(folder.path() / "a.xml"), HasSubstr("<label>&lt;a&gt; &amp; \"b\"</label>"));
   for (const char* query : {"F(s, 3 yr)", "mttf(s) with lambda = 90 FIT", "cut_set_count(s) > 3"}) {
     const auto answer = [&](const char* file) { return folder.rel({file, "-e", query}).out; };

@@ -48,14 +48,16 @@ Value simulate(const Invocation& call) {
   const auto seen = graph.is_closed(results)
                         ? static_cast<Seen>(force(context, {graph.result(results, 3)}, call.span, "simulate"))
                         : Seen::enough;
+  constexpr std::array warnings{
+      // in the order of Seen
+      "the simulation saw no failure, so its estimate is only a bound, on the safe side",
+      "some component failed in no run, so the estimate leaves it out; the interval has been widened for "
+      "that",
+      "this rests on rare, very long lives or repairs, so the true value may well lie outside the interval"};
   if (seen != Seen::enough)
     context.diagnostics.warn(
-        call.span,
-        seen == Seen::no_failure
-            ? "the simulation saw no failure, so its estimate is only a bound, on the safe side"
-            : "some component failed in no run, so the estimate leaves it out; the interval has been widened "
-              "for that",
-        "try more runs");
+        call.span, warnings.at(index_of(seen)),
+        seen == Seen::heavy_tail ? "a measure at a given time is safer" : "try more runs");
   return make_record(std::move(fields));
 }
 
