@@ -21,6 +21,14 @@ const antlr4::Token* token_at(antlr4::ParserRuleContext* context, std::size_t po
   return nullptr;
 }
 
+// Most rules only pass one child on. ANTLR's accessors would search for it with dynamic_cast.
+template <class Context>
+Context* only_child(antlr4::ParserRuleContext* context, std::size_t rule) {
+  if (context->children.size() != 1) return nullptr;
+  auto* child = static_cast<antlr4::ParserRuleContext*>(context->children[0]);
+  return child->getRuleIndex() == rule ? static_cast<Context*>(child) : nullptr;
+}
+
 Operator operator_of(const antlr4::Token* sign) {
   switch (sign->getType()) {
     case Parser::OR: return Operator::either;
@@ -111,6 +119,8 @@ Expr* TreeBuilder::text(const antlr4::Token* token) {
 
 Expr* TreeBuilder::build(Parser::ExpressionContext* context) {
   if (context == nullptr) return nullptr;
+  if (auto* plain = only_child<Parser::ConditionalContext>(context, Parser::RuleConditional))
+    return build(plain);
   if (auto* conditional = context->conditional()) return apply(build(conditional), context->modifier());
   return context->lambda() != nullptr ? build(context->lambda()) : build(context->sweep());
 }
@@ -172,7 +182,8 @@ Expr* TreeBuilder::apply(Expr* value, const std::vector<Parser::ModifierContext*
 }
 
 Expr* TreeBuilder::build(Parser::ConditionalContext* context) {
-  if (auto* disjunction = context->disjunction()) return build(disjunction);
+  if (auto* plain = only_child<Parser::DisjunctionContext>(context, Parser::RuleDisjunction))
+    return build(plain);
   return make(span(context), Conditional{build(context->expression(0)), build(context->expression(1)),
                                          build(context->conditional())});
 }
@@ -233,6 +244,7 @@ Expr* TreeBuilder::raise(Expr* base, Parser::PowerContext* context) {
 }
 
 Expr* TreeBuilder::build(Parser::PowerContext* context) {
+  if (auto* plain = only_child<Parser::PrimaryContext>(context, Parser::RulePrimary)) return build(plain);
   Expr* value = build(context->primary());
   for (auto* suffix : context->suffix()) value = apply(value, suffix);
   if (context->CARET() != nullptr) value = raise(value, context);
@@ -271,7 +283,7 @@ Expr* TreeBuilder::build(Parser::PrimaryContext* context) {
   switch (context->start->getType()) {
     case Parser::NUMBER: {
       Literal literal{number(context->start), {}};
-      if (auto* unit_name = context->unitName()) literal.unit = UnitFactor{name(unit_name)};
+      if (context->start != context->stop) literal.unit = UnitFactor{name(context->unitName())};
       return make(whole, literal);
     }
     case Parser::STRING: return text(context->start);

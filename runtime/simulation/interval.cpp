@@ -20,7 +20,7 @@ void Sums::add(std::span<const double> other) {
 Interval Sums::ratio(bool is_probability) const {
   const auto [x, y, xx, xy, yy, runs, failed] = totals;
   const double estimate = x / y;
-  if (is_probability && estimate >= 1 - 1e-12) return {1, std::pow(0.05, 1 / runs), 1};
+  if (is_probability && estimate >= 1 - 1e-12) return {1, std::pow(0.05, 1 / y), 1};
   if (std::isinf(estimate)) return {never, never, never};
   // By the delta method. Forcing can leave no spread at all.
   constexpr double rounding = 1e-12;

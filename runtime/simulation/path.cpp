@@ -60,6 +60,12 @@ void Path::put(std::uint32_t machine, std::uint32_t state) {
   states_[machine] = state;
 }
 
+void Path::put_in_repair(std::uint32_t cause, double left) {
+  strike(cause, 0);
+  const std::uint32_t slot = system_->first_causes[system_->owners[cause]];
+  wind(slot, left, clocks_[slot].pace);
+}
+
 void Path::wind(std::uint32_t slot, double age, double pace) {
   clocks_[slot] = {pace, age};
   agenda_.set(slot, age == 0 ? now_ : pace == 0 ? never : now_ + age / pace);

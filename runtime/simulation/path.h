@@ -39,6 +39,8 @@ class Path {
   // the machine is in this state.
   void doom(std::uint32_t item, std::uint32_t cause, double time);
   void put(std::uint32_t machine, std::uint32_t state);
+  // The same for an item that is under repair, with this much of it left at a pace of 1.
+  void put_in_repair(std::uint32_t cause, double left);
 
   [[nodiscard]] double now() const { return now_; }
   [[nodiscard]] bool works() const { return board_.works(system_->plan.requirements[phase_]); }

@@ -15,6 +15,15 @@ std::size_t pick(const std::vector<double>& running_total, double share) {
                                running_total.begin()));
 }
 
+// What is left of the stretch that holds a random moment, and which one that is.
+std::pair<double, std::size_t> rest_of_one(const std::vector<double>& running_total, Draws& draws) {
+  const std::size_t chosen = pick(running_total, draws.uniform());
+  const double whole = std::isinf(running_total.back())
+                           ? never
+                           : running_total[chosen] - (chosen == 0 ? 0 : running_total[chosen - 1]);
+  return {draws.uniform() * whole, chosen};
+}
+
 }  // namespace
 
 Scales::Scales(const System& system, Draws& draws, double horizon, bool is_long_run, const Budget& budget)
@@ -62,6 +71,8 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
       const double age = draws.age(*plan.repair);
       sum += age;
       squares += age * age;
+      if (is_long_run && plan.repair->body && plan.crew == SimulationPlan::none && !plan.tests)
+        lives_[item].repairs.push_back(sum);
     }
     if (is_long_run) note_spread(sum, squares, count);
     if (const double mean = sum / repairs / paces(*plan.repair).second; mean > 0)
@@ -69,6 +80,7 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
     lasts = std::min(horizon, sum / repairs / paces(*plan.repair).first +
                                   (plan.tests ? system_.arguments[plan.tests->second] : 0));
   }
+  lives_[item].mean_repair = lasts;
   if (is_long_run && std::isinf(lasts))
     syntax::fail({}, "a repair that never ends has no long run to simulate");
   exposure_ = std::max(exposure_, lasts);
@@ -83,6 +95,9 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
                            [](const SimulationPlan::Cause& cause) { return cause.life.body.has_value(); })) {
     for (const SimulationPlan::Cause& cause : plan.causes)
       failure_rate_ += plan.repair || !is_long_run ? paces(cause.life).second : 0;
+    lives_[item].mean_life =
+        1 / std::accumulate(plan.causes.begin(), plan.causes.end(), 0.0,
+                            [&](double sum, const auto& cause) { return sum + paces(cause.life).second; });
     if (group != nullptr && plan.repair && !regenerates_)
       memory_ = std::max(memory_, 20 / paces(plan.causes[0].life).second);
     return;
@@ -97,7 +112,7 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
     lives.causes.push_back(cause);
     squares += life * life;
   }
-  const double mean = lives.running_total.back() / static_cast<double>(samples);
+  const double mean = lives.mean_life = lives.running_total.back() / static_cast<double>(samples);
   note_spread(lives.running_total.back(), squares, samples);
   failure_rate_ += 1 / (mean + lasts);
   if (std::isfinite(mean)) memory_ = std::max(memory_, (group != nullptr ? 30 : 3) * mean);
@@ -140,13 +155,13 @@ void Scales::start_settled(Path& path, Draws& draws) const {
         syntax::fail({}, "the simulator does not take the long run of a group whose units may never fail",
                      "ask about a given time");
       }
+    } else if (!lives.repairs.empty() &&
+               draws.uniform() * (lives.mean_life + lives.mean_repair) < lives.mean_repair) {
+      const double left = rest_of_one(lives.repairs, draws).first;
+      path.put_in_repair(draw_life(item, draws).second, left);
     } else if (!lives.causes.empty() && plan.group == SimulationPlan::none) {
-      const std::size_t chosen = pick(lives.running_total, draws.uniform());
-      const double life =
-          std::isinf(lives.running_total.back())
-              ? never
-              : lives.running_total[chosen] - (chosen == 0 ? 0 : lives.running_total[chosen - 1]);
-      path.doom(item, lives.causes[chosen], draws.uniform() * life);
+      const auto [left, chosen] = rest_of_one(lives.running_total, draws);
+      path.doom(item, lives.causes[chosen], left);
     }
   }
   for (std::uint32_t machine = 0; machine < settled_.size(); ++machine)

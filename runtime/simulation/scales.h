@@ -28,10 +28,14 @@ class Scales {
   void start_settled(Path& path, Draws& draws) const;
 
  private:
-  // Sampled lives of an item. One that is under way at a given moment is drawn in proportion to its length.
+  // Sampled lives and repairs of an item. One that is under way at a given moment is drawn in proportion to
+  // its length.
   struct Lives {
     std::vector<double> running_total;
     std::vector<std::uint32_t> causes;
+    std::vector<double> repairs;  // a running total too; none if they wait for a crew or a test
+    double mean_life = never;
+    double mean_repair = 0;
   };
 
   std::pair<double, std::uint32_t> draw_life(std::uint32_t item, Draws& draws) const;

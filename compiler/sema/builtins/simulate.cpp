@@ -58,6 +58,10 @@ Value simulate(const Invocation& call) {
     context.diagnostics.warn(
         call.span, warnings.at(index_of(seen)),
         seen == Seen::heavy_tail ? "a measure at a given time is safer" : "try more runs");
+  if (graph.is_closed(results) && graph[graph.operand(results, 0)].detail == index_of(Measure::quantile) &&
+      force(context, {graph.result(results, 0)}, call.span, "simulate") == 0)
+    context.diagnostics.warn(call.span,
+                             "the simulator counts a life below 0 as 0, so the quantile may be lower");
   return make_record(std::move(fields));
 }
 
