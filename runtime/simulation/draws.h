@@ -45,7 +45,7 @@ class Draws {
   void refill_hazards();
 
   std::deque<Source> sources_;
-  std::array<double, 64> hazards_{};  // made ahead, so that no event waits for a logarithm
+  std::array<double, 64> hazards_{};  // made ahead
   std::size_t hazards_left_ = 0;
   std::uint64_t key_ = 0;
   std::uint64_t counter_ = 0;

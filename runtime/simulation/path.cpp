@@ -15,7 +15,7 @@ System::System(const SimulationPlan& written, std::span<const double> numbers)
   }
 }
 
-Path::Path(const System& system, Draws& draws, std::span<char> has_failed)
+Path::Path(const System& system, Draws& draws, std::span<int> has_failed)
     : system_(&system),
       draws_(&draws),
       has_failed_(has_failed),

@@ -32,7 +32,7 @@ struct System {
 class Path {
  public:
   // Nothing runs until it begins. It and its copies set the flag of each item that fails.
-  Path(const System& system, Draws& draws, std::span<char> has_failed);
+  Path(const System& system, Draws& draws, std::span<int> has_failed);
   void begin();
 
   // For a start in the long run: the item fails by this cause at this time (a unit of a group, at once), and
@@ -93,7 +93,7 @@ class Path {
 
   const System* system_;
   Draws* draws_;
-  std::span<char> has_failed_;
+  std::span<int> has_failed_;
   model::Switchboard board_;
   Agenda agenda_;
   Hazards hazards_;

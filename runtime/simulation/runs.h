@@ -55,7 +55,7 @@ class Runner {
   Task task_;
   Draws& draws_;
   const Budget& budget_;
-  std::vector<char> has_failed_;
+  std::vector<int> has_failed_;
   Path fresh_;
   Path natural_;
   Path forced_;

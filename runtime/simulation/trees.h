@@ -20,7 +20,9 @@ class Agenda {
     Key key = key_of(time, slot);
     for (std::size_t at = leaves_ + slot; at > 0; at /= 2) {
       keys_[at] = key;
-      key = std::min(key, keys_[at ^ 1U]);
+      const Key other = keys_[at ^ 1U];
+      const auto takes_other = std::uint64_t{0} - static_cast<std::uint64_t>(other < key);
+      key ^= (key ^ other) & (Key{takes_other} << 64U | takes_other);
     }
   }
   [[nodiscard]] double time_of(std::uint32_t slot) const { return time_in(keys_[leaves_ + slot]); }

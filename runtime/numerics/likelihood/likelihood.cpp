@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/math/special_functions/trigamma.hpp>
 #include <numbers>
+#include <span>
 
 #include "compiler/model/distribution_functions.h"
 
@@ -88,6 +89,35 @@ class LogGamma {
   Jet norm_;
 };
 
+// The sum of terms whose scores are linear in three jets, from the derivatives of each by its score alone.
+// That spares most of the arithmetic of a jet in each row.
+struct LinearTerms {
+  void add(const Jet& by_score, double count, const std::array<double, 3>& factors) {
+    value += count * by_score.value;
+#pragma GCC unroll 3
+    for (std::size_t i = 0; i < slope.size(); ++i) slope[i] += count * by_score.slope[0] * factors[i];
+#pragma GCC unroll 6
+    for (std::size_t i = 0; i < curve.size(); ++i)
+      curve[i] += count * by_score.curve[0] * factors[Jet::rows[i]] * factors[Jet::columns[i]];
+  }
+
+  [[nodiscard]] Jet total(std::array<Jet, 3> changes) const {
+    Jet sum{value};
+    for (std::size_t i = 0; i < slope.size(); ++i) {
+      changes[i].value = 0;
+      sum = sum + changes[i] * slope[i];
+    }
+    for (std::size_t i = 0; i < curve.size(); ++i)
+      sum = sum + changes[Jet::rows[i]] * changes[Jet::columns[i]] *
+                      (Jet::rows[i] == Jet::columns[i] ? curve[i] / 2 : curve[i]);
+    return sum;
+  }
+
+  double value = 0;
+  std::array<double, 3> slope{};
+  std::array<double, 6> curve{};
+};
+
 double middle_of(const Row& row) {
   return std::isinf(row.low) ? row.high : std::isinf(row.high) ? row.low : (row.low + row.high) / 2;
 }
@@ -167,11 +197,7 @@ Jet Likelihood::total(const Standard& family, const Parameters& parameters) cons
     if (std::isinf(row.low)) return family.below(score(row.high, row.stress));
     const Jet low = score(row.low, row.stress);
     if (std::isinf(row.high)) return family.above(low);
-    if (row.low == row.high) {
-      exact += row.count;
-      exact_stress += row.count * row.stress;
-      return family.density(low);
-    }
+    if (row.low == row.high) return family.density(low);
     const Jet high = score(row.high, row.stress);
     const Jet before = family.below(high);
     if (before.value < -std::numbers::ln2) return before + log_of_rest(family.below(low) - before);
@@ -184,9 +210,19 @@ Jet Likelihood::total(const Standard& family, const Parameters& parameters) cons
   Jet sum{constant_};
   for (std::size_t first = 0; first < rows_.size(); first += piece) {
     Jet part;
-    for (std::size_t i = first; i < std::min(first + piece, rows_.size()); ++i)
-      part = part + term(rows_[i]) * rows_[i].count;
-    sum = sum + part;
+    LinearTerms linear;
+    for (const Row& row : std::span(rows_).subspan(first, std::min(piece, rows_.size() - first))) {
+      const bool is_exact = row.low == row.high;
+      exact += is_exact ? row.count : 0;
+      exact_stress += is_exact ? row.count * row.stress : 0;
+      if (family_ == Family::gamma || (is_normal && row.stress != 0) || !(is_exact || std::isinf(row.high))) {
+        part = part + term(row) * row.count;
+        continue;
+      }
+      const Jet z{steepness.value * row.low + origin.value + tilt.value * row.stress, {1, 0, 0}};
+      linear.add(is_exact ? family.density(z) : family.above(z), row.count, {row.low, 1, row.stress});
+    }
+    sum = sum + part + linear.total({steepness, origin, tilt});
   }
   return sum - log_spread * exact - slope * (is_normal ? exact_stress : 0);
 }
