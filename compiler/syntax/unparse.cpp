@@ -21,7 +21,7 @@ std::string digits_of(long double value) {
 }
 
 std::string literal_text(const Literal& literal) {
-  const std::string digits = digits_of(literal.value);
+  std::string digits = digits_of(literal.value);
   if (!literal.unit) return digits;
   return fmt::format("{}{}{}", digits, literal.unit->exponent < 0 ? "/" : " ", literal.unit->name.text);
 }

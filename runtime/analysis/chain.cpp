@@ -41,6 +41,7 @@ class Solution {
       return read(long_run(generator(0), start_, budget_), 0);
     if (plan_.question == ChainPlan::Question::mean_time) {
       std::vector<bool> is_down;
+      is_down.reserve(plan_.chain.classes.size());
       for (const std::uint32_t own : plan_.chain.classes) is_down.push_back(own == model::Chain::down);
       return {mean_time(generator(0), start_, is_down, budget_)};
     }

@@ -77,7 +77,7 @@ void refusal(benchmark::State& state, const std::string& model) {
 }
 
 BENCHMARK_CAPTURE(refusal, file, "import \"large.rel\"")->Apply(in_turns);
-BENCHMARK_CAPTURE(refusal, nesting, std::string(50'000'000, '('))->Apply(in_turns);
+BENCHMARK_CAPTURE(refusal, nesting, lines("((((((((((", 5'000'000))->Apply(in_turns);
 BENCHMARK_CAPTURE(refusal, declared_components, lines("component c{} : fixed(R = 1)\n", 1'000'001))
     ->Apply(in_turns);
 BENCHMARK_CAPTURE(refusal, components,

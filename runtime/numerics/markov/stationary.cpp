@@ -76,6 +76,7 @@ std::optional<std::vector<int>> elimination_order(const Generator<Scalar>& chain
   constexpr double most_operations = 2e10;
   const auto size = static_cast<int>(chain.states);
   std::vector<Eigen::Triplet<float>> entries;
+  entries.reserve(chain.states + 2 * chain.arcs.size());
   for (int state = 0; state < size; ++state) entries.emplace_back(state, state, 1);
   for (const auto& arc : chain.arcs) {
     entries.emplace_back(arc.from, arc.to, 1);
