@@ -44,5 +44,20 @@ TEST(Strength, TheFullModelAgreesWithSimulatedSidewalls) {
   }
 }
 
+// Far to the left, a notch breaks with the chance (x / scale)^64 E[K^64], which the lognormal's moments give.
+// The notches that count lie 12.8 deviations out. They are so narrow that the spacings decide their number.
+TEST(Strength, TheLeftTailCountsRareDeepNotches) {
+  Probe probe(R"(
+    import mems
+    fn beam(method) = mems.notched_beam(weibull(64, 16 GPa), 20 um, lognormal(median = 30 nm, sigma = 0.4),
+                                        uniform(1e-6, 2e-6), uniform(100 nm, 700 nm),
+                                        (depth, angle) => sqrt(depth / 3 nm), method))");
+  const double chance = std::pow(0.05 / 16 * std::sqrt(10), 64) * std::exp(12.8 * 12.8 / 2);
+  const double notches = 20'000.0 / 400;
+  const double renewals = notches + (600.0 * 600 / 12 / (400 * 400) - 1) / 2;
+  EXPECT_NEAR(probe.numbers(R"(F(beam("simplified"), 0.05 GPa))")[0] / (2 * notches * chance), 1, 1e-3);
+  EXPECT_NEAR(probe.numbers(R"(F(beam("full"), 0.05 GPa))")[0] / (2 * renewals * chance), 1, 1e-3);
+}
+
 }  // namespace
 }  // namespace rel::test

@@ -47,8 +47,7 @@ class BeamBuilder {
         y_,
         {ask(Measure::reliability, strength, {x}).in(graph_),
          ask(Measure::unreliability, strength, {x}).in(graph_)},
-        notch(at_least(at_score(depth, x), 0),
-              at_most(at_least(at_score(angle, {graph_, y_}), 0), std::numbers::pi - 1e-9)),
+        notch(at_least(at_score(depth, x), 0), at_most(at_least(at_score(angle, {graph_, y_}), 0), flat)),
         {ask(Measure::unreliability, spacing, {x}).in(graph_)},
         finite(0, ask(Measure::draw, strength, {0.5, 0.5})),
         finite(4, {graph_, graph_.result(measure(context_, Measure::mean_life, spacing, {}), 0)}),
@@ -63,6 +62,7 @@ class BeamBuilder {
 
  private:
   static constexpr double negligible = 1e-6;
+  static constexpr double flat = std::numbers::pi - 1e-9;
 
   [[nodiscard]] std::string who(std::size_t position) const {
     return fmt::format("the {} of notched_beam", call_.function.parameters[position].name);
@@ -111,7 +111,9 @@ class BeamBuilder {
     // Whatever else it depends on must have a value by now.
     value({graph_, substitute(graph_, substitute(graph_, factor.node, x_, graph_.constant(0)), y_,
                               graph_.constant(0))});
-    return {(2 * depth * call(model::Special::tan, {angle / 2})).in(graph_), factor.node};
+    // The negligible share of angles past 180 deg must not decide the mean width.
+    const Term width = if_less(angle, flat, 2 * depth * call(model::Special::tan, {angle / 2}), 0);
+    return {width.in(graph_), factor.node};
   }
 
   // Finds the stretch by bisection. The first and last are the straight continuations.

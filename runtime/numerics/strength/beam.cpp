@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <numbers>
 #include <utility>
 
+#include "runtime/numerics/strength/notches.h"
 #include "runtime/numerics/strength/renewal.h"
 #include "runtime/numerics/strength/tabulate.h"
 
@@ -22,54 +23,45 @@ void deposit(std::vector<double>& lattice, double place, double chance) {
 // A beam whose notches and lengths are on grids of a given fineness.
 class GriddedBeam {
  public:
-  using Fineness = std::array<int, 2>;  // of the notches, and of the lengths
+  using Fineness = std::array<int, 3>;  // of the depths, the angles and the lengths
 
-  GriddedBeam(const BeamProblem& problem, Fineness fineness) : problem_(&problem) {
-    place_notches(fineness[0]);
-    if (!problem.beam.is_simplified) place_spacings(fineness[1]);
+  GriddedBeam(const BeamProblem& problem, Fineness fineness, double reach)
+      : problem_(&problem),
+        reach_(reach),
+        notches_(problem, 0.25 / fineness[0], 0.25 / fineness[1], reach),
+        mean_length_(problem.beam.mean_spacing + notches_.mean_of(widths_within(Notches::usual_reach))) {
+    if (problem.beam.is_simplified) {
+      check_mean_length();
+    } else {
+      place_spacings(fineness[2]);
+    }
   }
 
-  [[nodiscard]] double least_concentration() const { return std::ranges::min(concentrations_); }
-  [[nodiscard]] double greatest_concentration() const { return std::ranges::max(concentrations_); }
+  [[nodiscard]] const std::vector<double>& concentrations() const { return notches_.concentrations; }
+  [[nodiscard]] double reach() const { return reach_; }
 
   // -ln R of the two walls.
   [[nodiscard]] double hazard(double stress) const {
     const model::NotchedBeam& beam = problem_->beam;
-    Columns local{concentrations_};
-    for (double& own : local[0]) own *= stress;
-    const Columns chances = problem_->strength(local);
+    const Columns chances = notches_.chances(problem_->strength, stress);
     if (!beam.is_simplified)
       return 2 * wall_hazard({segments(chances[0]), segments(chances[1])}, steps_, problem_->budget);
-    const double failed = mean_of(chances[1]);
+    const double failed = notches_.mean_of(chances[1]);
     return 2 * beam.length / mean_length_ *
-           (failed < 0.5 ? -std::log1p(-failed) : -std::log(mean_of(chances[0])));
+           (failed < 0.5 ? -std::log1p(-failed) : -std::log(notches_.mean_of(chances[0])));
   }
 
  private:
-  [[nodiscard]] double mean_of(const std::vector<double>& values) const {
-    return std::inner_product(weights_.begin(), weights_.end(), values.begin(), 0.0);
+  [[nodiscard]] std::span<const double> widths_within(double score) const {
+    return std::span(notches_.widths).first(notches_.count_within(score));
   }
 
-  // The trapezoid rule in the normal scores of depth and angle, which reaches far into their tails.
-  void place_notches(int fineness) {
-    constexpr double reach = 8.5;
-    const double step = 0.25 / fineness;
-    const auto count = static_cast<int>(reach / step);
-    Columns scores(2);
-    for (int i = -count; i <= count; ++i) {
-      for (int j = -count; j <= count; ++j) {
-        if (i * i + j * j > count * count) continue;
-        scores[0].push_back(i * step);
-        scores[1].push_back(j * step);
-        weights_.push_back(std::exp(-0.5 * (i * i + j * j) * step * step));
-      }
-    }
-    const double total = std::accumulate(weights_.begin(), weights_.end(), 0.0);
-    for (double& weight : weights_) weight /= total;
-    Columns notches = problem_->notch(scores);
-    widths_ = std::move(notches[0]);
-    concentrations_ = std::move(notches[1]);
-    mean_length_ = problem_->beam.mean_spacing + mean_of(widths_);
+  void check_mean_length() const {
+    constexpr double rare_score = 6;  // 1.5e-8 of the notches lie beyond
+    if (problem_->beam.mean_spacing + notches_.mean_of(widths_within(rare_score)) < 0.99 * mean_length_)
+      syntax::fail({},
+                   "the simplified model needs a mean width of the notches, but a few huge ones decide it",
+                   "keep the angle away from 180 deg, and give the depth a law with a shorter tail");
   }
 
   void place_spacings(int fineness) {
@@ -85,7 +77,11 @@ class GriddedBeam {
                            "use method = \"simplified\", or laws with shorter tails");
       return static_cast<std::size_t>(size);
     };
-    width_cells_ = size_for(std::ranges::max(widths_));
+    // The lattice costs the square of its size. In a long beam, the width of a rare notch matters little.
+    const double wide = std::max(16 * mean_length_, std::ranges::max(widths_within(5)));
+    widest_ = std::ranges::max(widths_within(Notches::usual_reach));
+    if (beam.length > 20 * wide) widest_ = std::min(widest_, wide);
+    width_cells_ = size_for(widest_);
     spacings_.resize(size_for(beam.longest_spacing));
     Columns edges(1);
     for (std::size_t edge = 1; edge <= parts * (spacings_.size() - 1); ++edge)
@@ -96,11 +92,20 @@ class GriddedBeam {
       deposit(spacings_, (static_cast<double>(i) + 0.5) / parts, below[i] - (i == 0 ? 0 : below[i - 1]));
   }
 
+  // The rarest notches may be wider than the lattice. They count by the share of the wall in which they fit.
+  [[nodiscard]] double share_fitting(double width) const {
+    const double length = problem_->beam.length;
+    return width <= widest_ ? 1 : width >= length ? 0 : (length - width) / (length - widest_);
+  }
+
   // By the length of its segment, the chance of a notch to which this happens.
   [[nodiscard]] std::vector<double> segments(const std::vector<double>& chances) const {
     std::vector<double> by_width(width_cells_);
-    for (std::size_t i = 0; i < widths_.size(); ++i)
-      deposit(by_width, widths_[i] / step_, weights_[i] * chances[i]);
+    for (std::size_t i = 0; i < chances.size(); ++i) {
+      const double width = notches_.widths[i];
+      deposit(by_width, std::min(width, widest_) / step_,
+              notches_.weights[i] * chances[i] * share_fitting(width));
+    }
     std::vector<double> by_length(by_width.size() + spacings_.size() - 1);
     for (std::size_t i = 0; i < by_width.size(); ++i) {
       for (std::size_t j = 0; by_width[i] != 0 && j < spacings_.size(); ++j)
@@ -110,10 +115,10 @@ class GriddedBeam {
   }
 
   const BeamProblem* problem_;
-  std::vector<double> weights_;
-  std::vector<double> widths_;
-  std::vector<double> concentrations_;
-  double mean_length_ = 0;
+  double reach_;
+  Notches notches_;
+  double mean_length_;
+  double widest_ = 0;
   double steps_ = 0;
   double step_ = 0;
   std::size_t width_cells_ = 0;
@@ -136,12 +141,38 @@ struct Range {
   }
 };
 
+Range range_of(const BeamProblem& problem, const GriddedBeam& beam) {
+  const double centre = std::log(problem.beam.typical_strength);
+  const auto [least, greatest] = std::ranges::minmax(beam.concentrations());
+  const Range whole{centre - std::log(greatest) - 40, centre - std::log(least) + 10};
+  const Range range{whole.around(beam, 1e-200).high, whole.around(beam, 700).low};
+  if (!(range.low < range.high))
+    syntax::fail({}, "whether this beam breaks does not depend on the stress",
+                 "is it too short to hold a notch?");
+  return range;
+}
+
+// The lower the stress, the rarer the notches that break. So the grid's area is doubled until that adds
+// nothing at the lowest stress of the table.
+std::pair<GriddedBeam, Range> wide_enough(const BeamProblem& problem) {
+  constexpr double farthest = 32;  // a chance of 1e-222
+  for (GriddedBeam beam(problem, {1, 1, 1}, Notches::usual_reach);;) {
+    const Range range = range_of(problem, beam);
+    if (beam.reach() > farthest) return {std::move(beam), range};
+    GriddedBeam wider(problem, {1, 1, 1}, beam.reach() * std::numbers::sqrt2);
+    const double stress = std::exp(range.low);
+    if (wider.hazard(stress) <= (1 + model::beam_tolerance) * beam.hazard(stress))
+      return {std::move(beam), range};
+    beam = std::move(wider);
+  }
+}
+
 // Halves each grid until that changes little, in the left tail and in the bulk.
 GriddedBeam fine_enough(const BeamProblem& problem, GriddedBeam beam, const Range& range) {
   std::vector<double> stresses;
   for (const double level : {1e-10, 1e-5, 0.05, 2.0})
     stresses.push_back(std::exp(range.around(beam, level).high));
-  GriddedBeam::Fineness fineness{1, 1};
+  GriddedBeam::Fineness fineness{1, 1, 1};
   for (int& halved : fineness) {
     for (bool is_settled = false; !is_settled;) {
       halved *= 2;
@@ -149,7 +180,7 @@ GriddedBeam fine_enough(const BeamProblem& problem, GriddedBeam beam, const Rang
         throw LimitReached(
             "the strength of this beam cannot be computed to 1e-4",
             "are the laws and the concentration smooth, and is the beam longer than a few segments?");
-      const GriddedBeam coarse = std::exchange(beam, GriddedBeam(problem, fineness));
+      const GriddedBeam coarse = std::exchange(beam, GriddedBeam(problem, fineness, beam.reach()));
       // The error falls at least with the square of the step.
       is_settled = std::ranges::all_of(stresses, [&](double stress) {
         const double before = coarse.hazard(stress);
@@ -164,14 +195,7 @@ GriddedBeam fine_enough(const BeamProblem& problem, GriddedBeam beam, const Rang
 }  // namespace
 
 model::HazardCurve strength_curve(const BeamProblem& problem) {
-  GriddedBeam coarse(problem, {1, 1});
-  const double centre = std::log(problem.beam.typical_strength);
-  const Range whole{centre - std::log(coarse.greatest_concentration()) - 40,
-                    centre - std::log(coarse.least_concentration()) + 10};
-  const Range range{whole.around(coarse, 1e-200).high, whole.around(coarse, 700).low};
-  if (!(range.low < range.high))
-    syntax::fail({}, "whether this beam breaks does not depend on the stress",
-                 "is it too short to hold a notch?");
+  auto [coarse, range] = wide_enough(problem);
   const GriddedBeam beam = fine_enough(problem, std::move(coarse), range);
   return tabulate(
       [&](double log_stress) { return std::log(std::clamp(beam.hazard(std::exp(log_stress)), 1e-300, 1e4)); },
