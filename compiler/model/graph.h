@@ -32,13 +32,15 @@ enum Trait : Traits {
   uses_chain = 1U << 5U,
   uses_simulation = 1U << 6U,
   uses_likelihood = 1U << 7U,
-  uses_renewal = 1U << 9U,
-  has_process = 1U << 8U,  // a law that is more than one time to failure
+  uses_renewal = 1U << 8U,
+  uses_first_order = 1U << 9U,
+  has_process = 1U << 10U,  // a law that is more than one time to failure
 };
 
 // How a result names the approximations in it.
 constexpr auto method_names =
-    std::to_array<std::pair<Trait, std::string_view>>({{uses_likelihood, "maximum likelihood"},
+    std::to_array<std::pair<Trait, std::string_view>>({{uses_first_order, "first-order approximation"},
+                                                       {uses_likelihood, "maximum likelihood"},
                                                        {uses_renewal, "weakest-link model, tabulated"},
                                                        {uses_chain, "Markov chain"},
                                                        {uses_simulation, "simulation"},

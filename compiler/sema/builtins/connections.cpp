@@ -181,6 +181,13 @@ Value route_parts(const Invocation& call) {
   return list_of(std::move(lists));
 }
 
+Value to_first_order(const Invocation& call) {
+  Context& context = call.context;
+  const Number value = expect_number(context, call.name(), call[0]);
+  const Term mark(context.graph, context.graph.estimate(1, model::uses_first_order));
+  return context.number(context.term(value) * mark, value.dimension);
+}
+
 Value pairs(const Invocation& call) {
   const std::vector<std::string>& names = network_of(call).names;
   const std::size_t rows = names.size() * (names.size() - 1) / 2;
@@ -212,6 +219,10 @@ void add_connections(std::vector<Builtin>& table) {
                    {"routes", ends, "The two paths that `protected` takes, as a table.", routes},
                    {"_route_parts", ends, "The blocks along each of the two paths, and those of their ends.",
                     route_parts},
+                   {"_to_first_order",
+                    {{"value", Parameter::each}},
+                    "The value, marked as an approximation.",
+                    to_first_order},
                    {"pairs", {{"network"}}, "A table a, b of all unordered pairs of nodes.", pairs},
                });
 }
