@@ -12,7 +12,6 @@ namespace rel::logic {
 namespace {
 
 using model::Topology;
-using Kind = FrontierStep::Kind;
 
 [[noreturn]] void refuse(const std::string& reason) {
   throw LimitReached("the diagram of this network " + reason,
@@ -49,12 +48,12 @@ struct Schedule {
                  " nodes on its frontier");
         holders[slot_of(vacant)] = end;
         add(topology.nodes[end].member,
-            {Kind::enter, slot_of(end), 0, false, topology.nodes[end].is_terminal, end == 0});
+            {FrontierStep::Kind::enter, slot_of(end), 0, false, topology.nodes[end].is_terminal, end == 0});
       }
-      add(link.member, {Kind::link, slot_of(link.from), slot_of(link.to), link.is_one_way});
+      add(link.member, {FrontierStep::Kind::link, slot_of(link.from), slot_of(link.to), link.is_one_way});
       for (const std::uint32_t end : {link.from, link.to}) {
         if (--links_left[end] > 0) continue;
-        add(Topology::perfect, {Kind::leave, slot_of(end)});
+        add(Topology::perfect, {FrontierStep::Kind::leave, slot_of(end)});
         holders[slot_of(end)] = vacant;
       }
     }

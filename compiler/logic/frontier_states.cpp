@@ -8,8 +8,6 @@
 namespace rel::logic {
 namespace {
 
-using Kind = FrontierStep::Kind;
-
 // A slot holds 0 if it is vacant or its node has failed. Else it holds twice the number of the last slot of
 // its group, counted from 1, plus 1 if the group has a terminal.
 class Partition {
@@ -18,9 +16,9 @@ class Partition {
       : labels_(reinterpret_cast<std::uint8_t*>(state.data()), state.size()) {}
 
   Verdict take(const FrontierStep& step, bool works) {
-    if (step.kind == Kind::leave) return leave(step.slot);
+    if (step.kind == FrontierStep::Kind::leave) return leave(step.slot);
     if (!works) return Verdict::open;
-    if (step.kind == Kind::enter) {
+    if (step.kind == FrontierStep::Kind::enter) {
       labels_[step.slot] = label(step.slot, step.is_terminal ? 1 : 0);
       return Verdict::open;
     }
@@ -65,10 +63,10 @@ class Reachability {
 
   Verdict take(const FrontierStep& step, bool works) {
     const Slots own = Slots{1} << step.slot;
-    if (step.kind == Kind::leave) {
+    if (step.kind == FrontierStep::Kind::leave) {
       for (Slots& word : words_) word &= ~own;
       words_[step.slot] = 0;
-    } else if (step.kind == Kind::enter) {
+    } else if (step.kind == FrontierStep::Kind::enter) {
       if (!works || step.is_source) (works ? reached() : failed()) |= own;
       if (step.is_terminal && !step.is_source) words_.push_back(own);
     } else if (works) {

@@ -12,8 +12,6 @@
 namespace rel::sema {
 namespace {
 
-using model::Chain;
-
 class ChainBuilder {
  public:
   ChainBuilder(Context& context, Declared declared) : context_(context), declared_(declared) {}
@@ -52,8 +50,8 @@ class ChainBuilder {
   void add_states(const GraphLine& line) {
     for (std::size_t i = 0; i < line.places.size(); ++i) {
       const std::uint32_t own = state(line, i);
-      if (std::exchange(made_.chain.classes[own], line.statement.are_up ? Chain::up : Chain::down) !=
-          undeclared)
+      if (std::exchange(made_.chain.classes[own],
+                        line.statement.are_up ? model::Chain::up : model::Chain::down) != undeclared)
         fail(line.statement.places[i]->span, fmt::format("the state {} is declared twice", line.places[i]));
       if (line.statement.are_up && !start_) start_ = own;
     }
@@ -92,15 +90,15 @@ class ChainBuilder {
   }
 
   void put_start_first() {
-    Chain& chain = made_.chain;
+    model::Chain& chain = made_.chain;
     std::swap(chain.classes[0], chain.classes[*start_]);
     std::swap(made_.names[0], made_.names[*start_]);
     std::swap(spans_[0], spans_[*start_]);
     for (model::Transition& transition : chain.transitions) {
       for (std::uint32_t* end : {&transition.from, &transition.to})
         *end = *end == 0 ? *start_ : *end == *start_ ? 0 : *end;
-      transition.is_failure =
-          chain.classes[transition.from] == Chain::up && chain.classes[transition.to] == Chain::down;
+      transition.is_failure = chain.classes[transition.from] == model::Chain::up &&
+                              chain.classes[transition.to] == model::Chain::down;
     }
   }
 

@@ -12,7 +12,7 @@ namespace {
 using model::Outline;
 using Kind = Outline::Kind;
 
-constexpr std::size_t longest = 24;
+constexpr std::size_t longest_in_block = 24;
 constexpr double gap = 14;
 
 // The line comes in on the left and leaves on the right, at the height `level`.
@@ -60,7 +60,7 @@ Piece in_parallel(const std::vector<Piece>& members, const std::string& gate) {
 
 Piece framed(const Piece& inner, const std::string& name) {
   constexpr double top = 22;
-  const std::string label = shortened(name, longest);
+  const std::string label = shortened(name, longest_in_block);
   const Point size{std::max(inner.canvas.size.x + 20, width_of(label) + 12), inner.canvas.size.y + top + 8};
   const double left = (size.x - inner.canvas.size.x) / 2;
   Piece made{{}, inner.level + top};
@@ -91,10 +91,10 @@ Piece unframed(const Outline& part) {
     default: break;
   }
   Piece made;
-  made.canvas.size = {std::max({30.0, width_of(label_of(part, longest)), width_of(part.note)}) + 14,
+  made.canvas.size = {std::max({30.0, width_of(label_of(part, longest_in_block)), width_of(part.note)}) + 14,
                       part.note.empty() ? 26.0 : 40.0};
   made.level = made.canvas.size.y / 2;
-  draw_box(made.canvas, part, {0, 0}, made.canvas.size, longest);
+  draw_box(made.canvas, part, {0, 0}, made.canvas.size, longest_in_block);
   return made;
 }
 

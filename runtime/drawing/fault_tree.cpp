@@ -13,7 +13,7 @@ namespace {
 using model::Outline;
 using Kind = Outline::Kind;
 
-constexpr std::size_t longest = 20;
+constexpr std::size_t longest_in_tree = 20;
 constexpr double gate_height = 32;
 constexpr Pen symbol{ink, "white", 1.4};
 
@@ -27,7 +27,7 @@ struct Branch {
 Branch events_of(const std::vector<const Outline*>& events) {
   double width = 30;
   for (const Outline* event : events)
-    width = std::max({width, width_of(label_of(*event, longest)) + 12, width_of(event->note) + 12});
+    width = std::max({width, width_of(label_of(*event, longest_in_tree)) + 12, width_of(event->note) + 12});
   Branch made{{}, 1};
   double top = 8;
   double level = 0;
@@ -35,7 +35,7 @@ Branch events_of(const std::vector<const Outline*>& events) {
     const double height = event->note.empty() ? 24 : 38;
     made.canvas.line({{made.stem, level}, {made.stem, top + height / 2}, {12, top + height / 2}});
     level = top + height / 2;
-    draw_box(made.canvas, *event, {12, top}, {width, height}, longest);
+    draw_box(made.canvas, *event, {12, top}, {width, height}, longest_in_tree);
     const double right = 12 + width;
     made.canvas.line({{right, level}, {right + 9, level}});
     if (event->kind == Kind::component) {
@@ -84,16 +84,16 @@ Branch branch_of(const Outline& gate) {
     below.add(branch.canvas, {left, 0});
   }
   below.line({{stems.front(), 0}, {stems.back(), 0}});
-  const double half = std::max(gate.name.empty() ? 0 : width_of(label_of(gate, longest)) / 2 + 7,
+  const double half = std::max(gate.name.empty() ? 0 : width_of(label_of(gate, longest_in_tree)) / 2 + 7,
                                gate.kind == Kind::at_least ? 72.0 : 20.0);
   const double middle = (stems.front() + stems.back()) / 2;
   Branch made{{}, std::max(half, middle)};
   const double top = gate.name.empty() ? 10 : 44;
   made.canvas.line({{made.stem, 0}, {made.stem, top + gate_height + 10}});
   if (!gate.name.empty()) {
-    const double width = width_of(label_of(gate, longest)) + 14;
+    const double width = width_of(label_of(gate, longest_in_tree)) + 14;
     made.canvas.box({made.stem - width / 2, 8}, {width, 26}, {ink, "white"});
-    made.canvas.text({made.stem, 21}, label_of(gate, longest), Anchor::middle, ink, gate.name);
+    made.canvas.text({made.stem, 21}, label_of(gate, longest_in_tree), Anchor::middle, ink, gate.name);
   }
   draw_gate(made.canvas, gate, {made.stem, top});
   made.canvas.size.x = made.stem + half;

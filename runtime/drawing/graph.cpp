@@ -11,7 +11,7 @@ namespace {
 
 using Role = model::Sketch::Role;
 
-constexpr std::size_t longest = 24;
+constexpr std::size_t longest_in_graph = 24;
 
 void draw_edge(Canvas& canvas, const std::vector<Point>& curve, bool has_arrow) {
   std::string data;
@@ -34,9 +34,9 @@ void draw_edge(Canvas& canvas, const std::vector<Point>& curve, bool has_arrow) 
 Canvas draw(const model::Sketch& sketch) {
   Measures measures;
   for (const model::Sketch::Node& node : sketch.nodes)
-    measures.nodes.push_back({std::max(30.0, width_of(shortened(node.name, longest)) + 14), 24});
+    measures.nodes.push_back({std::max(30.0, width_of(shortened(node.name, longest_in_graph)) + 14), 24});
   for (const model::Sketch::Edge& edge : sketch.edges)
-    measures.labels.push_back(width_of(shortened(edge.label, longest)));
+    measures.labels.push_back(width_of(shortened(edge.label, longest_in_graph)));
   const std::optional<Layout> found = graphviz_layout(sketch, measures);
   const Layout layout = found ? *found : ring_layout(sketch, measures);
   Canvas canvas;
@@ -44,8 +44,8 @@ Canvas draw(const model::Sketch& sketch) {
   for (std::size_t i = 0; i < sketch.edges.size(); ++i)
     draw_edge(canvas, layout.edges[i].curve, sketch.edges[i].is_one_way);
   for (std::size_t i = 0; i < sketch.edges.size(); ++i)
-    canvas.text(layout.edges[i].label, shortened(sketch.edges[i].label, longest), Anchor::middle, ink,
-                sketch.edges[i].label);
+    canvas.text(layout.edges[i].label, shortened(sketch.edges[i].label, longest_in_graph), Anchor::middle,
+                ink, sketch.edges[i].label);
   for (std::size_t i = 0; i < sketch.nodes.size(); ++i) {
     const auto& [name, role] = sketch.nodes[i];
     const Point centre = layout.centres[i];
@@ -53,7 +53,7 @@ Canvas draw(const model::Sketch& sketch) {
     const Pen pen{role == Role::down ? palette[1] : ink, role == Role::down ? "#F6CDB0" : "white",
                   role == Role::start ? 2.6 : 1.2, role == Role::folded ? "4 3" : ""};
     canvas.box({centre.x - size.x / 2, centre.y - size.y / 2}, size, pen, role == Role::can_fail ? 0 : 7);
-    canvas.text(centre, shortened(name, longest), Anchor::middle, ink, name);
+    canvas.text(centre, shortened(name, longest_in_graph), Anchor::middle, ink, name);
   }
   if (found) return canvas;
   const std::string note = "With Graphviz installed, this gets a better layout.";

@@ -25,13 +25,13 @@ constexpr double inset = 0x1p-45;
 constexpr double smallest_trusted = 1e-290;
 
 // The Gauss-Kronrod pair on (0, 1), and the weights that extrapolate its polynomial to 0.
-struct Rule {
+struct KronrodRule {
   std::array<double, rule_size> nodes{};
   std::array<double, rule_size> kronrod{};
   std::array<double, rule_size> gauss{};
   std::array<double, rule_size> to_end{};
 
-  Rule() {
+  KronrodRule() {
     using Kronrod = boost::math::quadrature::gauss_kronrod<double, rule_size>;
     using Gauss = boost::math::quadrature::gauss<double, rule_size / 2>;
     for (std::size_t i = 0; i < rule_size; ++i) {
@@ -196,7 +196,7 @@ class Integration {
 
   // Estimates the panels that have no estimate yet, several in each batch.
   void estimate_panels(std::vector<Panel>& panels) {
-    static const Rule rule;
+    static const KronrodRule rule;
     constexpr std::size_t panels_in_batch = 16;
     std::vector<Panel*> fresh;
     for (Panel& panel : panels) {
@@ -224,7 +224,7 @@ class Integration {
     }
   }
 
-  Estimate apply(const Rule& rule, std::size_t curve, const double* points, const double* stretches,
+  Estimate apply(const KronrodRule& rule, std::size_t curve, const double* points, const double* stretches,
                  const double* values) {
     Estimate estimate;
     double gauss = 0;

@@ -16,7 +16,7 @@ constexpr std::size_t steepnesses = 7;
 constexpr std::size_t levels = 4;
 constexpr std::size_t coarse_nodes = 96;
 constexpr std::size_t first_coarse_batch = 32;
-constexpr double negligible = 1e-14;
+constexpr double died_away = 1e-14;
 
 struct Rule {
   std::vector<double> nodes;
@@ -158,8 +158,7 @@ bool SmoothIntegral::integrate(Curves& curves, std::span<double> results) {
     const double* values = add_level(curves, scale, 0, first, first + count);
     for (std::size_t i = count; i-- > 0;) {
       if (coarse.nodes[first + i] <= 1) break;
-      if (!(values[i] * (coarse.weights[first + i] + coarse.nodes[first + i]) <= negligible * sums_[0]))
-        break;
+      if (!(values[i] * (coarse.weights[first + i] + coarse.nodes[first + i]) <= died_away * sums_[0])) break;
       last = first + i;
       at_last = values[i];
     }

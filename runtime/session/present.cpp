@@ -15,7 +15,6 @@ using formats::Datum;
 using model::NodeId;
 using sema::Number;
 using sema::Value;
-using Kind = Datum::Kind;
 
 constexpr std::size_t rows_in_piece = std::size_t{1} << 16U;
 // Finding a number's neatest decimal form takes about a microsecond.
@@ -31,21 +30,21 @@ class Presenter {
   // `datum` stays where it is until it is filled.
   void lay_out(const Value& value, Datum& datum) {
     if (const auto* number = value.as<Number>()) {
-      describe(*number, Kind::number, datum);
+      describe(*number, Datum::Kind::number, datum);
       request(*number, datum, singles_);
       if (number->error) singles_.add(*number->error, {&datum, Part::error});
     } else if (const auto* series = value.as<sema::Series>()) {
-      describe(series->element, Kind::numbers, datum);
+      describe(series->element, Datum::Kind::numbers, datum);
       request(series->element, datum, lists_[series->size]);
     } else if (const auto* list = value.as<sema::List>()) {
       lay_out_list(value, *list->elements, datum);
     } else if (const auto* text = value.as<sema::Text>()) {
-      datum.kind = Kind::text;
+      datum.kind = Datum::Kind::text;
       datum.text = text->value;
     } else {
       const sema::Fields& fields =
           value.is<sema::Table>() ? *value.as<sema::Table>()->columns : *value.as<sema::Record>()->fields;
-      datum.kind = value.is<sema::Table>() ? Kind::table : Kind::record;
+      datum.kind = value.is<sema::Table>() ? Datum::Kind::table : Datum::Kind::record;
       datum.names = fields.names;
       lay_out_items(fields.values, datum);
     }
@@ -104,7 +103,7 @@ class Presenter {
     }
   };
 
-  void describe(const Number& number, Kind kind, Datum& datum) {
+  void describe(const Number& number, Datum::Kind kind, Datum& datum) {
     datum.kind = kind;
     datum.is_truth = number.reading == sema::Reading::truth;
     datum.unit = reported_unit(context_, number);
@@ -126,18 +125,18 @@ class Presenter {
   void lay_out_list(const Value& list, const std::vector<Value>& elements, Datum& datum) {
     has_items_ = true;
     if (!elements.empty() && is_list_of_numbers(list)) {
-      describe(*elements[0].as<Number>(), Kind::numbers, datum);
+      describe(*elements[0].as<Number>(), Datum::Kind::numbers, datum);
       const bool all_have_complements = std::ranges::all_of(
           elements, [](const Value& element) { return element.as<Number>()->complement.has_value(); });
       for (const Value& element : elements)
         request(*element.as<Number>(), datum, singles_, all_have_complements);
       return;
     }
-    datum.kind = Kind::list;
+    datum.kind = Datum::Kind::list;
     lay_out_items(elements, datum);
     bool has_unit = false;
     for (const Datum& item : datum.items) {
-      if (item.kind == Kind::list && item.items.empty()) continue;
+      if (item.kind == Datum::Kind::list && item.items.empty()) continue;
       if (std::exchange(has_unit, true) && item.unit.name != datum.unit.name) {
         syntax::fail({}, "the lists in this list have different units, so they cannot be one result",
                      "ask for each in a query of its own, or use a sweep");
@@ -218,7 +217,7 @@ void present(sema::Context& context, Calculator& calculator, const sema::Query& 
                     result.value);
   result.method = presenter.method();
   if (style.in_pieces && picture == nullptr && presenter.long_table() > 0 &&
-      result.value.kind != Kind::record) {
+      result.value.kind != Datum::Kind::record) {
     presenter.fill_in_pieces([&] {
       deliver(result);
       result.continues = true;

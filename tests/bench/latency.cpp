@@ -24,13 +24,13 @@ std::atomic<std::size_t> allocations = 0;
 namespace rel::bench {
 namespace {
 
-constexpr const char* cable =
+constexpr const char* small_model =
     "component x[i in 1..7] : exponential(i * 100 FIT)\nsystem s = (x[1] | x[2] | x[3]) & (x[4] | x[5]) & "
     "(x[6] | x[7])";
 
 void one_point(benchmark::State& state) {
   constexpr int calls = 10'000;
-  const Function function = Model::from_string(cable).compile("R(s, t)", {"t as h"});
+  const Function function = Model::from_string(small_model).compile("R(s, t)", {"t as h"});
   const std::array rates{1e-7, 2e-7, 3e-7, 4e-7, 5e-7, 6e-7, 7e-7};
   const double t = 2e5;
   const double* column = &t;
@@ -52,11 +52,11 @@ BENCHMARK(one_point)->Apply(in_turns);
 
 void repeated_query(benchmark::State& state) {
   const auto ask = [](Model& model) { model.enter("mttf(s) as yr", [](std::string_view) { return true; }); };
-  Model kept = Model::from_string(cable);
+  Model kept = Model::from_string(small_model);
   const Race result = race(
       state, [&] { ask(kept); },
       [&] {
-        Model fresh = Model::from_string(cable);
+        Model fresh = Model::from_string(small_model);
         ask(fresh);
       });
   state.counters = {{"query_us", result.subject * 1e6},

@@ -13,6 +13,8 @@ struct Outcome {
   std::string err;
 };
 
+inline const std::filesystem::path source_root = REL_SOURCE_DIR;
+
 std::string read_file(const std::filesystem::path& path);
 
 // Removed with all its files at the end of its scope.

@@ -16,7 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 using Lines = std::map<int, std::string>;
 
-const fs::path cases = fs::path(REL_SOURCE_DIR) / "tests" / "cases";
+const fs::path cases = source_root / "tests" / "cases";
 
 std::vector<std::string> case_files() {
   std::vector<std::string> names;

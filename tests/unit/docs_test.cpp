@@ -12,11 +12,10 @@ namespace rel::test {
 namespace {
 
 namespace fs = std::filesystem;
-const fs::path root = REL_SOURCE_DIR;
 
 std::vector<std::string> files_in(const std::string& folder, const std::string& extension) {
   std::vector<std::string> names;
-  for (const auto& entry : fs::directory_iterator(root / folder)) {
+  for (const auto& entry : fs::directory_iterator(source_root / folder)) {
     if (entry.path().extension() == extension)
       names.push_back(folder + "/" + entry.path().filename().string());
   }
@@ -63,11 +62,11 @@ std::string test_name(const testing::TestParamInfo<std::string>& info) {
 class Page : public testing::TestWithParam<std::string> {};
 
 TEST_P(Page, ShowsWhatRelDoes) {
-  const std::string page = read_file(root / GetParam());
+  const std::string page = read_file(source_root / GetParam());
   ASSERT_TRUE(page.starts_with("# "));
   const std::vector<CodeBlock> blocks = code_blocks(page);
   const Folder folder;
-  fs::create_directory_symlink(root / "examples", folder.path() / "examples");
+  fs::create_directory_symlink(source_root / "examples", folder.path() / "examples");
   for (std::size_t i = 0; i < blocks.size(); ++i) {
     SCOPED_TRACE(blocks[i].text);
     if (blocks[i].kind == "console") replay(folder, blocks[i].text);
@@ -90,7 +89,7 @@ INSTANTIATE_TEST_SUITE_P(Manual, Page, testing::ValuesIn(files_in("docs", ".md")
 
 TEST(Manual, NamesEveryBuiltInFunction) {
   std::string manual;
-  for (const std::string& page : files_in("docs", ".md")) manual += read_file(root / page);
+  for (const std::string& page : files_in("docs", ".md")) manual += read_file(source_root / page);
   for (const sema::Builtin& builtin : sema::builtins()) {
     const std::string name(builtin.name);
     if (name.starts_with('_')) continue;
@@ -101,15 +100,15 @@ TEST(Manual, NamesEveryBuiltInFunction) {
 }
 
 TEST(Manual, TheLibraryPageFollowsTheDocComments) {
-  EXPECT_EQ(Folder().run({root / "scripts" / "library_reference"}).out,
-            read_file(root / "docs" / "stdlib.md"));
+  EXPECT_EQ(Folder().run({source_root / "scripts" / "library_reference"}).out,
+            read_file(source_root / "docs" / "stdlib.md"));
 }
 
 class Example : public testing::TestWithParam<std::string> {};
 
 // Each example asserts its own findings.
 TEST_P(Example, RunsCleanly) {
-  const Outcome outcome = Folder().rel({root / GetParam()});
+  const Outcome outcome = Folder().rel({source_root / GetParam()});
   EXPECT_EQ(outcome.status, 0);
   EXPECT_EQ(outcome.err, "");
   EXPECT_THAT(outcome.out, testing::HasSubstr(": holds"));

@@ -11,11 +11,11 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-constexpr const char* pair =
+constexpr const char* pumps =
     "# For each pump.\nparam lambda = 500 FIT\ncomponent a, b : exponential(lambda)\nsystem s = a | b";
 
 TEST(Embedding, TablesAndRecordsAreData) {
-  Model model = Model::from_string(pair);
+  Model model = Model::from_string(pumps);
   const Value table = model.evaluate("sweep life = mttf(s) as yr over lambda in [1/yr, 3/yr]");
   EXPECT_EQ(table.kind, Value::Kind::table);
   EXPECT_EQ(table["life"].unit, "yr");
@@ -30,7 +30,7 @@ TEST(Embedding, TablesAndRecordsAreData) {
 }
 
 TEST(Embedding, ListsParamsAndSystemsFirst) {
-  const std::vector<Name> names = Model::from_string(pair).names();
+  const std::vector<Name> names = Model::from_string(pumps).names();
   EXPECT_EQ(std::tie(names[0].name, names[0].kind, names[0].value, names[0].unit),
             std::tuple("lambda", "param", 5e-7, "1/h"));
   EXPECT_THAT(names[0].help, HasSubstr("For each pump."));
@@ -40,7 +40,7 @@ TEST(Embedding, ListsParamsAndSystemsFirst) {
 
 TEST(Embedding, GradientsAreInTheUnitsOfTheInputs) {
   const Function function =
-      Model::from_string(pair).compile_gradient("F(s, t) * mttf(s) as yr", {"t as yr", "lambda as FIT"});
+      Model::from_string(pumps).compile_gradient("F(s, t) * mttf(s) as yr", {"t as yr", "lambda as FIT"});
   const std::array t{25.0};
   const std::array rate{500.0};
   std::array<std::array<double, 1>, 3> out{};
@@ -72,7 +72,7 @@ TEST(Embedding, TheHostDecidesWhichFilesThereAre) {
 }
 
 TEST(Embedding, NoNullPointerAborts) {
-  rel_model* model = rel_model_from_string(pair, nullptr);
+  rel_model* model = rel_model_from_string(pumps, nullptr);
   const char* input = "lambda";
   rel_function* plain = rel_compile(model, "mttf(s)", &input, 1, nullptr);
   rel_function* sloped = rel_compile_gradient(model, "mttf(s)", &input, 1, nullptr);
@@ -110,7 +110,7 @@ std::size_t peak_bytes(int rounds, const std::function<void(int)>& round) {
 }
 
 TEST(Embedding, TenThousandRoundsOfCompilingDoNotGrowMemory) {
-  Model model = Model::from_string(pair);
+  Model model = Model::from_string(pumps);
   int count = 0;
   // Every twentieth has a new shape, and so needs new machine code.
   const auto round = [&](int i) {
@@ -124,9 +124,9 @@ TEST(Embedding, TenThousandRoundsOfCompilingDoNotGrowMemory) {
 }
 
 TEST(Embedding, ModelsAndEditsLeaveNothingBehind) {
-  Model edited = Model::from_string(pair);
+  Model edited = Model::from_string(pumps);
   const auto round = [&](int i) {
-    Model::from_string(pair).compile("R(s, t)", {"t as h"});
+    Model::from_string(pumps).compile("R(s, t)", {"t as h"});
     edited.enter("param lambda = " + std::to_string(i + 1) + " FIT", [](std::string_view) { return true; });
   };
   const std::size_t early = peak_bytes(30, round);

@@ -9,16 +9,15 @@
 namespace rel::test {
 namespace {
 
-const std::filesystem::path root = REL_SOURCE_DIR;
-
 std::set<std::string> matches(const std::string& text, const char* pattern) {
   const std::regex regex(pattern);
   return {std::sregex_token_iterator(text.begin(), text.end(), regex, 1), std::sregex_token_iterator()};
 }
 
 TEST(Highlighting, IsInStepWithTheGrammar) {
-  const std::string grammar = read_file(root / "grammar" / "Rel.g4");
-  const nlohmann::json editor = nlohmann::json::parse(read_file(root / "editors" / "rel.tmLanguage.json"));
+  const std::string grammar = read_file(source_root / "grammar" / "Rel.g4");
+  const nlohmann::json editor =
+      nlohmann::json::parse(read_file(source_root / "editors" / "rel.tmLanguage.json"));
   std::set<std::string> words;
   std::string signs;
   for (const auto& pattern : editor.at("patterns")) {

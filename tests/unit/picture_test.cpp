@@ -14,7 +14,6 @@ namespace {
 namespace fs = std::filesystem;
 using testing::HasSubstr;
 using testing::Not;
-const fs::path root = REL_SOURCE_DIR;
 
 TEST(Plot, HoldsTheNumbersOfItsCurves) {
   const Outcome outcome = Folder().rel({"--json", "-e", "plot(exponential(0.5/h), weibull(2, 3 h))"});
@@ -77,10 +76,10 @@ TEST(Pictures, NeedNoGraphviz) {
 
 TEST(Pictures, TheOneInTheReadmeIsCurrent) {
   const Folder folder;
-  const std::string readme = read_file(root / "README.md");
+  const std::string readme = read_file(source_root / "README.md");
   const std::size_t start = readme.find("```rel\n") + 7;
   ASSERT_EQ(folder.rel({"-"}, readme.substr(start, readme.find("```", start) - start)).status, 0);
-  EXPECT_EQ(read_file(folder.path() / "cable.svg"), read_file(root / "docs" / "cable.svg"));
+  EXPECT_EQ(read_file(folder.path() / "cable.svg"), read_file(source_root / "docs" / "cable.svg"));
 }
 
 TEST(Report, AFailedRunLeavesTheOldFile) {
@@ -121,13 +120,15 @@ TEST(Report, HasNoOverlapsClippingOrEmptyChartsInABrowser) {
   std::string page = "<meta charset=utf-8>";
   for (const char* name : {"storchenbruecke", "led_driver", "one_out_of_two", "atlas", "flight", "europe"}) {
     ASSERT_EQ(
-        folder.rel({"report", root / "examples" / (std::string(name) + ".rel"), "-o", "page.html"}).status,
+        folder.rel({"report", source_root / "examples" / (std::string(name) + ".rel"), "-o", "page.html"})
+            .status,
         0);
     const std::string report = read_file(folder.path() / "page.html");
     page += report.substr(report.find("<style>"));
   }
-  folder.write("all.html", page + "<script>" + read_file(root / "tests" / "support" / "inspect_pictures.js") +
-                               "</script>");
+  folder.write(
+      "all.html",
+      page + "<script>" + read_file(source_root / "tests" / "support" / "inspect_pictures.js") + "</script>");
   const Outcome outcome =
       folder.shell(fmt::format("HOME=$PWD chromium --headless --disable-gpu --disable-quic --no-first-run "
                                "--disable-background-networking "

@@ -21,7 +21,7 @@ std::size_t bound(const Invocation& call, std::size_t position) {
   return static_cast<std::size_t>(given);
 }
 
-Law subject_of(const Invocation& call) {
+Law law_asked_about(const Invocation& call) {
   expect<Block>(call.context, call.name(), "a block, fault or component", call[0]);
   const Subject subject = expect_subject(call.context, call.name(), call[0]);
   if (!subject.is_coherent) {
@@ -40,13 +40,13 @@ model::StructureId structure_of(const Context& context, const Law& life) {
 }
 
 Value cut_set_count(const Invocation& call) {
-  return call.context.number(
-      call.context.oracle.count_sets({structure_of(call.context, subject_of(call)), true, bound(call, 1)}));
+  return call.context.number(call.context.oracle.count_sets(
+      {structure_of(call.context, law_asked_about(call)), true, bound(call, 1)}));
 }
 
 Value list_sets(const Invocation& call, bool are_cuts) {
   Context& context = call.context;
-  const Law life = subject_of(call);
+  const Law life = law_asked_about(call);
   const SetQuery query{structure_of(context, life), are_cuts, bound(call, 2)};
   const std::size_t limit = bound(call, 3);
   if (const double count = context.oracle.count_sets(query);
