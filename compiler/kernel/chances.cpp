@@ -197,15 +197,13 @@ Survival Chances::of_life(NodeId life, Term t) {
   std::vector<Survival> parts{plain(split.plain.requirements[0])};
   Automata automata(algebra_);
   // Equal groups share one solution.
-  std::vector<std::pair<Automaton, Survival>> solved;
+  std::map<Automaton, Survival> solved;
   for (const Cast& group : split.chains) {
     const Automaton automaton = product(automata, group, true);
-    auto known = std::ranges::find(solved, automaton, &std::pair<Automaton, Survival>::first);
-    if (known == solved.end())
-      known = solved.insert(
-          known,
-          {automaton, ChainFormula(automata, automaton, Question::at_time).survival({0, 0, positive})});
-    parts.push_back(known->second);
+    if (!solved.contains(automaton))
+      solved.emplace(automaton,
+                     ChainFormula(automata, automaton, Question::at_time).survival({0, 0, positive}));
+    parts.push_back(solved.at(automaton));
   }
   return in_series(parts);
 }

@@ -1,6 +1,7 @@
 // Continuous-time Markov chains, apart from the values of their rates.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -14,7 +15,7 @@ struct Transition {
   bool is_failure;     // of anything in the chain
   double factor = 1;
 
-  bool operator==(const Transition&) const = default;
+  auto operator<=>(const Transition&) const = default;
 };
 
 struct Chain {
@@ -26,7 +27,7 @@ struct Chain {
   std::vector<Transition> transitions;
   std::vector<std::uint32_t> starts{0};  // the states in which it may begin
 
-  bool operator==(const Chain&) const = default;
+  auto operator<=>(const Chain&) const = default;
 };
 
 struct WrittenChain {

@@ -86,9 +86,9 @@ NodeId Graph::fail(Site site, NodeId value) {
 }
 
 NodeId Graph::routine(const Routine& routine, std::span<const NodeId> operands, Traits traits) {
-  auto known = std::ranges::find(routines_, routine);
-  if (known == routines_.end()) known = routines_.insert(known, routine);
-  return make(Op::routine, operands, static_cast<std::uint32_t>(known - routines_.begin()), traits);
+  const auto [entry, added] = routine_ids_.try_emplace(routine, routines_.size());
+  if (added) routines_.push_back(routine);
+  return make(Op::routine, operands, entry->second, traits);
 }
 
 NodeId Graph::result(NodeId routine, std::size_t position) {

@@ -96,7 +96,7 @@ struct Routine {
   [[nodiscard]] std::uint32_t results() const {
     return plan ? planned_results : method == Method::statistics ? 6 : bodies + 1;
   }
-  bool operator==(const Routine&) const = default;
+  auto operator<=>(const Routine&) const = default;
 };
 
 class Graph {
@@ -161,6 +161,7 @@ class Graph {
   std::vector<Table> tables_;
   std::vector<Site> sites_;
   std::vector<Routine> routines_;
+  std::map<Routine, std::uint32_t> routine_ids_;
   std::map<NodeId, std::string> labels_;
   NodeId position_{};
 };

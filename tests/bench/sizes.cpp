@@ -46,6 +46,13 @@ BENCHMARK_CAPTURE(tenfold, wide_array, "component x[i in 1..{0} - 1] : exponenti
                   "")
     ->Arg(1'000'000)
     ->Apply(in_turns);
+BENCHMARK_CAPTURE(
+    tenfold, repairable_pairs,
+    "component x[i in 1..2 * {0}] : exponential((1 + i / {0}) * 500 FIT), mttr = 8 h\n"
+    "system s = all([x[2 * i - 1] | x[2 * i] for i in 1..{0}])\nR(s, 1 yr)\nunavailability(s)\nfrequency(s)",
+    "")
+    ->Arg(50'000)
+    ->Apply(in_turns);
 BENCHMARK_CAPTURE(tenfold, queries, "component a, b : weibull(2, 1 yr)\n{1}", "R(a | b, {0} h)\n")
     ->Arg(50'000)
     ->Apply(in_turns);

@@ -11,7 +11,7 @@ struct Automaton {
   model::Nodes starts;                         // the chance of each
   std::vector<std::vector<bool>> losses = {};  // as in ChainPlan
 
-  bool operator==(const Automaton&) const = default;
+  auto operator<=>(const Automaton&) const = default;
 };
 
 // Makes automata whose transitions share one table of rates, so that equal ones compare equal.
