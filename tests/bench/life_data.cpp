@@ -29,7 +29,7 @@ BENCHMARK(weibull_fit)->Arg(1'000'000)->Apply(in_turns);
 
 // The baseline is a beam a hundredth as long.
 void strength_curve(benchmark::State& state) {
-  const std::string example = test::read_file(REL_SOURCE_DIR "/examples/mems.rel");
+  const std::string example = test::read_file(test::source_root / "examples/mems.rel");
   const std::string declarations = example.substr(0, example.find("\n\""));
   race_queries(state, declarations, "F(beam(set_1, 2000 um), linspace(2 GPa, 3 GPa, 200))",
                "F(beam(set_1, 20 um), linspace(2 GPa, 4 GPa, 200))");

@@ -34,7 +34,8 @@ std::string thousand_components() {
   return text + plant;
 }
 
-BENCHMARK_CAPTURE(report, storchenbruecke, test::read_file(REL_SOURCE_DIR "/examples/storchenbruecke.rel"))
+BENCHMARK_CAPTURE(report, storchenbruecke,
+                  test::read_file(test::source_root / "examples/storchenbruecke.rel"))
     ->Apply(in_turns);
 BENCHMARK_CAPTURE(report, thousand_components, thousand_components())->Apply(in_turns);
 

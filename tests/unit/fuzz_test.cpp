@@ -8,7 +8,7 @@ namespace {
 
 TEST(Fuzz, WhatOnceBrokeRelNoLongerDoes) {
   int inputs = 0;
-  for (const auto& entry : std::filesystem::directory_iterator(REL_SOURCE_DIR "/tests/fuzz/found")) {
+  for (const auto& entry : std::filesystem::directory_iterator(source_root / "tests/fuzz/found")) {
     EXPECT_THAT(exercise(read_file(entry)), testing::Not(testing::HasSubstr("internal error"))) << entry;
     ++inputs;
   }
