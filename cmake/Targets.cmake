@@ -10,8 +10,34 @@ function(rel_configure target)
                          -ffp-contract=off -ffunction-sections -fno-semantic-interposition)
   # A host that fetches Rel without choosing a build type still gets it optimised.
   target_compile_options(${target} BEFORE PRIVATE $<$<CONFIG:>:-O2> $<$<CONFIG:>:-DNDEBUG>)
+  # GCC takes a file that is compiled in a batch for a header.
+  target_compile_options(${target} PRIVATE $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
   target_link_options(${target} PRIVATE LINKER:--as-needed LINKER:--gc-sections
                       $<$<BOOL:${REL_HAS_LLD}>:-fuse-ld=lld>)
+endfunction()
+
+# Most of a file's build time goes into the headers and templates that its neighbours use too. So the files of
+# one folder are compiled as one text, in batches small enough that an edit is still rebuilt quickly.
+function(rel_batch_sources target)
+  set(most_bytes 80000)
+  get_target_property(sources ${target} SOURCES)
+  set(last_folder "")
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET source STEM stem)
+    file(SIZE ${source} size)
+    if(folder STREQUAL last_folder AND bytes LESS most_bytes)
+      math(EXPR bytes "${bytes} + ${size}")
+    else()
+      cmake_path(GET folder FILENAME group)
+      string(APPEND group _${stem})
+      set(bytes ${size})
+      set(last_folder ${folder})
+    endif()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${REL_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
 endfunction()
 
 # An object library of all source files in and below the given folders.
@@ -20,6 +46,7 @@ function(rel_add_objects target)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
   add_library(${target} OBJECT ${sources})
   rel_configure(${target})
+  rel_batch_sources(${target})
   target_link_libraries(${target} PUBLIC fmt::fmt Threads::Threads)
   set_property(GLOBAL APPEND PROPERTY REL_OBJECT_LIBRARIES ${target})
 endfunction()

@@ -6,24 +6,39 @@ using model::NodeId;
 using model::Nodes;
 using model::Term;
 
+namespace {
+
+std::vector<Term> results_of(model::Graph& graph, model::Routine routine, NodeId variable,
+                             const std::vector<Term>& bodies, const std::vector<Term>& arguments) {
+  Nodes operands{variable};
+  for (const Term body : bodies) operands.push_back(body.in(graph));
+  for (const Term argument : arguments) operands.push_back(argument.in(graph));
+  routine.bodies = static_cast<std::uint32_t>(bodies.size());
+  const NodeId made = graph.routine(routine, operands, model::uses_quadrature);
+  std::vector<Term> results;
+  results.reserve(bodies.size());
+  for (std::size_t i = 0; i < bodies.size(); ++i) results.emplace_back(graph, graph.result(made, i));
+  return results;
+}
+
+}  // namespace
+
 std::optional<Term> LawAlgebra::rate(NodeId law) const {
   const std::optional<Term> found = constant_rate(graph, law);
   return found ? std::optional(lower(found->in(graph))) : std::nullopt;
 }
 
 std::vector<Term> LawAlgebra::integrals(NodeId variable, const std::vector<Term>& bodies, Term end,
-                                        const std::vector<std::pair<Term, Term>>& jumps) const {
-  Nodes operands{variable};
-  for (const Term body : bodies) operands.push_back(body.in(graph));
-  operands.push_back(end.in(graph));
-  for (const auto& [first, period] : jumps)
-    operands.insert(operands.end(), {first.in(graph), period.in(graph)});
-  const NodeId routine = graph.routine({model::Method::integral, static_cast<std::uint32_t>(bodies.size())},
-                                       operands, model::uses_quadrature);
-  std::vector<Term> results;
-  results.reserve(bodies.size());
-  for (std::size_t i = 0; i < bodies.size(); ++i) results.emplace_back(graph, graph.result(routine, i));
-  return results;
+                                        const std::vector<std::pair<Term, Term>>& jumps,
+                                        model::Routine::Use use) const {
+  std::vector<Term> arguments{end};
+  for (const auto& [first, period] : jumps) arguments.insert(arguments.end(), {first, period});
+  return results_of(graph, {.method = model::Method::integral, .bodies = 0, .use = use}, variable, bodies,
+                    arguments);
+}
+
+std::vector<Term> LawAlgebra::tabulated(NodeId variable, const std::vector<Term>& bodies, Term point) const {
+  return results_of(graph, {model::Method::tabulated, 0}, variable, bodies, {point});
 }
 
 Cast cast_of(const LawAlgebra& algebra, NodeId subject) {

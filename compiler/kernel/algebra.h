@@ -29,7 +29,13 @@ struct LawAlgebra {
   // The integrals from 0 to `end` of some formulas in `variable`, across the given jumps and their periods.
   [[nodiscard]] std::vector<model::Term> integrals(
       model::NodeId variable, const std::vector<model::Term>& bodies, model::Term end,
-      const std::vector<std::pair<model::Term, model::Term>>& jumps = {}) const;
+      const std::vector<std::pair<model::Term, model::Term>>& jumps = {},
+      model::Routine::Use use = model::Routine::Use::ordinary) const;
+  // Some formulas in `variable` at `point`, from a table that is shared by all points. `point` is not
+  // negative.
+  [[nodiscard]] std::vector<model::Term> tabulated(model::NodeId variable,
+                                                   const std::vector<model::Term>& bodies,
+                                                   model::Term point) const;
 };
 
 // The law of everything that plays a part in a `life` or `mission`, in each of its phases.

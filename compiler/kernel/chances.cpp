@@ -239,8 +239,7 @@ std::vector<Term> Chances::influences(Term t) {
   std::vector<Term> results;
   for (const ComponentId id : structures.components(cast.requirements[0])) {
     const Influence& own = found[positions.at(id)];
-    results.insert(results.end(), {of(cast.laws.at(id)[0], t).failed, own.if_failed.failed,
-                                   own.if_works.failed, own.birnbaum});
+    append_influence(results, of(cast.laws.at(id)[0], t).failed, own);
   }
   return results;
 }

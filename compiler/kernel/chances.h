@@ -37,6 +37,7 @@ class Chances {
   void set_offset(model::Term offset) { offset_ = offset; }
 
   [[nodiscard]] const LawAlgebra& algebra() const { return algebra_; }
+  [[nodiscard]] model::NodeId subject() const { return subject_; }
   MissionFormula& mission();
   model::LawView view_of(model::NodeId law);
 

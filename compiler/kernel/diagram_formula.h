@@ -16,6 +16,12 @@ struct Influence {
   model::Term birnbaum;  // the difference between the two, without cancellation
 };
 
+// Adds the results that Measure::influences has for one component.
+inline void append_influence(std::vector<model::Term>& results, model::Term failed, const Influence& own) {
+  results.insert(results.end(), {failed, own.if_failed.failed, own.if_works.failed, own.birnbaum,
+                                 failed * own.birnbaum, failed * own.if_failed.failed});
+}
+
 inline model::Survival follow(const std::vector<model::Survival>& nodes, logic::Edge edge) {
   return is_complement(edge) ? opposite(nodes[node_of(edge)]) : nodes[node_of(edge)];
 }

@@ -157,9 +157,10 @@ class Pass {
         continue;
       }
       if (routine.method == Method::integral) through_ends(id, position, adjoint);
+      if (routine.method == Method::tabulated) through_table(id, position, adjoint);
       if (routine.method == Method::statistics && position > 0)
         syntax::fail({}, "of the results of uncertainty, only the mean has a derivative");
-      const NodeId body = operands[1 + position];
+      const NodeId body = operands[1 + position % routine.bodies];
       const Term value(graph_, graph_.result(id, position));
       check_smooth(id, body);
       const Adjoints partials = Pass(graph_, active_, variable).run(body);
@@ -167,7 +168,7 @@ class Pass {
       const std::vector<Term> slopes =
           routine.method >= Method::quantile
               ? slopes_of_root(variable, body, value, partials, routine.method == Method::quantile)
-              : slopes_of_total(id, {graph_, body}, value, partials);
+              : slopes_of_total(id, position, value, partials);
       std::size_t next = 0;
       for (const auto& [captured, partial] : partials) add(captured, times(adjoint, slopes[next++]));
     }
@@ -190,6 +191,15 @@ class Pass {
                   : graph_.result(graph_.routine(routine, operands, model::uses_chain), position);
       add(operands[argument + 1], times(adjoint, {graph_, partial}));
     }
+  }
+
+  void through_table(NodeId id, std::uint32_t position, Term adjoint) {
+    const Nodes operands = graph_.copy_operands(id);
+    if (!active_.contains(operands.back())) return;
+    const model::Routine routine = graph_.routine(id);
+    if (position + routine.bodies >= routine.results())
+      syntax::fail({}, "a third derivative through a convolution is not available");
+    add(operands.back(), times(adjoint, {graph_, graph_.result(id, position + routine.bodies)}));
   }
 
   void through_ends(NodeId id, std::uint32_t position, Term adjoint) {
@@ -262,35 +272,49 @@ class Pass {
 
   // All partial derivatives go through one routine. Its first body guides an integral's mesh, and
   // counts the ties of a minimum or maximum.
-  std::vector<Term> slopes_of_total(NodeId id, Term body, Term value, const Adjoints& partials) {
+  std::vector<Term> slopes_of_total(NodeId id, std::uint32_t position, Term value, const Adjoints& partials) {
     const model::Routine routine = graph_.routine(id);
     const Nodes old = graph_.copy_operands(id);
+    const Term body(graph_, old[1 + position % routine.bodies]);
     const bool is_extreme = routine.method == Method::minimum || routine.method == Method::maximum;
-    Nodes operands{old[0], is_extreme ? if_equal(body, value, 1, 0).in(graph_) : old[1]};
+    const bool is_approximate = routine.method > Method::statistics;
+    const Term guide = is_extreme                            ? if_equal(body, value, 1, 0)
+                       : routine.method == Method::tabulated ? body
+                                                             : Term(graph_, old[1]);
+    Nodes operands{old[0], guide.in(graph_)};
+    if (routine.method == Method::integral) operands.push_back(body.in(graph_));
+
+    std::vector<Term> divisors;
     for (const auto& [captured, partial] : partials) {
+      const Term size = magnitude(Term(graph_, value_behind(graph_, captured)));
+      const Term scale = is_approximate ? if_less(1e-100, size, if_less(size, 1e100, size, 1), 1) : 1;
+      divisors.emplace_back(graph_, unmarked(graph_, scale.in(graph_), unmarked_));
       const Term weighted = is_extreme                          ? if_equal(body, value, partial, 0)
                             : routine.method == Method::product ? partial * (value / body)
-                                                                : partial;
+                                                                : partial * divisors.back();
       operands.push_back(weighted.in(graph_));
     }
-    const auto bodies = static_cast<std::uint32_t>(operands.size() - 1);
+    model::Routine of_partials = routine;
+    of_partials.method = is_approximate ? routine.method : Method::sum;
+    of_partials.bodies = static_cast<std::uint32_t>(operands.size() - 1);
+    of_partials.has_derivatives = true;
     operands.insert(operands.end(), old.begin() + 1 + routine.bodies, old.end());
-    const NodeId totals = graph_.routine(
-        {routine.method > Method::statistics ? routine.method : Method::sum, bodies}, operands);
+    const NodeId totals = graph_.routine(of_partials, operands);
+    const Term count = is_extreme                             ? Term(graph_, graph_.result(totals, 0))
+                       : routine.method == Method::statistics ? Term(graph_, old.back())
+                                                              : 1;
+    const std::size_t first = (position / routine.bodies + 1) * of_partials.bodies - divisors.size();
     std::vector<Term> slopes;
-    for (std::size_t position = 1; position < bodies; ++position) {
-      const Term total(graph_, graph_.result(totals, position));
-      const Term divisor = is_extreme                             ? Term(graph_, graph_.result(totals, 0))
-                           : routine.method == Method::statistics ? Term(graph_, old.back())
-                                                                  : 1;
-      slopes.push_back(total / divisor);
-    }
+    slopes.reserve(divisors.size());
+    for (const Term divisor : divisors)
+      slopes.push_back(Term(graph_, graph_.result(totals, first + slopes.size())) / (count * divisor));
     return slopes;
   }
 
   Graph& graph_;
   const NodeSet& active_;
   std::optional<NodeId> variable_;
+  std::unordered_map<NodeId, NodeId> unmarked_;
   std::map<NodeId, std::vector<Term>> pending_;
   std::map<NodeId, std::vector<std::pair<std::uint32_t, Term>>> result_adjoints_;
 };

@@ -7,6 +7,7 @@
 #include "compiler/kernel/differentiate.h"
 #include "compiler/kernel/repair/simulation_formula.h"
 #include "compiler/kernel/state_measures.h"
+#include "compiler/kernel/survivor.h"
 
 namespace rel::kernel {
 
@@ -34,28 +35,9 @@ class Lowering::Subject {
   Term reliability(Term t) { return checked(probability(at(t).works)); }
   Term unreliability(Term t) { return checked(probability(at(t).failed)); }
 
-  // R(age + t) / R(age), and its complement.
-  Survival at_age(Term t, Term age, Term refusal) {
-    const Survival before = at(age);
-    const Survival after = at(age + t);
-    Survival chances;
-    Term unless_lost;
-    if (knows_far_tail(before)) {
-      const Term used_up = cumulative_hazard(before);
-      const auto hazard = [](const Survival& item) { return cumulative_hazard(item); };
-      chances =
-          model::from_cumulative_hazard(rise(hazard, age, t, cumulative_hazard(after) - used_up, used_up));
-      unless_lost = if_less(largest_subtrahend, used_up, refusal, witness());
-    } else {
-      const Term lost = if_less(before.works, 0.5, before.works - after.works, after.failed - before.failed);
-      const auto failed = [](const Survival& item) { return item.failed; };
-      chances = {after.works / before.works,
-                 rise(failed, age, t, lost, at_most(before.works, before.failed)) / before.works};
-      unless_lost =
-          if_less(after.works, underflowing, if_less(before.works, 1e-20, refusal, witness()), witness());
-    }
-    return {provided(unless_lost, probability(chances.works)),
-            provided(unless_lost, probability(chances.failed))};
+  Survival at_age(Term t, Term age, Term too_old) {
+    const Survival chances = survivor(chances_, t, age, too_old);
+    return {checked(probability(chances.works)), checked(probability(chances.failed))};
   }
 
   Term density(Term t, Term at_pole) {
@@ -74,8 +56,12 @@ class Lowering::Subject {
     const Term far = chances.far_hazard ? if_less(*chances.far_hazard, infinity,
                                                   by_time(*chances.far_hazard, moving), when_dead)
                                         : when_dead;
-    return checked(
-        if_less(chances.works, underflowing, far, rate_of(chances.failed, moving, at_pole) / chances.works));
+    // Under a low hazard the density underflows long before R. A chain drops its smallest chances even
+    // sooner.
+    const Term density = rate_of(chances.failed, moving, at_pole);
+    const double least = graph_.has(chances.works.in(graph_), model::uses_chain) ? 1e-280 : 1e-306;
+    const Term least_works = if_less(density, least, 1e-200, underflowing);
+    return checked(if_less(chances.works, least_works, far, density / chances.works));
   }
 
   // The place of a maximum moves with a param, but to first order that does not change its height.
@@ -85,7 +71,8 @@ class Lowering::Subject {
     chances_.assume_positive_time();
     Nodes operands{variable_, hazard(t, undefined, undefined).in(graph_), at(t).works.in(graph_),
                    witness().in(graph_)};
-    for (const Term kink : landmarks_.kinks) operands.push_back(lowering_.lower(kink.in(graph_)));
+    add_points(operands, landmarks_.kinks);
+    add_points(operands, cluster_points(graph_, landmarks_));
     const Term place = result(graph_.routine({Method::peak, 2}, operands, model::uses_root_finding), 0);
     return if_equal(place, infinity, infinity, hazard(place, infinity, infinity));
   }
@@ -100,14 +87,16 @@ class Lowering::Subject {
       const NodeId rest =
           graph_.routine({Method::series, 1}, Nodes{variable_, later.in(graph_), witness().in(graph_)},
                          model::uses_quadrature);
-      return {first + result(rest, 0), fused(1e-11, first, result(rest, 1))};
+      return {with_resolved_clusters(first + result(rest, 0)), fused(1e-11, first, result(rest, 1))};
     }
     chances_.assume_positive_time();
     const Term works = at({graph_, variable_}).works;
     Nodes operands{variable_, works.in(graph_), witness().in(graph_)};
-    for (const Term kink : landmarks_.kinks) operands.push_back(lowering_.lower(kink.in(graph_)));
+    add_points(operands, landmarks_.kinks);
+    // R shows where it drops, but its derivative is a peak that a quadrature must be led to.
+    if (works.is_tagged()) add_points(operands, cluster_points(graph_, landmarks_));
     const NodeId integral = graph_.routine({Method::mean_life, 1}, operands, model::uses_quadrature);
-    return {result(integral, 0), result(integral, 1)};
+    return {with_resolved_clusters(result(integral, 0)), result(integral, 1)};
   }
 
   // The root of F - p, taken on the side that is small.
@@ -144,9 +133,6 @@ class Lowering::Subject {
   }
 
  private:
-  // Above this, the difference of two cumulative hazards has lost more than 1e-11.
-  static constexpr double largest_subtrahend = 1e5;
-
   static Term probability(Term x) { return derived(at_most(x, 1), x); }
   Term result(NodeId routine, std::size_t position) { return {graph_, graph_.result(routine, position)}; }
   Term tagged(Term t) { return {graph_, graph_.new_tag(t.in(graph_))}; }
@@ -156,21 +142,27 @@ class Lowering::Subject {
 
   Term by_time(Term x, Term t) { return differentiate(graph_, x.in(graph_), {t.in(graph_)})[0]; }
 
-  // How much `curve` rises from `start` over `span`. If the plain `difference` is far below the `size` of its
-  // terms, a Gauss rule on the slope gives back the digits, provided that the two agree in those that are
-  // left.
-  Term rise(const std::function<Term(const Survival&)>& curve, Term start, Term span, Term difference,
-            Term size) {
-    const double offset = std::sqrt(0.15);
-    Term integral = 0;
-    for (const auto& [node, weight] :
-         {std::pair(0.5 - offset, 5 / 18.0), std::pair(0.5, 8 / 18.0), std::pair(0.5 + offset, 5 / 18.0)}) {
-      const Term moving = tagged(fused(span, node, start));
-      integral = fused(weight * span, by_time(curve(at(moving)), moving), integral);
+  void add_points(Nodes& operands, const std::vector<Term>& points) {
+    for (const Term point : points) operands.push_back(lowering_.lower(point.in(graph_)));
+  }
+
+  // The same mean, with an error for its derivative where that moves a cluster which falls between two
+  // doubles.
+  Term with_resolved_clusters(Term mean) {
+    const auto site = [](double) {
+      return syntax::Diagnostic(syntax::Severity::limit, {},
+                                "a law is too narrow for a derivative: its spread is below 1e-11 of its life",
+                                "widen it a little, or compare two values with `with`");
+    };
+    Term tangent = mean;
+    for (const model::Cluster& cluster : landmarks_.clusters) {
+      const Term centre(graph_, lowering_.lower(cluster.centre.in(graph_)));
+      if (!centre.is_tagged()) continue;
+      const Term width(graph_, lowering_.lower(cluster.width.in(graph_)));
+      const Term refusal(graph_, graph_.fail(site, width.in(graph_)));
+      tangent = tangent + slope(if_less(width, 1e-11 * centre, refusal, 0), centre);
     }
-    const Term plain = at_least(difference, 0);
-    return if_less(plain, 1e-2 * size, if_less(magnitude(integral - plain), 1e-14 * size, integral, plain),
-                   plain);
+    return derived(mean, tangent);
   }
 
   // Where one part's density is infinite and another's chance is 0, the product has a limit that

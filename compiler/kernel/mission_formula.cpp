@@ -63,8 +63,7 @@ class MissionFormula::Outlook {
     const Influence none{survival(), survival(), 0};
     for (const ComponentId id : mission_.plan_.components) {
       const Influence& influence = found.contains(id) ? found.at(id) : none;
-      results.insert(results.end(), {state(id, moments_.size() - 1).failed, influence.if_failed.failed,
-                                     influence.if_works.failed, influence.birnbaum});
+      append_influence(results, state(id, moments_.size() - 1).failed, influence);
     }
     return results;
   }
@@ -186,8 +185,10 @@ MissionFormula::MissionFormula(const LawAlgebra& algebra, NodeId mission)
 std::vector<Term> MissionFormula::at_time(Term t, const Answer& answer) {
   model::Graph& graph = algebra_.graph;
   // A time that misses the end of a phase by a rounding error is still in that phase.
-  const Term just_before = Term(graph, value_behind(graph, t.in(graph))) * (1 - model::time_tolerance);
-  const Term cycles = plan_.repeats ? round_down(at_most(just_before / starts_.back(), 1e300)) : 0;
+  std::unordered_map<NodeId, NodeId> done;
+  const auto bare = [&](Term x) { return Term(graph, unmarked(graph, x.in(graph), done)); };
+  const Term just_before = bare(t) * (1 - model::time_tolerance);
+  const Term cycles = plan_.repeats ? round_down(at_most(just_before / bare(starts_.back()), 1e300)) : 0;
   const auto choose = [](Term is_first, const std::function<std::vector<Term>()>& first,
                          std::vector<Term> second) {
     if (is_first.is(0)) return second;
@@ -197,11 +198,14 @@ std::vector<Term> MissionFormula::at_time(Term t, const Answer& answer) {
   };
   const auto in_cycle = [&](Term count, bool has_cycled) {
     const Term cycle_start = times(count, starts_.back());
+    const auto is_before = [&](std::size_t phase) {
+      return if_less(just_before - bare(cycle_start), bare(starts_[phase]), 1, 0);
+    };
     std::vector<Term> chosen;
     for (std::size_t phase = durations_.size(); phase-- > 0;) {
-      if (phase > 0 && if_less(just_before - cycle_start, starts_[phase], 1, 0).is(1)) continue;
+      if (phase > 0 && is_before(phase).is(1)) continue;
       const Term elapsed = t - cycle_start - starts_[phase];
-      const Term is_here = chosen.empty() ? 1 : if_less(just_before - cycle_start, starts_[phase + 1], 1, 0);
+      const Term is_here = chosen.empty() ? 1 : is_before(phase + 1);
       const auto here = [&] {
         Outlook outlook(*this,
                         {count, phase, derived(at_most(at_least(elapsed, 0), durations_[phase]), elapsed)},
@@ -230,6 +234,16 @@ std::vector<Term> MissionFormula::influences(Term t) {
     syntax::fail({}, "importance is not available for a mission with failure modes or repair",
                  "sensitivity(F(m)) ranks its components");
   return at_time(t, &Outlook::influences);
+}
+
+std::vector<MissionFormula::Entry> MissionFormula::entries() const {
+  const std::size_t phases = durations_.size();
+  std::vector<Entry> found;
+  for (std::size_t phase = 1; phase < phases + (plan_.repeats ? 1 : 0); ++phase) {
+    found.push_back({starts_[phase], plan_.repeats ? starts_.back() : model::infinity,
+                     plan_.requirements[phase % phases] != plan_.requirements[phase - 1]});
+  }
+  return found;
 }
 
 Term MissionFormula::time_in_cycle(std::optional<Term> cycles) {

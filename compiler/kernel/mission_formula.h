@@ -14,12 +14,19 @@ class MissionFormula {
   MissionFormula(const LawAlgebra& algebra, model::NodeId mission);
 
   model::Survival survival(model::Term t);
-  // For each component: its F; the mission's F given that it has failed by t, and that it has not; and their
-  // difference.
+  // As Measure::influences, given that a component has failed by t, and that it has not.
   std::vector<model::Term> influences(model::Term t);
   // The mean time that the mission is still running in one cycle: the first, or one that follows `cycles`
   // others.
   model::Term time_in_cycle(std::optional<model::Term> cycles);
+
+  // When a phase follows another one.
+  struct Entry {
+    model::Term first;
+    model::Term period;  // infinite if it does not recur
+    bool changes_requirement;
+  };
+  [[nodiscard]] std::vector<Entry> entries() const;
 
  private:
   class Outlook;

@@ -45,7 +45,7 @@ class Modes {
   }
 
  private:
-  [[nodiscard]] bool is_fixed(NodeId cause) const { return is_family(graph_, cause, "fixed"); }
+  [[nodiscard]] bool is_fixed(NodeId cause) const { return is_timeless(graph_, cause); }
   [[nodiscard]] bool cause_ages(NodeId cause) const { return !is_fixed(cause) && !algebra_.rate(cause); }
 
   static void add(std::vector<Term>& totals, const std::vector<Term>& gains) {
@@ -85,8 +85,15 @@ class Modes {
         others = other == mode ? others : others * causes[other].works;
       const Term density = differentiate(graph_, causes[mode].failed.in(graph_), {moving})[0];
       bodies.push_back(if_equal(causes[mode].works, 0, 0, times(density, others)));
-      for (const Term kink : algebra_.survey.of(causes_[end.phase][mode]).kinks)
-        jumps.emplace_back(algebra_.lower(kink.in(graph_)), model::infinity);
+      const model::Landmarks& marks = algebra_.survey.of(causes_[end.phase][mode]);
+      // Whatever changes the age at which the phase begins moves a jump of the density, too.
+      const Term begun = marks.has_jump ? wear_[mode]({end.cycles, end.phase, 0}).failed : 0;
+      for (const Term written : marks.kinks) {
+        const Term kink = algebra_.lower(written.in(graph_));
+        jumps.emplace_back(derived(kink, kink + slope(1, begun)), model::infinity);
+      }
+      for (const Term point : cluster_points(graph_, marks))
+        jumps.emplace_back(algebra_.lower(point.in(graph_)), model::infinity);
     }
     const std::vector<Term> gains = algebra_.integrals(variable, bodies, end.elapsed, jumps);
     return checked({gains.begin() + 1, gains.end()}, end);
@@ -131,16 +138,19 @@ class Modes {
     if (cycles.constant().value_or(model::infinity) > most_cycles)
       throw NeedsSimulation(
           "modes that age are followed cycle by cycle, to one given time within 100000 cycles", true);
+    // The first cycle stands apart: its age at the start is a plain 0, by which a density may have no
+    // derivative.
+    std::vector<Term> gains = in_cycle({0, durations_.size() - 1, durations_.back()});
+    if (cycles.is(1)) return gains;
     Nodes operands{graph_.new_variable()};
-    for (const Term gain : in_cycle({{graph_, operands[0]}, durations_.size() - 1, durations_.back()}))
+    for (const Term gain :
+         in_cycle({Term(graph_, operands[0]) + 1, durations_.size() - 1, durations_.back()}))
       operands.push_back(gain.in(graph_));
-    operands.push_back(cycles.in(graph_));
+    operands.push_back((cycles - 1).in(graph_));
     const NodeId sums =
         graph_.routine({model::Method::sum, static_cast<std::uint32_t>(wear_.size())}, operands);
-    std::vector<Term> gains;
-    gains.reserve(wear_.size());
     for (std::size_t mode = 0; mode < wear_.size(); ++mode)
-      gains.emplace_back(graph_, graph_.result(sums, mode));
+      gains[mode] = gains[mode] + Term(graph_, graph_.result(sums, mode));
     return gains;
   }
 

@@ -86,6 +86,8 @@ class Extractor {
     Call call{routine, {}, {}, {}, points_of_a_search};
     if (routine.plan) call.expected_points = points_of_a_plan;
     if (routine.method == model::Method::unit_integral) call.expected_points = points_of_a_rule;
+    if (routine.method == model::Method::tabulated || routine.use == model::Routine::Use::last_resort)
+      call.expected_points = 0;
     if (routine.method <= model::Method::statistics)
       call.expected_points = graph_.constant_value(arguments[0]).value_or(1);
     for (const NodeId argument : arguments) call.arguments.push_back(value_of(argument));
@@ -117,9 +119,9 @@ std::string list_values(std::span<const std::uint32_t> values) {
 }
 
 void print(const Program& program, const std::string& indent, std::string& out) {
-  constexpr std::array methods{"sum",       "product",       "minimum",   "maximum",  "statistics",
-                               "mean_life", "unit_integral", "series",    "integral", "quantile",
-                               "solve",     "chain",         "simulation"};
+  constexpr std::array methods{"sum",       "product",       "minimum", "maximum",  "statistics",
+                               "mean_life", "unit_integral", "series",  "integral", "tabulated",
+                               "quantile",  "solve",         "peak",    "chain",    "simulation"};
   for (std::size_t index = 0; index < program.instructions.size(); ++index) {
     const Instruction& instruction = program.instructions[index];
     out += fmt::format("{}%{} = ", indent, index);
@@ -151,6 +153,25 @@ unsigned operand_count(const Instruction& instruction) {
 Extraction extract(const model::Graph& graph, const Nodes& outputs, const Nodes& inputs,
                    const KnownValues& known) {
   return with_stack([&] { return Extractor(graph, inputs, known).run(outputs); });
+}
+
+Program without_last_resorts(Program program) {
+  if (!std::ranges::all_of(program.calls, [](const Call& call) {
+        return call.routine.use == model::Routine::Use::last_resort;
+      }))
+    return program;
+  for (Instruction& instruction : program.instructions) {
+    if (instruction.op == Op::result) instruction = {Op::negate, 0, instruction.operands};
+    if (instruction.op != Op::routine) continue;
+    instruction = {Op::fail,
+                   static_cast<std::uint32_t>(program.sites.size()),
+                   {program.calls[instruction.detail].arguments[0]}};
+    program.sites.emplace_back([](double) {
+      return syntax::Diagnostic(syntax::Severity::limit, {}, "this point needs the library");
+    });
+  }
+  program.calls.clear();
+  return program;
 }
 
 std::size_t code_size(const Program& program) {

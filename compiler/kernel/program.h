@@ -56,6 +56,9 @@ using KnownValues = std::unordered_map<model::NodeId, double>;
 Extraction extract(const model::Graph& graph, const model::Nodes& outputs, const model::Nodes& inputs,
                    const KnownValues& known = {});
 
+// If all its routines are last resorts, the same program with NaN for their results.
+Program without_last_resorts(Program program);
+
 // Machine instructions for one vector of points, routines left out.
 std::size_t code_size(const Program& program);
 

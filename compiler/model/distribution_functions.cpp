@@ -6,6 +6,7 @@
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/digamma.hpp>
 #include <boost/math/special_functions/gamma.hpp>
+#include <boost/math/special_functions/log1p.hpp>
 
 #include "compiler/model/elementary.h"
 
@@ -26,6 +27,55 @@ double or_nan(Formula formula) {
   } catch (const std::exception&) {
     return not_a_number;
   }
+}
+
+// From this shape on, Boost's series are too long, and two terms of Temme's expansion have all digits.
+constexpr double huge_shape = 1e6;
+
+// P or Q at x = a (1 + excess), by Temme's uniform expansion (DLMF 8.12). Wherever the result is a double
+// above 0 and below 1, eta is below 0.04.
+Wide gamma_by_expansion(Wide a, Wide excess, bool is_above) {
+  if (std::abs(excess) > 0.05L) return (excess > 0) == is_above ? 0 : 1;
+  const Wide half_square = -math::log1pmx(excess, Quiet());
+  const Wide eta = std::copysign(std::sqrt(2 * half_square), excess);
+  const Wide first =
+      -1 / 3.0L +
+      eta * (1 / 12.0L +
+             eta * (-2 / 135.0L +
+                    eta * (1 / 864.0L + eta * (1 / 2835.0L + eta * (-139 / 777600.0L + eta / 25515)))));
+  const Wide second = -1 / 540.0L + eta * (-1 / 288.0L + eta * (1 / 378.0L - eta * 77 / 77760));
+  const Wide rest =
+      std::exp(-a * half_square) / std::sqrt(2 * std::numbers::pi_v<Wide> * a) * (first + second / a);
+  const Wide sign = is_above ? 1 : -1;
+  return std::erfc(sign * eta * std::sqrt(a / 2)) / 2 + sign * rest;
+}
+
+// With Stirling's series for Gamma(a).
+Wide density_by_expansion(Wide a, Wide x) {
+  if (std::abs(x - a) > 0.05L * a) return 0;
+  return std::exp(a * math::log1pmx((x - a) / a, Quiet()) - 1 / (12 * a)) *
+         std::sqrt(a / (2 * std::numbers::pi_v<Wide>)) / x;
+}
+
+// At a fixed x / a the chance hardly changes with a, so a difference has digits to spare for that part.
+Wide shape_slope_by_expansion(Wide a, Wide x) {
+  constexpr Wide step = 1e-8L;
+  const Wide excess = (x - a) / a;
+  const Wide change =
+      gamma_by_expansion(a * (1 + step), excess, x > a) - gamma_by_expansion(a * (1 - step), excess, x > a);
+  return (x > a ? -change : change) / (2 * step * a) - x / a * density_by_expansion(a, x);
+}
+
+// Newton's method on the logarithm of the smaller chance, from Wilson and Hilferty's approximation.
+Wide quantile_by_expansion(Wide a, double p, double q) {
+  if (std::min(p, q) == 0) return p == 0 ? 0 : infinity;
+  Wide x = a * std::pow(1 - 1 / (9 * a) + normal_quantile(p, q) / (3 * std::sqrt(a)), 3);
+  for (int round = 0; round < 4; ++round) {
+    const Wide chance = gamma_by_expansion(a, (x - a) / a, q < p);
+    if (const Wide density = density_by_expansion(a, x); density > 0)
+      x += (q < p ? 1 : -1) * std::log(chance / std::min(p, q)) * chance / density;
+  }
+  return x;
 }
 
 // P = sum of x^(a+n) e^-x / Gamma(a+n+1), differentiated term by term. For x < a + 1.
@@ -71,31 +121,38 @@ double digamma(double x) {
 
 double gamma_below(double shape, double x) {
   if (std::isnan(shape + x)) return not_a_number;
+  if (shape >= huge_shape)
+    return static_cast<double>(gamma_by_expansion(shape, (Wide{x} - shape) / shape, false));
   if (is_far_below(shape, x)) return 0;
   return x > 1e300 ? 1 : or_nan([=] { return math::gamma_p(shape, x, Quiet()); });
 }
 
 double gamma_above(double shape, double x) {
   if (std::isnan(shape + x)) return not_a_number;
+  if (shape >= huge_shape)
+    return static_cast<double>(gamma_by_expansion(shape, (Wide{x} - shape) / shape, true));
   if (is_far_below(shape, x)) return 1;
   return x > 1e300 ? 0 : or_nan([=] { return math::gamma_q(shape, x, Quiet()); });
 }
 
 double gamma_density(double shape, double x) {
   if (std::isnan(shape + x)) return not_a_number;
+  if (shape >= huge_shape) return static_cast<double>(density_by_expansion(shape, x));
   if (x > 1e300 || is_far_below(shape, x)) return 0;
   return or_nan([=] { return math::gamma_p_derivative(Wide{shape}, Wide{x}, Quiet()); });
 }
 
 double gamma_shape_slope(double shape, double x) {
-  if (!(shape > 0 && shape < 1e12 && x >= 0)) return not_a_number;
+  if (!(shape > 0 && x >= 0)) return not_a_number;
   if (x == 0 || x > 1e300 || is_far_below(shape, x)) return 0;
+  if (shape >= huge_shape) return static_cast<double>(shape_slope_by_expansion(shape, x));
   return or_nan(
       [=] { return x < shape + 1 ? shape_slope_by_series(shape, x) : shape_slope_by_fraction(shape, x); });
 }
 
 double gamma_quantile(double shape, double p, double q) {
   if (std::isnan(shape + p + q)) return not_a_number;
+  if (shape >= huge_shape) return static_cast<double>(quantile_by_expansion(shape, p, q));
   return or_nan(
       [=] { return p <= q ? math::gamma_p_inv(shape, p, Plain()) : math::gamma_q_inv(shape, q, Plain()); });
 }

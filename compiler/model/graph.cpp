@@ -1,7 +1,9 @@
 #include "compiler/model/graph.h"
 
 #include <algorithm>
+#include <cmath>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "compiler/model/special.h"
 #include "compiler/support/stack.h"
@@ -76,8 +78,17 @@ NodeId Graph::new_tag(NodeId operand) {
 }
 
 NodeId Graph::gather(std::vector<double> table, NodeId position, Traits traits) {
-  tables_.push_back(std::make_shared<const std::vector<double>>(std::move(table)));
-  return make(Op::gather, {position}, static_cast<std::uint32_t>(tables_.size() - 1), traits);
+  std::uint64_t hash = traits;
+  for (const double number : table) hash = hash_mix(hash, to_bits(number));
+  const auto fresh = static_cast<std::uint32_t>(tables_.size());
+  const std::uint32_t found = shared_tables_.find_or_add(hash, fresh, [&](std::uint32_t other) {
+    return table_traits_[other] == traits && std::ranges::equal(*tables_[other], table, {}, to_bits, to_bits);
+  });
+  if (found == fresh) {
+    tables_.push_back(std::make_shared<const std::vector<double>>(std::move(table)));
+    table_traits_.push_back(traits);
+  }
+  return make(Op::gather, {position}, found, traits);
 }
 
 NodeId Graph::fail(Site site, NodeId value) {
@@ -124,8 +135,12 @@ std::optional<NodeId> Graph::simplify(Op op, std::span<const NodeId> operands, s
   if (leading_constants == operands.size()) {
     if (op == Op::gather)
       return constant((*tables_[detail])[clamp_position(values[0], tables_[detail]->size())]);
-    if (op == Op::special) return constant(definition(make_id<Special>(detail)).evaluate(values.data()));
-    return constant(compute(op, values));
+    if (op != Op::special) return constant(compute(op, values));
+    // A NaN is left to the kernel, which can say where it came from.
+    const double result = definition(make_id<Special>(detail)).evaluate(values.data());
+    return std::isnan(result) && !definition(make_id<Special>(detail)).in_libm
+               ? std::nullopt
+               : std::optional(constant(result));
   }
 
   const NodeId a = operands[0];
@@ -221,6 +236,32 @@ bool Graph::depends_on(NodeId id, NodeId variable) const {
 NodeId value_behind(const Graph& graph, NodeId id) {
   while (graph[id].op == Op::tag || graph[id].op == Op::derived) id = graph.operand(id, 0);
   return id;
+}
+
+NodeId unmarked(Graph& graph, NodeId id, std::unordered_map<NodeId, NodeId>& done) {
+  id = value_behind(graph, id);
+  // A gradient has a value only through its marks.
+  if (!graph.has(id, has_tag) || graph[id].op == Op::gradient) return id;
+  if (const auto found = done.find(id); found != done.end()) return found->second;
+  Nodes operands = graph.copy_operands(id);
+  for (NodeId& operand : operands) operand = with_stack([&] { return unmarked(graph, operand, done); });
+  return done[id] = graph.remake(id, operands);
+}
+
+NodeId unmarked(Graph& graph, NodeId id) {
+  std::unordered_map<NodeId, NodeId> done;
+  return unmarked(graph, id, done);
+}
+
+std::size_t count_nodes(const Graph& graph, NodeId formula, NodeId variable, std::size_t most) {
+  std::unordered_set<NodeId> seen;
+  for (Nodes pending{formula}; !pending.empty() && seen.size() < most;) {
+    const NodeId id = pending.back();
+    pending.pop_back();
+    if (graph.depends_on(id, variable) && seen.insert(id).second && graph[id].op != Op::measure)
+      std::ranges::copy(graph.operands(id), std::back_inserter(pending));
+  }
+  return seen.size();
 }
 
 NodeId substitute(Graph& graph, NodeId formula, NodeId variable, NodeId value) {

@@ -9,6 +9,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "compiler/model/operation.h"
@@ -72,7 +73,8 @@ enum class Method : std::uint8_t {
   mean_life,
   unit_integral,
   series,
-  integral,  // from 0 to its first argument; then pairs: a point at which a body may jump, and its period
+  integral,   // from 0 to its first argument; then pairs: a point at which a body may jump, and its period
+  tabulated,  // its bodies at its argument, interpolated from a table that grows as it is asked
   quantile,
   solve,
   peak,  // the point at which the first body is largest. The second is R, and the arguments as for mean_life
@@ -85,15 +87,27 @@ struct Plan;
 
 // A routine's operands are a variable, `bodies` formulas in that variable, and its arguments.
 struct Routine {
+  enum class Use : std::uint8_t {
+    ordinary,
+    last_resort,  // few points need it, and stand-alone code gives NaN at those
+    in_table,     // it gives its best in a short time; the table notices results that do not fit together
+  };
+
   Method method;
   std::uint32_t bodies;
   std::shared_ptr<const Plan> plan = nullptr;
   std::uint32_t planned_results = 0;
   std::optional<std::uint32_t> by =
       std::nullopt;  // the argument by which a plan's results are differentiated
+  // The later bodies are derivatives of the first, or in an `integral` of the second. Each is by the
+  // logarithm of what it varies, so a method can tell when one is no more than rounding errors.
+  bool has_derivatives = false;
+  Use use = Use::ordinary;
 
   // One for each body, and an error estimate for the first; or else mean, sd, p05, p50, p95 and stderr.
+  // A table gives its bodies, then their first derivatives by its argument, then their second.
   [[nodiscard]] std::uint32_t results() const {
+    if (method == Method::tabulated) return 3 * bodies;
     return plan ? planned_results : method == Method::statistics ? 6 : bodies + 1;
   }
   auto operator<=>(const Routine&) const = default;
@@ -159,6 +173,8 @@ class Graph {
   std::map<Nodes, std::uint32_t> variable_set_ids_;
   std::vector<const Nodes*> variable_sets_;
   std::vector<Table> tables_;
+  std::vector<Traits> table_traits_;
+  InternTable shared_tables_;
   std::vector<Site> sites_;
   std::vector<Routine> routines_;
   std::map<Routine, std::uint32_t> routine_ids_;
@@ -170,6 +186,13 @@ constexpr bool binds_variable(Op op) { return op == Op::routine || op == Op::fun
 
 // A node without the marks for differentiation around it.
 NodeId value_behind(const Graph& graph, NodeId id);
+
+// The same formula with no mark for differentiation anywhere in it. `done` remembers what has been found.
+NodeId unmarked(Graph& graph, NodeId id, std::unordered_map<NodeId, NodeId>& done);
+NodeId unmarked(Graph& graph, NodeId id);
+
+// How many nodes of `formula` depend on `variable`, counted up to `most`. A measure counts as one.
+std::size_t count_nodes(const Graph& graph, NodeId formula, NodeId variable, std::size_t most);
 
 // `formula` with `variable` replaced by `value`. Bound variables are renamed where they would capture it.
 NodeId substitute(Graph& graph, NodeId formula, NodeId variable, NodeId value);

@@ -134,11 +134,25 @@ Survival weakest_link(const LawView& law, Term t) {
 
 bool may_be_below(Term x, double limit) { return x.constant().value_or(-infinity) < limit; }
 
-void shape_landmarks(const LawView& law, Landmarks& marks) { marks.has_pole = may_be_below(law[0], 1); }
+void add_cluster(Landmarks& marks, Term centre, Term width) {
+  if (!if_less(width, narrow_share * centre, 1, 0).is(0)) marks.clusters.push_back({centre, width});
+}
+
+void gamma_landmarks(const LawView& law, Landmarks& marks) {
+  marks.has_pole = may_be_below(law[0], 1);
+  add_cluster(marks, law[0] * law[1], square_root(law[0]) * law[1]);
+}
+
+void loglogistic_landmarks(const LawView& law, Landmarks& marks) {
+  marks.has_pole = may_be_below(law[0], 1);
+  add_cluster(marks, law[1], law[1] / law[0]);
+}
 
 void weibull_landmarks(const LawView& law, Landmarks& marks) {
-  shape_landmarks(law, marks);
+  marks.has_pole = may_be_below(law[0], 1);
+  add_cluster(marks, law[2] + law[1], law[1] / law[0]);
   if (!law[2].is(0)) marks.kinks = {law[2]};
+  marks.has_jump = !law[2].is(0) && !(law[0].constant() > 1);
   marks.reaches_below_zero = may_be_below(law[2], 0);
 }
 
@@ -178,21 +192,24 @@ std::vector<LawFamily> simple_families() {
        {{"median", Role::length, Domain::positive}, {"sigma", Role::number, Domain::positive}},
        "The logarithm of the life is normal, with standard deviation sigma.",
        [](L law, Term t) { return standard_normal(logarithm(t / law[0]) / law[1]); },
-       nullptr,
+       [](L law, Landmarks& marks) { add_cluster(marks, law[0], law[0] * law[1]); },
        true,
        [](L law, Chances p) { return law[0] * exponential(law[1] * normal_score(p)); }},
       {"normal",
        {{"mean", Role::point, Domain::finite}, {"sd", Role::length, Domain::positive}},
        "The normal law, not truncated at zero.",
        [](L law, Term t) { return standard_normal((t - law[0]) / law[1]); },
-       [](L, Landmarks& marks) { marks.reaches_below_zero = true; },
+       [](L law, Landmarks& marks) {
+         marks.reaches_below_zero = true;
+         add_cluster(marks, law[0], law[1]);
+       },
        false,
        [](L law, Chances p) { return fused(law[1], normal_score(p), law[0]); }},
       {"gamma",
        {shape, scale},
        "The gamma law, with mean shape * scale.",
        gamma,
-       shape_landmarks,
+       gamma_landmarks,
        true,
        [](L law, Chances p) {
          return law[1] * call(Special::gamma_quantile, {law[0], p.failed, p.works});
@@ -201,7 +218,7 @@ std::vector<LawFamily> simple_families() {
        {shape, scale},
        "R = 1 / (1 + (t / scale)^shape), a heavy tail.",
        loglogistic,
-       shape_landmarks,
+       loglogistic_landmarks,
        true,
        [](L law, Chances p) { return law[1] * root(p.failed / p.works, law[0]); }},
       {"uniform",
@@ -210,6 +227,8 @@ std::vector<LawFamily> simple_families() {
        uniform,
        [](L law, Landmarks& marks) {
          marks = {{law[0], law[1]}, may_be_below(law[0], 0)};
+         add_cluster(marks, law[0], law[1] - law[0]);
+         marks.has_jump = true;
        },
        false,
        [](L law, Chances p) { return fused(p.failed, law[1] - law[0], law[0]); }},
@@ -219,6 +238,8 @@ std::vector<LawFamily> simple_families() {
        reversed_weibull,
        [](L law, Landmarks& marks) {
          marks = {{law[2]}, true, may_be_below(law[0], 1)};
+         add_cluster(marks, law[2] - law[1], law[1] / law[0]);
+         marks.has_jump = !(law[0].constant() > 1);
        },
        false,
        [](L law, Chances p) { return law[2] - law[1] * root(cumulative_hazard(opposite(p)), law[0]); }},
@@ -231,6 +252,7 @@ std::vector<LawFamily> simple_families() {
        grafted,
        [](L law, Landmarks& marks) {
          marks = {{graft_of(law)}, false, may_be_below(law[2], 1)};
+         add_cluster(marks, law[0], law[1]);
        },
        true},
   };
@@ -244,7 +266,7 @@ std::vector<LawFamily> chance_families() {
        [](L law, Term) {
          return Survival{law[0], law[1]};
        },
-       nullptr,
+       [](L, Landmarks& marks) { marks.may_fail_at_once = true; },
        false,
        [](L law, Chances p) { return if_less_equal(p.failed, law[1], 0, infinity); }},
       {"fixed",
@@ -253,7 +275,7 @@ std::vector<LawFamily> chance_families() {
        [](L law, Term) {
          return Survival{law[1], law[0]};
        },
-       nullptr,
+       [](L, Landmarks& marks) { marks.may_fail_at_once = true; },
        false,
        [](L law, Chances p) { return if_less_equal(p.failed, law[0], 0, infinity); }},
       {"_beta",
@@ -280,6 +302,7 @@ std::vector<LawFamily> compound_families() {
        [](L law, Term t) { return law.part(0, times(law[1], t)); },
        [](L law, Landmarks& marks) {
          for (Term& kink : marks.kinks) kink = times(kink, 1 / law[1]);
+         for (Cluster& cluster : marks.clusters) cluster = {cluster.centre / law[1], cluster.width / law[1]};
          for (auto& [first, interval] : marks.tests)
            std::tie(first, interval) = std::pair(first / law[1], interval / law[1]);
        },
@@ -301,7 +324,7 @@ std::vector<LawFamily> compound_families() {
        {{"hazard", Role::function}},
        "R = exp(-H(t)), for a function H that never decreases.",
        [](L law, Term t) { return from_cumulative_hazard(law.apply(law.operands[0], t)); },
-       [](L, Landmarks& marks) { marks.has_pole = true; },
+       [](L, Landmarks& marks) { marks.has_pole = marks.may_fail_at_once = true; },
        true},
   };
 }

@@ -38,6 +38,15 @@ struct LawParameter {
   bool exceeds_previous = false;
 };
 
+// A cluster counts as one while its width is below this share of its centre.
+constexpr double narrow_share = 0.02;
+
+// Where the failures of a law crowd together, so closely that a search could pass them by.
+struct Cluster {
+  Term centre;
+  Term width;
+};
+
 // What numerical methods must know about the shape of a law.
 struct Landmarks {
   std::vector<Term> kinks;          // points at which it is not smooth
@@ -47,6 +56,9 @@ struct Landmarks {
   bool is_repaired = false;         // so it can work again
   bool has_crew = false;
   std::vector<std::pair<Term, Term>> tests = {};  // when each kind is first made, and how often
+  std::vector<Cluster> clusters = {};
+  bool has_jump = false;          // its density has one at a kink, or may have
+  bool may_fail_at_once = false;  // although it does not reach below zero
 };
 
 // A law's operands, and a way to evaluate the laws among them.
@@ -104,6 +116,12 @@ class Survey {
 };
 inline Landmarks landmarks_of(Graph& graph, NodeId law) { return Survey(graph).of(law); }
 
+// Points across each cluster, without marks for differentiation. They are 0 where it turns out to be wide.
+std::vector<Term> cluster_points(Graph& graph, const Landmarks& marks);
+
+// Whether its chances are the same at all times.
+bool is_timeless(const Graph& graph, NodeId law);
+
 // Of a law that is exponential, however it was written.
 std::optional<Term> constant_rate(Graph& graph, NodeId law);
 // The causes of a `competing` or `modes`, each with the factors that were put around the whole; else the law.
@@ -122,8 +140,9 @@ enum class Measure : std::uint8_t {
   mean_life,  // two results: the value, and an estimate of its error
   quantile,   // p, 1 - p. The same two results
   draw,       // the same quantile, in closed form where there is one
-  // t. Four results for each component of a `life` or `mission`: its F; the whole's F if it has failed, and
-  // if it works; and their difference.
+         // t. Six results for each component of a `life` or `mission`: its F; the whole's F if it has failed,
+         // and if
+  // it works; their difference; and its F times that difference, and times the first of the two.
   influences,
   // These ask for its state, which repair can make work again. The `period` is that after which all tests
   // recur, and an infinite t is the long run.

@@ -1,5 +1,7 @@
 #include "compiler/model/process.h"
 
+#include <utility>
+
 namespace rel::model {
 namespace {
 
@@ -23,7 +25,7 @@ void repaired_landmarks(const LawView& law, Landmarks& marks) {
 void group_landmarks(const LawView& law, Landmarks& marks) {
   marks.is_process = true;
   marks.is_repaired = !law[index_of(Grouped::repair_rate)].is(0);
-  marks.reaches_below_zero = false;
+  marks.may_fail_at_once |= std::exchange(marks.reaches_below_zero, false);
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "compiler/model/special.h"
 
+#include <fmt/format.h>
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -136,5 +138,20 @@ static_assert(definitions.size() == index_of(Special::binomial_mass) + 1);
 }  // namespace
 
 std::span<const SpecialDefinition> special_functions() { return definitions; }
+
+void check_result(Special function, const double* arguments, double result) {
+  constexpr std::array limited{Special::gamma_below,       Special::gamma_above,    Special::gamma_density,
+                               Special::gamma_shape_slope, Special::gamma_quantile, Special::poisson_quantile,
+                               Special::binomial_tail,     Special::binomial_mass};
+  const std::span given(arguments, definition(function).arity);
+  if (!std::isnan(result) || std::ranges::count(limited, function) == 0 ||
+      std::ranges::any_of(given, [](double x) { return std::isnan(x); }))
+    return;
+  const std::string_view name = definition(function).name;
+  syntax::fail_at_limit({},
+                        fmt::format("the {} distribution cannot be computed this far out, at {:g}",
+                                    name.substr(0, name.find('_')), fmt::join(given, ", ")),
+                        "with such large arguments, a normal law is as good");
+}
 
 }  // namespace rel::model

@@ -53,6 +53,9 @@ inline const SpecialDefinition& definition(Special function) {
   return special_functions()[index_of(function)];
 }
 
+// Throws the limit behind a NaN that a distribution function has given for arguments that are numbers.
+void check_result(Special function, const double* arguments, double result);
+
 inline Term call(Special function, std::initializer_list<Term> arguments) {
   return Term::make(Op::special, arguments, index_of(function));
 }

@@ -14,14 +14,20 @@ const Landmarks& Survey::of(NodeId law) {
   marks.is_process = marks.is_repaired = graph_[law].op == Op::chain;
   std::set<NodeId> kinks;
   std::set<std::pair<NodeId, NodeId>> tests;
+  std::set<std::pair<NodeId, NodeId>> clusters;
   for (const NodeId operand : view.operands) {
     if (!is_law(graph_, operand)) continue;
     const Landmarks& inner = *with_stack([&] { return &of(operand); });
     marks.reaches_below_zero |= inner.reaches_below_zero;
     marks.has_pole |= inner.has_pole;
+    marks.may_fail_at_once |= inner.may_fail_at_once;
+    marks.has_jump |= inner.has_jump;
     marks.is_process |= inner.is_process;
     marks.is_repaired |= inner.is_repaired;
     marks.has_crew |= inner.has_crew;
+    std::ranges::copy_if(inner.clusters, std::back_inserter(marks.clusters), [&](const Cluster& cluster) {
+      return clusters.emplace(cluster.centre.in(graph_), cluster.width.in(graph_)).second;
+    });
     std::ranges::copy_if(inner.kinks, std::back_inserter(marks.kinks),
                          [&](Term kink) { return kinks.insert(kink.in(graph_)).second; });
     std::ranges::copy_if(inner.tests, std::back_inserter(marks.tests), [&](const auto& test) {
@@ -31,6 +37,29 @@ const Landmarks& Survey::of(NodeId law) {
   if (graph_[law].op == Op::law && family_of(graph_, law).landmarks != nullptr)
     family_of(graph_, law).landmarks(view, marks);
   return done_[law] = std::move(marks);
+}
+
+std::vector<Term> cluster_points(Graph& graph, const Landmarks& marks) {
+  std::vector<Term> points;
+  std::unordered_map<NodeId, NodeId> done;
+  for (const Cluster& cluster : marks.clusters) {
+    const Term centre(graph, unmarked(graph, cluster.centre.in(graph), done));
+    const Term width(graph, unmarked(graph, cluster.width.in(graph), done));
+    for (const double steps : {-32, -8, -3, -1, 0, 1, 3, 8, 32}) {
+      const Term point = if_less(width, narrow_share * centre, fused(width, steps, centre), 0);
+      if (!point.is(0)) points.push_back(point);
+    }
+  }
+  return points;
+}
+
+bool is_timeless(const Graph& graph, NodeId law) {
+  if (is_family(graph, law, "fixed")) return true;
+  const bool is_compound = is_family(graph, law, "weakest_link") || is_family(graph, law, "mixture") ||
+                           is_family(graph, law, "competing") || is_family(graph, law, "accelerated");
+  return is_compound && std::ranges::all_of(graph.operands(law), [&](NodeId operand) {
+           return !is_law(graph, operand) || with_stack([&] { return is_timeless(graph, operand); });
+         });
 }
 
 std::optional<Term> constant_rate(Graph& graph, NodeId law) {

@@ -12,8 +12,10 @@ Term Term::make(Op op, std::initializer_list<Term> operands, std::uint32_t detai
   if (anchored == operands.end()) {
     std::array<double, 4> values{};
     std::ranges::transform(operands, values.begin(), [](const Term& term) { return term.value_; });
-    return op == Op::special ? definition(make_id<Special>(detail)).evaluate(values.data())
-                             : compute(op, values);
+    if (op != Op::special) return compute(op, values);
+    const double result = definition(make_id<Special>(detail)).evaluate(values.data());
+    check_result(make_id<Special>(detail), values.data(), result);
+    return result;
   }
   Graph& graph = *anchored->graph_;
   std::array<NodeId, 4> ids{};

@@ -165,10 +165,16 @@ Number guard(Context& context, Number number, const std::function<Term(Term, Ter
              std::string text, std::string hint) {
   const std::optional<double> verdict = accept(1, 0).constant();
   if (verdict == 1) return number;
-  const Term bad = refusal(context, number, where, std::move(text), std::move(hint));
-  if (verdict)
-    throw syntax::Failure(context.graph.site(bad.in(context.graph))(
-        context.graph.constant_value(number.node).value_or(model::not_a_number)));
+  if (verdict) {
+    const NodeId certain =
+        refusal(context, number, where, std::move(text), std::move(hint)).in(context.graph);
+    throw syntax::Failure(
+        context.graph.site(certain)(context.graph.constant_value(number.node).value_or(model::not_a_number)));
+  }
+  const auto [entry, is_new] = context.guards.try_emplace({number.node, text});
+  if (is_new)
+    entry->second = refusal(context, number, where, std::move(text), std::move(hint)).in(context.graph);
+  const Term bad = context.term(entry->second);
   return map_nodes(number, [&](NodeId node) { return accept(context.term(node), bad).in(context.graph); });
 }
 
@@ -219,6 +225,15 @@ void note_shaping(Context& context, const Number& number, std::string_view purpo
          world = world->outer) {
       if (world->variation.on_shaping) world->variation.on_shaping(id, purpose);
     }
+  }
+}
+
+bool has_exact_formula(Context& context, NodeId number) {
+  try {
+    if (context.graph.has(number, model::is_abstract)) context.oracle.methods(number);
+    return true;
+  } catch (const syntax::Failure&) {
+    return false;
   }
 }
 

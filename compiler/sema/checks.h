@@ -54,6 +54,8 @@ void note_shaping(Context& context, const Number& number, std::string_view purpo
 double force_shape(Context& context, const Number& number, Span where, std::string_view purpose);
 std::vector<std::vector<double>> force_columns(Context& context, const model::Nodes& elements,
                                                std::size_t size, Span where, std::string_view purpose);
+// Whether each measure in the number has a method. Which one applies can turn on a value, as on a shape of 1.
+bool has_exact_formula(Context& context, NodeId number);
 // A whole number that shapes the model.
 std::int64_t force_whole(Context& context, const Operand& operand, std::string_view purpose);
 

@@ -12,6 +12,7 @@
 #include "compiler/sema/lists.h"
 #include "compiler/sema/names.h"
 #include "compiler/sema/subject.h"
+#include "compiler/sema/variation.h"
 
 namespace rel::sema {
 namespace {
@@ -49,8 +50,44 @@ std::vector<ComponentId> members_of(Context& context, const Statement& group) {
     members.push_back(make_id<ComponentId>(context.structures[block->structure].detail));
     if (context.modes.contains(members.back())) refuse_modes(list.span);
   }
-  if (members.size() < 2) fail(list.span, "a common cause needs at least two members");
+  if (members.empty()) fail(list.span, "a common cause needs members, but this list is empty");
   return members;
+}
+
+// One that `with` has made fail for certain, or never, has no causes left to share.
+bool is_taken_out(Context& context, ComponentId member) {
+  if (!is_held_fixed(context, member)) return false;
+  const NodeId law = plain_law_of(context, member).node;
+  return is_family(context.graph, law, "fixed") &&
+         std::ranges::any_of(context.graph.operands(law),
+                             [&](NodeId chance) { return context.graph.is_constant(chance, 0); });
+}
+
+// Members that differ only for some values of a variable are compared for each value.
+void check_alike(Context& context, const Statement& group, ComponentId a, ComponentId b) {
+  const auto parts_of = [&](ComponentId member) {
+    model::Nodes parts{plain_law_of(context, member).node};
+    const std::optional<Repair> repair = repair_of(context, member);
+    if (repair && repair->time) parts.push_back(repair->time->node);
+    if (repair && repair->test_interval) parts.push_back(repair->test_interval->node);
+    return parts;
+  };
+  if (plain_law_of(context, a).node == plain_law_of(context, b).node &&
+      are_mended_alike(repair_of(context, a), repair_of(context, b)))
+    return;
+  const syntax::Diagnostic problem(
+      syntax::Severity::error, group.extent.value->span,
+      fmt::format("the members of a common cause have one law and one repair, but {} and {} differ",
+                  component_name(context, a), component_name(context, b)),
+      is_being_differentiated(context) ? "write both with the same params, so that they change together"
+                                       : "");
+  model::Nodes open;
+  for (const ComponentId member : {a, b}) {
+    for (const NodeId part : parts_of(member))
+      std::ranges::copy(context.graph.free_variables(part), std::back_inserter(open));
+  }
+  if (!open.empty()) throw NeedsValue(std::move(open), problem);
+  throw syntax::Failure(problem);
 }
 
 double choose(std::size_t n, std::size_t k) {
@@ -74,7 +111,7 @@ class Group {
     }
     if (model_.split && model_.split != "probability" && model_.split != "hazard")
       fail(statement.span, "split is \"hazard\" or \"probability\"");
-    if (model_.kind == CauseModel::Kind::beta) return;
+    if (model_.kind == CauseModel::Kind::beta || size == 1) return;
     if (size > most_members)
       syntax::fail_at_limit(statement.extent.value->span,
                             fmt::format("a group with this model is limited to {} members", most_members),
@@ -130,6 +167,7 @@ StructureId event_of(Context& context, const Statement& statement, const std::ve
 std::unordered_map<ComponentId, StructureId> series_of_events(Context& context, const Statement& statement,
                                                               const std::vector<ComponentId>& members) {
   const Group group(context, statement, members.size());
+  if (members.size() == 1) return {{members[0], context.structures.component(members[0])}};
   std::vector<std::vector<ComponentId>> sets;
   sets.reserve(members.size());
   for (const ComponentId member : members) sets.push_back({member});
@@ -147,7 +185,9 @@ std::unordered_map<ComponentId, StructureId> series_of_events(Context& context, 
     for (const ComponentId member : set) events[member].push_back(event);
   }
   std::unordered_map<ComponentId, StructureId> series;
-  for (const ComponentId member : members) series[member] = context.structures.all(events[member]);
+  for (const ComponentId member : members)
+    series[member] = is_taken_out(context, member) ? context.structures.component(member)
+                                                   : context.structures.all(events[member]);
   return series;
 }
 
@@ -156,7 +196,8 @@ std::unordered_map<ComponentId, StructureId> series_of_events(Context& context, 
 std::optional<SplitGroup> split_by_probability(Context& context, const Statement& statement) {
   std::vector<ComponentId> members = members_of(context, statement);
   const Group group(context, statement, members.size());
-  if (!group.splits_probability() && plain_law_of(context, members[0]).axis) return {};
+  if (members.size() == 1 || (!group.splits_probability() && plain_law_of(context, members[0]).axis))
+    return {};
   return SplitGroup{std::move(members), group.model()};
 }
 
@@ -170,15 +211,12 @@ StructureId with_common_causes(Context& context, StructureId structure, bool haz
     const std::vector<ComponentId> members = members_of(context, *statement);
     if (std::ranges::none_of(members, [&](ComponentId member) { return used.contains(member); })) continue;
     if (hazard_splits_only && split_by_probability(context, *statement)) continue;
-    const Law first = plain_law_of(context, members[0]);
+    std::optional<ComponentId> first;
     for (const ComponentId member : members) {
       if (used.contains(member) && used.at(member)) refuse_modes(statement->extent.value->span);
-      if (plain_law_of(context, member).node == first.node &&
-          are_mended_alike(repair_of(context, member), repair_of(context, members[0])))
-        continue;
-      fail(statement->extent.value->span,
-           fmt::format("the members of a common cause have one law and one repair, but {} and {} differ",
-                       component_name(context, members[0]), component_name(context, member)));
+      if (is_taken_out(context, member)) continue;
+      if (!first) first = member;
+      check_alike(context, *statement, *first, member);
     }
     std::unordered_map<ComponentId, StructureId> series = series_of_events(context, *statement, members);
     const std::size_t expected = replacements.size() + members.size();
@@ -189,17 +227,36 @@ StructureId with_common_causes(Context& context, StructureId structure, bool haz
   return context.structures.replace(structure, replacements);
 }
 
+ComponentId member_in_service(Context& context, const CauseEvent& event) {
+  const auto found =
+      std::ranges::find_if(event.struck, [&](ComponentId id) { return !is_taken_out(context, id); });
+  return found != event.struck.end() ? *found : event.struck[0];
+}
+
 Law event_law(Context& context, const CauseEvent& event) {
   const Group group(context, *event.statement, event.group_size);
-  const Law law = plain_law_of(context, event.struck[0]);
+  const ComponentId member = member_in_service(context, event);
+  // A phase of a mission may have replaced a law since the group was checked.
+  for (const ComponentId other : event.struck) {
+    if (!is_taken_out(context, other)) check_alike(context, *event.statement, member, other);
+  }
+  const Law law = plain_law_of(context, member);
   model::Graph& graph = context.graph;
-  const Term share = group.share(event.struck.size());
-  if (group.splits_probability() ? repair_of(context, event.struck[0]).has_value()
-                                 : is_repaired(context, law)) {
+  Term share = group.share(event.struck.size());
+  // As for a member that is taken out, where a variable decides that.
+  if (is_held_fixed(context, member) && is_family(graph, law.node, "fixed"))
+    share = if_equal(context.term(measure(context, model::Measure::reliability, law, {0})), 0, 1, share);
+  if (group.splits_probability() ? repair_of(context, member).has_value() : is_repaired(context, law)) {
     fail(event.statement->span,
          group.splits_probability() ? "the probability of a component that is repaired cannot be split"
                                     : "the hazard of a law with its own repair cannot be split",
          "give the members a plain law and an mttr, and split their hazard");
+  }
+  if (event.struck.size() > 1 && repair_of(context, member) && !constant_rate(graph, law.node)) {
+    context.diagnostics.warn(
+        event.statement->span,
+        "these members age and are repaired, so splitting their hazard changes how often each one fails",
+        "each cause is renewed on its own; compare unavailability(member) with and without the common cause");
   }
   if (law.axis && !group.splits_probability()) {
     return {graph.make(model::Op::law, {law.node, share.in(graph)}, model::family_index("weakest_link")),

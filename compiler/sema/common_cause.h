@@ -9,6 +9,9 @@ namespace rel::sema {
 model::StructureId with_common_causes(Context& context, model::StructureId structure,
                                       bool hazard_splits_only = false);
 
+// The member whose law and repair the event has: the first that `with` has not taken out of the group.
+model::ComponentId member_in_service(Context& context, const CauseEvent& event);
+
 // The share of its members' law that falls to one event.
 Law event_law(Context& context, const CauseEvent& event);
 

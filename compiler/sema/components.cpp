@@ -209,9 +209,18 @@ Law law_in(Context& context, ComponentId component, const World* world, bool is_
 
 }  // namespace
 
+bool is_held_fixed(const Context& context, ComponentId component) {
+  for (const World* world = context.world; world != nullptr; world = world->outer) {
+    if (const auto found = world->replaced_laws.find(component); found != world->replaced_laws.end())
+      return is_timeless(context.graph, found->second->value.as<Law>()->node);
+  }
+  return false;
+}
+
 std::optional<Repair> repair_of(Context& context, ComponentId component) {
   if (const auto event = context.cause_events.find(component); event != context.cause_events.end())
-    component = event->second.struck[0];
+    component = member_in_service(context, event->second);
+  if (is_held_fixed(context, component)) return {};
   const Statement& statement = *context.components[index_of(component)].declared.statement;
   return statement.attributes.empty() && statement.members.empty()
              ? std::nullopt

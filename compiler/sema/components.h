@@ -14,6 +14,8 @@ Law law_of(Context& context, model::ComponentId component);
 // The same, without its repair or the variations of `sensitivity`. It is not for a mode.
 Law plain_law_of(Context& context, model::ComponentId component);
 
+// Whether `with` has given it a fixed law. Then it is not repaired, and takes no crew.
+bool is_held_fixed(const Context& context, model::ComponentId component);
 std::optional<Repair> repair_of(Context& context, model::ComponentId component);
 
 // The components or instances that a declaration makes.

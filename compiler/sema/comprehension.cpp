@@ -42,8 +42,14 @@ std::optional<Value> as_formula(Context& context, const syntax::Comprehension& l
       size = kept.size();
       position = make_series(context, {}, std::move(kept)).as<Series>()->element.node;
     }
+    constexpr std::size_t most_taken_singly = 10'000;
+    const std::size_t worlds_before = context.worlds;
     const Value element = evaluate(context, *loop.element, inner);
-    if (const auto* number = element.as<Number>()) return Series{at(*number, position), size};
+    const auto* number = element.as<Number>();
+    if (number == nullptr) return {};
+    // What `with` makes of one value may have an exact method that values in general do not have.
+    const bool sets_params = context.worlds != worlds_before && size <= most_taken_singly;
+    if (!sets_params || has_exact_formula(context, number->node)) return Series{at(*number, position), size};
   } catch (const NeedsValue& need) {
     if (std::ranges::find(need.variables, variable) == need.variables.end()) throw;
   }

@@ -219,6 +219,13 @@ struct Context {
   std::vector<Declared> in_progress;
   std::unordered_set<Declared, DeclaredHash> in_progress_set;
   std::size_t call_depth = 0;
+  // Equal laws must be one node, since common causes, lumping and damage ask whether they are. So within a
+  // query
+  // all checks of one number that have one message share their `fail` node, and written functions at one
+  // depth of nesting share their variable.
+  std::map<std::pair<NodeId, std::string>, NodeId> guards;
+  model::Nodes function_variables;
+  std::size_t function_depth = 0;
   bool is_guessing_axis = false;  // so a dimension must not yet be allowed to depend on a param
   // Hears of each comparison, so that a failed assert can show its sides.
   std::function<void(const Operand&, const Operand&)> on_comparison;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "compiler/sema/arithmetic.h"
 #include "compiler/sema/checks.h"
@@ -85,6 +86,32 @@ Value row_of(Context& context, const Table& table, std::size_t position) {
   return make_record(std::move(row));
 }
 
+// A formula is copied for each index that varies, so lists that are made by indexing each other would double
+// at each step. A long formula is therefore replaced by its values, or else its elements are taken one by
+// one.
+Series for_indexing(Context& context, Series series, const Operand& index) {
+  constexpr std::size_t worth_computing = 128;
+  constexpr std::size_t most_copied = 2048;
+  constexpr std::size_t most_computed = 10'000'000;
+  model::Graph& graph = context.graph;
+  const NodeId node = series.element.node;
+  const std::size_t size = count_nodes(graph, node, graph.position(), most_copied);
+  if (size < worth_computing) return series;
+  if (!graph.has(node, model::has_tag) && graph.free_variables(node).size() == 1 &&
+      series.size <= most_computed && has_exact_formula(context, node)) {
+    bool is_sound = true;
+    const Number computed = map_nodes(series.element, [&](NodeId part) {
+      std::vector<double> values = std::move(context.oracle.columns({part}, series.size, true)[0]);
+      is_sound &= std::ranges::none_of(values, [](double x) { return std::isnan(x); });
+      return graph.gather(std::move(values), graph.position(), context.oracle.methods(part));
+    });
+    if (is_sound) return {computed, series.size};
+  }
+  if (size < most_copied) return series;
+  throw NeedsValue(graph.free_variables(index.value.as<Number>()->node),
+                   {syntax::Severity::error, index.span, "the index of so long a formula cannot vary here"});
+}
+
 Value pick(Context& context, const Operand& list, const Operand& index) {
   const std::size_t size = size_of(context, "indexing", list);
   if (list.value.is<Table>() && index.value.is<Text>())
@@ -100,7 +127,7 @@ Value pick(Context& context, const Operand& list, const Operand& index) {
       return if_equal(round_down(at_most(at_least(i, 1), static_cast<double>(size))), i, good, bad);
     };
     const Term checked = context.term(guard(context, number, accept, index.span, range + " {}"));
-    return map_nodes(element_at(context, *series, checked - 1),
+    return map_nodes(element_at(context, for_indexing(context, *series, index), checked - 1),
                      [&](NodeId node) { return provided(checked, context.term(node)).in(context.graph); });
   }
   const std::int64_t position = force_whole(context, index, "an index");

@@ -43,6 +43,7 @@ Query elaborate_assertion(Context& context, const Statement& statement) {
 
 Query elaborate_query(Context& context, const Statement& statement) {
   if (context.broken.contains(&statement)) throw Poisoned();
+  context.guards.clear();
   if (statement.kind == Kind::assertion) return elaborate_assertion(context, statement);
   const Operand result{as_record(context, evaluate(context, *statement.value, {context.model})),
                        statement.value->span};
@@ -132,6 +133,7 @@ Number input_value(Context& context, const Input& input, Term x, const std::opti
 
 OpenFormula open_formula(Context& context, const std::string& expression,
                          const std::vector<std::string>& written, bool with_gradient) {
+  context.guards.clear();
   OpenFormula formula;
   World world = new_world(context);
   Scope scope{context.model};

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "compiler/model/process.h"
 #include "compiler/sema/long_run.h"
 
 namespace rel::sema {
@@ -51,34 +52,66 @@ bool Risk::is_dependent(ComponentId id) const {
   return has_crew_ || (kin != kin_.end() && kin->second > 1);
 }
 
-std::vector<Importance> Risk::importances() const {
+// For one whose state tells something about the others.
+Importance Risk::by_conditions(ComponentId id) const {
   model::Structures& structures = context_.structures;
+  const auto whole = make_id<model::StructureId>(context_.graph[law_.node].detail);
+  const model::StructureId own = structures.component(id);
+  const auto given = [&](bool works) {
+    const model::StructureId state = works ? structures.negation(own) : own;
+    const Term condition = chance(state, false);
+    const Term ratio = at_most(chance(structures.any({whole, state}), false) / condition, 1);
+    const NodeId node = condition.in(context_.graph);
+    if (context_.graph.is_closed(node) && context_.oracle.values({node})[0] > 0) return ratio;
+    // What never happens tells nothing about the others, so it is put into the structure.
+    return if_equal(condition, 0,
+                    chance(structures.replace(whole, {{id, structures.constant(works)}}), false), ratio);
+  };
+  const Term failed = chance(own, false);
+  const Term if_failed = given(false);
+  const Term if_works = given(true);
+  return {id,
+          failed,
+          if_failed,
+          if_works,
+          if_failed - if_works,
+          failed * (if_failed - if_works),
+          failed * if_failed};
+}
+
+// For one that is proof-tested, beside others that share a crew.
+Importance Risk::by_replacement(ComponentId id) const {
+  model::Structures& structures = context_.structures;
+  const auto whole = make_id<model::StructureId>(context_.graph[law_.node].detail);
+  const model::StructureId own = structures.component(id);
+  const model::StructureId without = structures.replace(whole, {{id, structures.constant(false)}});
+  const model::StructureId with = structures.replace(whole, {{id, structures.constant(true)}});
+  const Term jointly = chance(structures.any({without, own}), false);
+  return {id,
+          chance(own, false),
+          chance(without, false),
+          chance(with, false),
+          chance(without, false) - chance(with, false),
+          jointly - chance(structures.any({with, own}), false),
+          jointly};
+}
+
+std::vector<Importance> Risk::importances() const {
+  constexpr std::size_t results_for_each = 6;
   const NodeId influences = uses_state_ ? measure(context_, Measure::state_influences, law_, {t_, period_})
                                         : measure(context_, Measure::influences, law_, {t_});
-  const auto whole = make_id<model::StructureId>(context_.graph[law_.node].detail);
   std::vector<Importance> found;
   for (const ComponentId id : components_) {
     const auto take = [&](std::size_t which) {
-      return context_.term(context_.graph.result(influences, 4 * found.size() + which));
+      return context_.term(context_.graph.result(influences, results_for_each * found.size() + which));
     };
     if (!is_dependent(id)) {
-      found.push_back({id, take(0), take(1), take(2), take(3)});
-      continue;
+      found.push_back({id, take(0), take(1), take(2), take(3), take(4), take(5)});
+    } else {
+      const bool is_tested =
+          !landmarks_of(context_.graph, context_.graph.operand(law_.node, found.size())).tests.empty();
+      found.push_back(is_tested ? by_replacement(id) : by_conditions(id));
     }
-    const model::StructureId own = structures.component(id);
-    const auto given = [&](bool works) {
-      const model::StructureId state = works ? structures.negation(own) : own;
-      const Term condition = chance(state, false);
-      const Term ratio = at_most(chance(structures.any({whole, state}), false) / condition, 1);
-      const NodeId node = condition.in(context_.graph);
-      if (context_.graph.is_closed(node) && context_.oracle.values({node})[0] > 0) return ratio;
-      // What never happens tells nothing about the others, so it is put into the structure.
-      return if_equal(condition, 0,
-                      chance(structures.replace(whole, {{id, structures.constant(works)}}), false), ratio);
-    };
-    const Term if_failed = given(false);
-    const Term if_works = given(true);
-    found.push_back({id, chance(own, false), if_failed, if_works, if_failed - if_works});
   }
   return found;
 }

@@ -11,6 +11,9 @@ struct Importance {
   Term if_failed;  // the whole's chance of being failed
   Term if_works;
   Term birnbaum;
+  // Under proof tests these are averages of products, which the product of the averages above is not.
+  Term critical;  // failed times birnbaum
+  Term jointly;   // failed times if_failed
 };
 
 // F at the time in argument 1; for what is repaired, the unavailability then or in the long run.
@@ -28,6 +31,9 @@ class Risk {
   [[nodiscard]] std::vector<Importance> importances() const;
 
  private:
+  [[nodiscard]] Importance by_conditions(model::ComponentId id) const;
+  [[nodiscard]] Importance by_replacement(model::ComponentId id) const;
+
   Context& context_;
   Law law_;
   Span span_;

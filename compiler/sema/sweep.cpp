@@ -210,6 +210,22 @@ class Sweeper {
     return numbers;
   }
 
+  // Whether a column has an exact method for the values in `row`, but none for values in general.
+  bool needs_values(const std::vector<Number>& columns, std::size_t row) {
+    std::vector<std::size_t> inexact;
+    for (std::size_t column = 0; column < columns.size(); ++column) {
+      if (!has_exact_formula(context_, columns[column].node)) inexact.push_back(column);
+    }
+    if (inexact.empty()) return false;
+    std::vector<Axis> closed = axes_;
+    for (Axis& axis : closed) axis.is_open = false;
+    const Setting<std::vector<Axis>> one_by_one(axes_, std::move(closed));
+    const Row cells = evaluate_row(row);
+    return std::ranges::any_of(inexact, [&](std::size_t column) {
+      return !cells[column].is<Number>() || has_exact_formula(context_, cells[column].as<Number>()->node);
+    });
+  }
+
   // One batch for each combination of the closed axes. Several batches are computed now, to be interleaved.
   std::optional<Row> in_batches() {
     std::size_t size = 1;
@@ -217,7 +233,7 @@ class Sweeper {
     std::vector<std::vector<Number>> batches;
     for (std::size_t batch = 0; batch < rows_ / size; ++batch) {
       std::optional<std::vector<Number>> numbers = formulas(row_of(batch, false), size);
-      if (!numbers) return {};
+      if (!numbers || needs_values(*numbers, row_of(batch, false))) return {};
       batches.push_back(std::move(*numbers));
     }
     Row columns;

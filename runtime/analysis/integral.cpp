@@ -14,11 +14,15 @@ constexpr double most_jumps = 1e6;
 
 class Integral final : public jit::Solver {
  public:
-  explicit Integral(const jit::Kernel& body) : curves_(body) {}
+  Integral(const jit::Kernel& body, const model::Routine& routine) : curves_(body), routine_(routine) {}
 
   void solve(std::span<const double> arguments, const double* captures, std::span<double> results) override {
     curves_.capture(captures);
     const double end = std::clamp(arguments[0], 0.0, numerics::horizon);
+    if (end == 0) {
+      std::ranges::fill(results, 0);
+      return;
+    }
     std::vector<double> edges{0, end};
     for (std::size_t i = 1; i + 1 < arguments.size(); i += 2) {
       const double period = arguments[i + 1];
@@ -32,17 +36,19 @@ class Integral final : public jit::Solver {
       }
     }
     std::ranges::sort(edges);
-    numerics::integrate_between(curves_, edges, results);
+    numerics::integrate_between(
+        curves_, {edges, routine_.has_derivatives, routine_.use == model::Routine::Use::in_table}, results);
   }
 
  private:
   BodyCurves curves_;
+  const model::Routine& routine_;
 };
 
 }  // namespace
 
-std::unique_ptr<jit::Solver> make_integral(const jit::Kernel& body) {
-  return std::make_unique<Integral>(body);
+std::unique_ptr<jit::Solver> make_integral(const model::Routine& routine, const jit::Kernel& body) {
+  return std::make_unique<Integral>(body, routine);
 }
 
 }  // namespace rel::analysis

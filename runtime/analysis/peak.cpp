@@ -95,9 +95,14 @@ class Peak final : public jit::Solver {
       return infinity;
     const double near_best = 0.7 * best.first;
     for (std::size_t i = 1; i + 1 < known.size(); ++i) {
-      const auto [lower, higher] = std::minmax(known[i - 1].first, known[i + 1].first);
+      // The samples around a kink are too close together to tell on which side the hazard rises.
+      std::size_t left = i - 1;
+      std::size_t right = i + 1;
+      while (left > 0 && known[left].second > known[i].second * (1 - 1e-14)) --left;
+      while (right + 1 < known.size() && known[right].second < known[i].second * (1 + 1e-14)) ++right;
+      const auto [lower, higher] = std::minmax(known[left].first, known[right].first);
       if (known[i].first > near_best && known[i].first >= higher && known[i].first > lower * (1 + 1e-11))
-        best = std::max(best, polish(known[i - 1].second, known[i + 1].second, known[i]));
+        best = std::max(best, polish(known[left].second, known[right].second, known[i]));
     }
     return is_unbounded(known.back().second, best.first) ? infinity : best.second;
   }

@@ -48,7 +48,8 @@ std::unique_ptr<jit::Solver> jit::make_solver(const model::Routine& routine, std
   if (method == model::Method::simulation) return analysis::make_simulation(routine, bodies, context);
   const Kernel& body = bodies[0];
   switch (method) {
-    case model::Method::integral: return analysis::make_integral(body);
+    case model::Method::integral: return analysis::make_integral(routine, body);
+    case model::Method::tabulated: return analysis::make_table(routine, body);
     case model::Method::mean_life: return analysis::make_mean_life(body);
     case model::Method::peak: return analysis::make_peak(body);
     case model::Method::quantile: return analysis::make_quantile(body);

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/model/special.h"
 #include "runtime/jit/kernel.h"
 
 namespace rel::jit {
@@ -62,6 +63,12 @@ void Kernel::explain(const Batch& batch, std::size_t point, std::size_t output) 
     } else if (instruction.op == Op::fail) {
       throw syntax::Failure(program_.sites[instruction.detail](values[suspects[0]]));
     } else {
+      if (instruction.op == Op::special) {
+        std::array<double, 4> arguments{};
+        std::ranges::transform(suspects, arguments.begin(),
+                               [&](std::uint32_t operand) { return values[operand]; });
+        check_result(make_id<model::Special>(instruction.detail), arguments.data(), values[at]);
+      }
       syntax::fail({}, "the result is undefined", "it comes to 0 / 0, inf - inf or the like");
     }
   }

@@ -64,7 +64,8 @@ struct Panel {
   double from;
   double to;
   std::vector<Estimate> estimates;
-  bool is_final = false;  // as far as derivatives go
+  bool is_final = false;   // as far as derivatives go
+  double hidden_step = 0;  // the change of the first curve, if the rule does not follow its shape
 
   [[nodiscard]] bool is_wide() const { return from > 0 && to > 2 * from; }
   [[nodiscard]] double at(double u) const {
@@ -87,8 +88,8 @@ void check_falling(double earlier, double later) {
 
 class Integration {
  public:
-  Integration(Curves& curves, std::span<double> results)
-      : curves_(curves), results_(results), beyond_(curves.count()) {}
+  Integration(Curves& curves, std::span<double> results, bool has_derivatives)
+      : curves_(curves), results_(results), has_derivatives_(has_derivatives), beyond_(curves.count()) {}
 
   void run(std::span<const double> kinks) {
     climb_ladder();
@@ -113,14 +114,15 @@ class Integration {
     refine(2000);
   }
 
-  void run_between(std::span<const double> edges) {
+  void run_between(std::span<const double> edges, bool is_checked_later) {
+    is_checked_later_ = is_checked_later;
     is_falling_ = false;
     scale_ = 1e-10;
     kinks_.assign(edges.begin(), edges.end());
     for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
       if (edges[i + 1] - edges[i] > inset * edges[i + 1]) panels_.push_back({edges[i], edges[i + 1], {}});
     }
-    refine(3000 + 60 * panels_.size());
+    refine((is_checked_later ? 60 : 3000) + 60 * panels_.size());
   }
 
  private:
@@ -217,15 +219,34 @@ class Integration {
       for (std::size_t index = 0; index < batch.size(); ++index) {
         const std::size_t offset = index * points_in_panel;
         for (std::size_t curve = 0; curve < curves_.count(); ++curve) {
-          batch[index]->estimates.push_back(apply(rule, curve, &points[offset], &stretches[offset],
+          batch[index]->estimates.push_back(apply(rule, *batch[index], curve, &points[offset],
+                                                  &stretches[offset],
                                                   values + curve * points.size() + offset));
         }
+        if (has_derivatives_) note_hidden_step(*batch[index], values + offset);
       }
     }
   }
 
-  Estimate apply(const KronrodRule& rule, std::size_t curve, const double* points, const double* stretches,
-                 const double* values) {
+  // A step that hardly counts in the integral can hold all of a derivative, in a peak between two nodes.
+  static void note_hidden_step(Panel& panel, const double* values) {
+    const auto [least, most] = std::minmax_element(values, values + points_in_panel);
+    const double change = *most - *least;
+    if (change > 1e-8 * std::abs(*most) && panel.estimates[0].error > 1e-4 * change * (panel.to - panel.from))
+      panel.hidden_step = change;
+  }
+
+  // The value at a node itself. In a narrow panel, the nearest double is noticeably beside it.
+  static double at_node(const Panel& panel, double node, const double* point, const double* value) {
+    const double width = panel.to - panel.from;
+    if (width > 0x1p-16 * panel.to) return *value;
+    const std::ptrdiff_t inwards = node < 0.5 ? 1 : -1;
+    const double slope = (value[inwards] - *value) / (point[inwards] - *point);
+    return std::isfinite(slope) ? *value + slope * (node * width - (*point - panel.from)) : *value;
+  }
+
+  Estimate apply(const KronrodRule& rule, const Panel& panel, std::size_t curve, const double* points,
+                 const double* stretches, const double* values) {
     Estimate estimate;
     double gauss = 0;
     double left = -values[0] * stretches[0];
@@ -233,7 +254,7 @@ class Integration {
     for (std::size_t i = 0; i < rule_size; ++i) {
       if (std::isnan(values[i + 1])) curves_.explain(points[i + 1], curve);
       if (curve == 0 && is_falling_) check_falling(values[i], values[i + 1]);
-      const double height = values[i + 1] * stretches[i + 1];
+      const double height = at_node(panel, rule.nodes[i], &points[i + 1], &values[i + 1]) * stretches[i + 1];
       estimate += {rule.kronrod[i] * height, rule.kronrod[i] * std::abs(height), 0};
       gauss += rule.gauss[i] * height;
       left += rule.to_end[i] * height;
@@ -241,7 +262,9 @@ class Integration {
     }
     estimate.error = std::abs(estimate.value - gauss);
     // A drop between an end and the nearest node shows as a mismatch at that end.
-    if (curve == 0) estimate.error += rule.nodes[0] * (std::abs(left) + std::abs(right));
+    // A density may have a pole at the start, where it says nothing.
+    if (curve == 0)
+      estimate.error += rule.nodes[0] * ((std::isfinite(left) ? std::abs(left) : 0) + std::abs(right));
     return estimate;
   }
 
@@ -254,6 +277,13 @@ class Integration {
     if (curves_.count() == 1 || panel.is_final || width > 0x1p-22 * panel.to) return;
     const bool starts_there = std::ranges::binary_search(kinks_, panel.from);
     if (!starts_there && !std::ranges::binary_search(kinks_, panel.to)) return;
+    // The series says nothing once it runs across the next kink.
+    const double reach = std::ldexp(width, outside);
+    const auto kinks_in = [&](double low, double high) {
+      return std::ranges::lower_bound(kinks_, high) - std::ranges::upper_bound(kinks_, low);
+    };
+    if ((starts_there ? kinks_in(panel.from, panel.from + reach) : kinks_in(panel.to - reach, panel.to)) > 0)
+      return;
     std::vector<Panel> approach;
     for (int step = outside; step > -inside && std::ldexp(width, step) > 0x1p-44 * panel.to; --step) {
       const double far = std::ldexp(width, step);
@@ -278,6 +308,7 @@ class Integration {
 
   void refine(std::size_t most_panels) {
     std::vector<Estimate> totals = beyond_;
+    patience_ = panels_.size() + 40;
     for (std::size_t count = 0; count != panels_.size();) {
       estimate_panels(panels_);
       for (Panel& panel : panels_) extrapolate_to_kink(panel);
@@ -296,7 +327,8 @@ class Integration {
     }
     for (std::size_t curve = 0; curve < totals.size(); ++curve) {
       const Estimate& total = totals[curve];
-      if (!(total.error <= promised_error * total.magnitude + smallest_trusted * scale_)) {
+      if (!is_checked_later_ && !(total.error <= promised_error * total.magnitude +
+                                                     smallest_trusted * scale_ + noise_of(curve, totals))) {
         give_up(fmt::format("{} is still uncertain by {:.1g} of itself", curve == 0 ? "it" : "its derivative",
                             total.error / total.magnitude));
       }
@@ -305,10 +337,18 @@ class Integration {
     results_.back() = totals[0].error + 10 * negligible * totals[0].value;
   }
 
+  [[nodiscard]] double noise_of(std::size_t curve, const std::vector<Estimate>& totals) const {
+    const std::size_t original = is_falling_ ? 0 : 1;
+    return has_derivatives_ && curve > original ? rounding_level * totals[original].magnitude : 0;
+  }
+
   [[nodiscard]] bool needs_splitting(const Panel& panel, const std::vector<Estimate>& totals,
                                      std::size_t count) const {
+    if (!panel.is_final && panel.hidden_step * panel.to > 0.1 * target_error * totals[0].magnitude)
+      return true;
     for (std::size_t curve = 0; curve < (panel.is_final ? 1 : totals.size()); ++curve) {
-      const double allowed = 0.1 * target_error * totals[curve].magnitude + smallest_trusted * scale_;
+      const double allowed = 0.1 * target_error * totals[curve].magnitude + smallest_trusted * scale_ +
+                             (count > patience_ ? noise_of(curve, totals) : 0);
       if (totals[curve].error > allowed &&
           panel.estimates[curve].error > allowed / static_cast<double>(count))
         return true;
@@ -318,7 +358,10 @@ class Integration {
 
   Curves& curves_;
   std::span<double> results_;
+  bool has_derivatives_;
   bool is_falling_ = true;
+  bool is_checked_later_ = false;
+  std::size_t patience_ = 0;  // up to this many panels, even the smallest derivative is refined
   std::vector<double> kinks_;
   std::vector<double> times_;
   std::vector<double> ladder_;
@@ -331,15 +374,16 @@ class Integration {
 }  // namespace
 
 void integrate_adaptively(Curves& curves, std::span<const double> kinks, std::span<double> results) {
-  Integration(curves, results).run(kinks);
+  Integration(curves, results, curves.count() > 1).run(kinks);
 }
 
 void integrate_unit_interval(Curves& curves, std::span<double> results) {
-  Integration(curves, results).run_unit_interval();
+  Integration(curves, results, curves.count() > 1).run_unit_interval();
 }
 
-void integrate_between(Curves& curves, std::span<const double> edges, std::span<double> results) {
-  Integration(curves, results).run_between(edges);
+void integrate_between(Curves& curves, const Stretches& stretches, std::span<double> results) {
+  Integration(curves, results, stretches.has_derivatives)
+      .run_between(stretches.edges, stretches.is_checked_later);
 }
 
 }  // namespace rel::numerics

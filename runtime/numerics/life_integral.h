@@ -11,6 +11,10 @@ namespace rel::numerics {
 // A method aims for the first, and must reach the second.
 constexpr double target_error = 1e-10;
 constexpr double promised_error = 1e-9;
+// Below this share of what it is taken of, a derivative may consist of rounding errors, as that by a part
+// which cannot matter does.
+constexpr double rounding_level = 1e-13;
+
 // The largest point at which a curve is evaluated.
 constexpr double horizon = 0x1p960;
 
@@ -47,8 +51,14 @@ void integrate_adaptively(Curves& curves, std::span<const double> kinks, std::sp
 // The same rules from 0 to 1.
 void integrate_unit_interval(Curves& curves, std::span<double> results);
 
-// The same rules between ascending `edges`, at which the curves may jump. The first curve may rise too, but
-// must have no narrow peak.
-void integrate_between(Curves& curves, std::span<const double> edges, std::span<double> results);
+struct Stretches {
+  std::span<const double> edges;  // ascending; the curves may jump there
+  bool has_derivatives;           // the curves from the third on are derivatives of the second
+  bool is_checked_later;          // so it takes few panels, and whatever error is left
+};
+
+// The same rules between edges. The first curve may rise too, but must have no narrow peak; a derivative may
+// have one wherever the first is steep.
+void integrate_between(Curves& curves, const Stretches& stretches, std::span<double> results);
 
 }  // namespace rel::numerics

@@ -111,13 +111,14 @@ void sum_series(Curves& curves, std::span<double> results) {
     const auto size = [&] {
       return std::abs(results[curve]) + total([&](const Run& run) { return std::abs(run.sums[curve]); });
     };
-    while (total(error_of) > target_error * size() && runs.size() < most_runs) {
+    const double noise = curve > 0 ? rounding_level * results[0] : 0;
+    while (total(error_of) > target_error * size() + noise && runs.size() < most_runs) {
       Run& worst = *std::ranges::max_element(runs, {}, error_of);
       const Run upper(curves, worst.first + worst.count / 2, worst.count / 2);
       worst = {curves, worst.first, worst.count / 2};
       runs.push_back(upper);
     }
-    if (total(error_of) > promised_error * size())
+    if (total(error_of) > promised_error * size() + noise)
       syntax::fail_at_limit({}, "the sum over the mission's cycles did not converge");
     if (curve == 0) results.back() += total(error_of) + 0.1 * target_error * size();
     results[curve] += total([&](const Run& run) { return run.sums[curve]; });

@@ -194,7 +194,8 @@ std::vector<std::string> Session::compile_object(codegen::Standalone function) {
     if (!formula) return;
     function.unit = formula->unit;
     const kernel::Extraction extraction = calculator_.extract_function(formula->outputs, formula->inputs);
-    files = {standalone_object(function, extraction.program, calculator_.values(extraction.uniforms)),
+    files = {standalone_object(function, without_last_resorts(extraction.program),
+                               calculator_.values(extraction.uniforms)),
              standalone_header(function)};
   });
   return files;

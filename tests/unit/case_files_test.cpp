@@ -2,7 +2,7 @@
 //   QUERY  #= VALUE [UNIT] [± RELATIVE_TOLERANCE]    1e-9 unless given
 //   LINE   #! WORD...                                an error here, with these words; exit status 2
 //   LINE   #!! WORD...                               the same for a limit; exit status 3
-//   LINE   #? WORD...                                a warning
+//   LINE   #? WORD...                                a warning; any other fails the test
 #include <algorithm>
 #include <nlohmann/json.hpp>
 #include <sstream>
@@ -34,7 +34,7 @@ Lines marked(const std::string& text, const std::string& mark) {
   int number = 1;
   for (std::string line; std::getline(stream, line); ++number) {
     if (const std::size_t at = (line + " ").find(mark + " "); at != std::string::npos)
-      found[number] = line.substr(at + mark.size());
+      found[number] = line.substr(at + mark.size(), line.find(" #", at) - at - mark.size());
   }
   return found;
 }
@@ -84,8 +84,7 @@ TEST_P(CaseFile, Holds) {
   EXPECT_EQ(outcome.status, status);
   const auto document = nlohmann::json::parse(outcome.out);
   expect_diagnostics(document, "error", errors);
-  if (const Lines warnings = marked(text, "#?"); !warnings.empty())
-    expect_diagnostics(document, "warning", warnings);
+  expect_diagnostics(document, "warning", marked(text, "#?"));
   std::map<int, nlohmann::json> results;
   for (const auto& result : document["results"]) results[result["line"]] = result;
   for (const auto& [line, expectation] : values) {

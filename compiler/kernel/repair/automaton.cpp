@@ -70,20 +70,11 @@ std::uint32_t Automata::index_of_rate(Nodes values) {
   return entry->second;
 }
 
-NodeId Automata::unmarked(NodeId id) {
-  id = value_behind(graph_, id);
-  if (!graph_.has(id, model::has_tag)) return id;
-  if (const auto found = unmarked_.find(id); found != unmarked_.end()) return found->second;
-  Nodes operands = graph_.copy_operands(id);
-  for (NodeId& operand : operands) operand = with_stack([&] { return unmarked(operand); });
-  return unmarked_[id] = graph_.remake(id, operands);
-}
-
 Automaton Automata::unmarked(Automaton automaton) {
-  for (NodeId& start : automaton.starts) start = unmarked(start);
+  for (NodeId& start : automaton.starts) start = model::unmarked(graph_, start, unmarked_);
   for (model::Transition& transition : automaton.chain.transitions) {
     Nodes values = rates_[transition.rate];
-    for (NodeId& value : values) value = unmarked(value);
+    for (NodeId& value : values) value = model::unmarked(graph_, value, unmarked_);
     transition.rate = index_of_rate(std::move(values));
   }
   return automaton;
@@ -133,38 +124,19 @@ Automaton Automata::of(const Regimes& given) {
     if (is_family(graph_, first, "_load_sharing")) return load_sharing(regimes);
     if (is_family(graph_, first, "_mode"))
       throw NeedsSimulation("it takes a Markov chain, which does not follow failure modes");
-    // As `sensitivity` makes it.
-    if (is_family(graph_, first, "weakest_link") &&
-        graph_.is_constant(value_behind(graph_, graph_.operand(first, 1)), 1) && !algebra_.rate(first))
-      return with_hazard_scaled(regimes);
+    if (is_family(graph_, first, "weakest_link") && std::ranges::all_of(regimes, [&](const Regime& regime) {
+          return graph_.is_constant(graph_.operand(regime.law, 1), 1);
+        }))
+      return with_stack([&] { return of(part_of(graph_, regimes, 0)); });
   }
   refuse_changing_repair(graph_, regimes);
-  if (is_family(graph_, first, "fixed") &&
-      std::ranges::count(regimes, first, &Regime::law) == std::ssize(regimes)) {
+  if (is_timeless(graph_, first) && std::ranges::count(regimes, first, &Regime::law) == std::ssize(regimes)) {
     const model::Survival chances = algebra_.survival(first, 0);
     return two_states(chances.works, chances.failed);
   }
   Automaton automaton = two_states(1, 0);
   automaton.chain.transitions = {
       {0, 1, rate_of(regimes, [&](NodeId law) { return required_rate(law, "a life in it"); }), true}};
-  return automaton;
-}
-
-// The factor is on each way of going down.
-Automaton Automata::with_hazard_scaled(const Regimes& regimes) {
-  Automaton automaton = with_stack([&] { return of(part_of(graph_, regimes, 0)); });
-  const Term factor = algebra_.operand(regimes[0].law, 1);
-  Chain& chain = automaton.chain;
-  for (model::Transition& transition : chain.transitions) {
-    if (chain.classes[transition.from] != Chain::up || chain.classes[transition.to] != Chain::down) continue;
-    transition.rate = rate_of(regimes_of(rates_[transition.rate]),
-                              [&](NodeId rate) { return Term(graph_, rate) * factor; });
-  }
-  if (chain.starts.size() == 2 && chain.classes == std::vector{Chain::up, Chain::down}) {
-    const model::Survival start = model::from_cumulative_hazard(
-        factor * model::cumulative_hazard({{graph_, automaton.starts[0]}, {graph_, automaton.starts[1]}}));
-    automaton.starts = {start.works.in(graph_), start.failed.in(graph_)};
-  }
   return automaton;
 }
 

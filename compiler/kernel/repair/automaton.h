@@ -34,7 +34,7 @@ class Automata {
 
  private:
   std::uint32_t index_of_rate(model::Nodes values);
-  model::NodeId unmarked(model::NodeId id);
+
   std::uint32_t rate_of(const Regimes& regimes, const std::function<model::Term(model::NodeId law)>& rate);
   [[nodiscard]] model::Term required_rate(model::NodeId law, std::string_view of_what) const;
   [[nodiscard]] Automaton two_states(model::Term works, model::Term failed) const;
@@ -42,7 +42,6 @@ class Automata {
   Automaton written(const Regimes& regimes);
   Automaton standby(const Regimes& regimes);
   Automaton load_sharing(const Regimes& regimes);
-  Automaton with_hazard_scaled(const Regimes& regimes);
 
   const LawAlgebra& algebra_;
   model::Graph& graph_;

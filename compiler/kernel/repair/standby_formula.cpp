@@ -14,55 +14,117 @@ using model::Grouped;
 using model::NodeId;
 using model::Survival;
 using model::Term;
+using Use = model::Routine::Use;
 
-// Each unit but the last is one more integral inside the others.
-constexpr std::size_t most_convolved = 4;
+// A unit that may have failed before it is called on doubles the ways through those after it.
+constexpr std::size_t most_convolved = 20;
+constexpr std::size_t most_convolved_if_waiting_counts = 4;
+
+bool is_intact_when_called(const LawAlgebra& algebra, NodeId group, NodeId unit) {
+  const model::Landmarks& marks = algebra.survey.of(unit);
+  return algebra.operand(group, Grouped::stress).is(0) && !marks.reaches_below_zero &&
+         !marks.may_fail_at_once;
+}
 
 bool serves_in_turn(const LawAlgebra& algebra, NodeId group) {
   return is_family(algebra.graph, group, "_standby") && algebra.operand(group, Grouped::needed).is(1) &&
          algebra.operand(group, Grouped::repair_rate).is(0);
 }
 
+// Goes from unit to unit: the chances of the units that are left are a mean over the life of the one that is
+// called on. Integrals inside integrals would multiply their points, so the inner ones are tabulated.
 class Convolution {
  public:
   Convolution(const LawAlgebra& algebra, NodeId group, Term t)
       : algebra_(algebra),
-        units_(units_of(algebra.graph, group)),
+        graph_(algebra.graph),
+        group_(group),
+        units_(units_of(graph_, group)),
         t_(t),
         dormant_(algebra.operand(group, Grouped::stress)),
         switching_{algebra.operand(group, Grouped::switching),
                    algebra.operand(group, Grouped::switch_fails)} {}
 
-  // The group's chances at t, given that it calls on `unit` at `start`. The integral is over that unit's
-  // cumulative hazard, in which no density has a peak.
-  [[nodiscard]] Survival from(std::size_t unit, Term start) const {
+  // The group's chances at t, given that it calls on `unit` at `start`, which is `left` before t. The
+  // integral is over that unit's cumulative hazard, in which no density has a peak.
+  [[nodiscard]] Survival from(std::size_t unit, Term start, Term left, Use use) const {
     if (unit == units_.size()) return {0, 1};
-    const Term unaged = (1 - dormant_) * start;
-    const Survival called = algebra_.survival(units_[unit], times(dormant_, start));
-    const Survival last = algebra_.survival(units_[unit], at_least(t_ - unaged, 0));
+    const Term waited = times(dormant_, start);
+    const Survival called =
+        is_intact_when_called(algebra_, group_, units_[unit]) ? Survival{1, 0} : chances_of(unit, waited);
+    const Survival last = chances_of(unit, waited + left);
     Survival served{last.works, at_least(last.failed - called.failed, 0)};
     if (unit + 1 < units_.size()) {
-      const NodeId variable = algebra_.graph.new_variable();
-      const Term used = cumulative_hazard(called);
-      const Survival reached = model::from_cumulative_hazard(used + Term(algebra_.graph, variable));
-      const Survival rest =
-          from(unit + 1, at_most(at_least(algebra_.inverse(units_[unit], reached) + unaged, start), t_));
+      const NodeId variable = graph_.new_variable();
+      const Term gained(graph_, variable);
+      const Term used = at_most(cumulative_hazard(called), longest(unit));
+      const Term span = at_most(cumulative_hazard(last), longest(unit)) - used;
+      const Term weight = model::from_cumulative_hazard(used + gained).works;
+      // At the far end no time is left. A rounding error there would count, since F may rise as t^0.1.
+      const Term service =
+          if_less(gained, span, at_most(at_least(life_of(unit, used + gained) - waited, 0), left), left);
+      const Survival rest = inside_integral(unit + 1, start + service, left - service, use);
       const std::vector<Term> parts =
-          algebra_.integrals(variable, {reached.works * rest.failed, reached.works * rest.works},
-                             at_most(cumulative_hazard(last), longest) - at_most(used, longest));
+          algebra_.integrals(variable, {weight * rest.failed, weight * rest.works}, span, {}, use);
       served = {last.works + parts[1], parts[0]};
     }
     const Survival handed = unit == 0 ? Survival{1, 0} : switching_;
-    const Survival passed = called.failed.is(0) ? Survival{0, 0} : from(unit + 1, start);
+    const Survival passed = called.failed.is(0) ? Survival{0, 0} : from(unit + 1, start, left, use);
     return {fused(handed.works, served.works, called.failed * passed.works),
             fused(handed.works, served.failed,
                   fused(handed.failed, called.works, called.failed * passed.failed))};
   }
 
  private:
-  static constexpr double longest = 700;  // beyond this hazard, no chance is left
+  [[nodiscard]] bool has_states(std::size_t unit) const {
+    return graph_.has(units_[unit], model::has_process);
+  }
+
+  // Beyond this hazard, no chance is left. Chains and integrals lose their digits a little sooner.
+  [[nodiscard]] double longest(std::size_t unit) const { return has_states(unit) ? 640 : 700; }
+
+  [[nodiscard]] Survival chances_of(std::size_t unit, Term age) const {
+    if (!has_states(unit) || unit == 0) return algebra_.survival(units_[unit], age);
+    return table_of([&](Term x) { return algebra_.survival(units_[unit], x); }, age);
+  }
+
+  [[nodiscard]] Term life_of(std::size_t unit, Term hazard) const {
+    if (!has_states(unit)) return algebra_.inverse(units_[unit], model::from_cumulative_hazard(hazard));
+    // It takes a search, which goes through a table of the unit's chances and fills one of its own.
+    const NodeId variable = graph_.new_variable();
+    const NodeId age = graph_.new_variable();
+    const Survival wanted = model::from_cumulative_hazard({graph_, variable});
+    const Survival found =
+        table_of([&](Term x) { return algebra_.survival(units_[unit], x); }, {graph_, age});
+    const Term excess =
+        if_less_equal(wanted.failed, 0.5, found.failed - wanted.failed, wanted.works - found.works);
+    const NodeId root =
+        graph_.routine({model::Method::quantile, 1},
+                       model::Nodes{age, excess.in(graph_), at_most(wanted.failed, wanted.works).in(graph_),
+                                    graph_.constant(0)});
+    return algebra_.tabulated(variable, {{graph_, graph_.result(root, 0)}}, hazard)[0];
+  }
+
+  [[nodiscard]] Survival table_of(const std::function<Survival(Term)>& chances, Term point) const {
+    const NodeId variable = graph_.new_variable();
+    const Survival body = chances({graph_, variable});
+    const std::vector<Term> found = algebra_.tabulated(variable, {body.works, body.failed}, point);
+    return {found[0], found[1]};
+  }
+
+  // For cold units only the time that is left counts, so one table serves every t. Warm ones need a table for
+  // each t, which pays only at the third integral; its variable resolves both ends of the time.
+  [[nodiscard]] Survival inside_integral(std::size_t unit, Term start, Term left, Use use) const {
+    if (unit + 1 == units_.size() || (!dormant_.is(0) && unit < 2)) return from(unit, start, left, use);
+    if (dormant_.is(0)) return table_of([&](Term x) { return from(unit, 0, x, Use::in_table); }, left);
+    return table_of(
+        [&](Term odds) { return from(unit, t_ / (1 + odds), t_ * (odds / (1 + odds)), Use::in_table); },
+        if_less(left, 1e100 * start, left / start, 1e100));
+  }
 
   const LawAlgebra& algebra_;
+  model::Graph& graph_;
+  NodeId group_;
   model::Nodes units_;
   Term t_;
   Term dormant_;
@@ -90,10 +152,14 @@ Survival group_survival(const LawAlgebra& algebra, NodeId group, Term t) {
   }
   if (!serves_in_turn(algebra, group))
     throw NeedsSimulation("several units that age at changing paces are at work at once");
-  if (units.size() > most_convolved)
-    throw NeedsSimulation(
-        fmt::format("a convolution is limited to {} units that are not exponential", most_convolved), true);
-  return model::from_small_side(Convolution(algebra, group, at_least(t, 0)).from(0, 0));
+  const std::size_t most =
+      std::ranges::all_of(units, [&](NodeId unit) { return is_intact_when_called(algebra, group, unit); })
+          ? most_convolved
+          : most_convolved_if_waiting_counts;
+  if (units.size() > most)
+    throw NeedsSimulation(fmt::format("a convolution is limited to {} units of this kind", most), true);
+  return model::from_small_side(
+      Convolution(algebra, group, at_least(t, 0)).from(0, 0, at_least(t, 0), Use::ordinary));
 }
 
 std::optional<Term> sum_of_means(const LawAlgebra& algebra, NodeId group) {
@@ -101,9 +167,11 @@ std::optional<Term> sum_of_means(const LawAlgebra& algebra, NodeId group) {
   Term mean = 0;
   const model::Nodes units = units_of(algebra.graph, group);
   for (auto unit = units.rbegin(); unit != units.rend(); ++unit) {
-    // A unit that is dead from the start takes no switch-over.
-    if (!algebra.survival(*unit, 0).failed.is(0)) return {};
-    mean = algebra.mean(*unit) + times(algebra.operand(group, Grouped::switching), mean);
+    // The first unit takes no switch-over, and neither does one that is dead from the start.
+    const Term switched = unit + 1 == units.rend() ? 1 : algebra.operand(group, Grouped::switching);
+    const Survival at_start = algebra.survival(*unit, 0);
+    mean =
+        times(switched, algebra.mean(*unit)) + times(fused(switched, at_start.works, at_start.failed), mean);
   }
   return mean;
 }

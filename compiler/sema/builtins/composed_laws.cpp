@@ -70,7 +70,7 @@ class GroupBuilder {
       fail(call[0].span, fmt::format("{} needs a law that changes with time", call.name()),
            "for fixed chances, use components and atleast");
     const std::size_t units = count(1, call[0].value.is_list() ? laws.size() : 2);
-    if (units > 100'000) syntax::fail_at_limit(call[1].span, "a group is limited to 100000 units");
+    if (units > most_units) refuse_size(call[call.has(1) ? 1 : 0].span);
     if (call[0].value.is_list() && units != laws.size())
       fail(call[1].span,
            fmt::format("there are {} laws in the list, so there are {} units", laws.size(), laws.size()));
@@ -100,9 +100,36 @@ class GroupBuilder {
   }
 
   void set(Grouped which, Term value) { operands_[index_of(which)] = value.in(context_.graph); }
-  Law build(std::string_view family) { return {make_law(context_.graph, family, operands_), kind_.axis}; }
+  Law build(std::string_view family) {
+    model::Graph& graph = context_.graph;
+    const NodeId group = make_law(graph, family, operands_);
+    if (!adds_up_lives(group)) return {group, kind_.axis};
+    // Such groups inside each other are one group, which needs fewer integrals or none.
+    model::Nodes flat(operands_.begin(), operands_.begin() + index_of(Grouped::first_unit));
+    for (const NodeId unit : units_of(graph, group))
+      std::ranges::copy(adds_up_lives(unit) ? units_of(graph, unit) : model::Nodes{unit},
+                        std::back_inserter(flat));
+    if (flat.size() - index_of(Grouped::first_unit) > most_units) refuse_size(call_.span);
+    return {make_law(graph, family, flat), kind_.axis};
+  }
 
  private:
+  static constexpr std::size_t most_units = 100'000;
+
+  [[noreturn]] static void refuse_size(Span where) {
+    syntax::fail_at_limit(where, fmt::format("a group is limited to {} units", most_units));
+  }
+
+  // Cold units that serve one after the other, with a perfect switch and no repair.
+  [[nodiscard]] bool adds_up_lives(NodeId law) const {
+    const model::Graph& graph = context_.graph;
+    const auto is = [&](Grouped which, double value) {
+      return graph.is_constant(operand(graph, law, which), value);
+    };
+    return is_family(graph, law, "_standby") && is(Grouped::needed, 1) && is(Grouped::stress, 0) &&
+           is(Grouped::switch_fails, 0) && is(Grouped::repair_rate, 0);
+  }
+
   const Invocation& call_;
   Context& context_;
   model::Nodes operands_;

@@ -69,7 +69,7 @@ Value fmea(const Invocation& call) {
       if (places.try_emplace(own.component, rows.size()).second)
         rows.push_back({own.component, own_law, own.failed});
       Term& criticality = rows[places.at(own.component)].criticality;
-      criticality = at_least(if_equal(total, 0, 0, own.birnbaum / total * own.failed), criticality);
+      criticality = at_least(if_equal(total, 0, 0, own.critical / total), criticality);
     }
     const SetQuery query{make_id<model::StructureId>(context.graph[law.node].detail), true, 1};
     for (const std::vector<std::uint32_t>& set :

@@ -27,11 +27,11 @@ Value importance(const Invocation& call) {
 
   Fields columns{{"component", "birnbaum", "criticality", "diagnosis", "raw", "rrw"}, {}};
   std::vector<std::vector<Value>> cells(columns.names.size());
-  for (const auto& [component, q, if_failed, if_works, birnbaum] : risk.importances()) {
+  for (const auto& [component, q, if_failed, if_works, birnbaum, critical, jointly] : risk.importances()) {
     cells[0].emplace_back(Text{component_name(context, component)});
     std::size_t column = 1;
-    for (const Term value : {birnbaum, birnbaum / total * q, at_most(if_failed / total * q, 1),
-                             if_failed / total, total / if_works}) {
+    for (const Term value :
+         {birnbaum, critical / total, at_most(jointly / total, 1), if_failed / total, total / if_works}) {
       cells[column++].emplace_back(context.number(value));
     }
   }

@@ -132,6 +132,12 @@ class LawBuilder {
     for (const Term weight : weights) operands_.push_back((weight / context_.term(total)).in(context_.graph));
   }
 
+  NodeId function_variable() {
+    model::Nodes& variables = context_.function_variables;
+    if (variables.size() == context_.function_depth) variables.push_back(context_.graph.new_variable());
+    return variables[context_.function_depth];
+  }
+
   // The axis is the first dimension for which the function gives a plain number; time is tried first.
   Number trace_hazard(const Operand& function, NodeId variable) {
     std::vector<DimensionId> candidates = context_.dimensions.bases();
@@ -164,7 +170,8 @@ class LawBuilder {
     if (!function.value.is_function())
       fail_needs(context_, call_.name(), "a function", function, "write it as t => (t / 1000 h)^2");
     model::Graph& graph = context_.graph;
-    const NodeId variable = graph.new_variable();
+    const NodeId variable = function_variable();
+    const Setting<std::size_t> inside(context_.function_depth, context_.function_depth + 1);
     const Number hazard = trace_hazard(function, variable);
     const auto accept = [&](Term good, Term bad) {
       return if_less_equal(0, context_.term(hazard), good, bad);
@@ -180,7 +187,8 @@ class LawBuilder {
   }
 
   void add_chance(const Operand& function) {
-    const NodeId variable = context_.graph.new_variable();
+    const NodeId variable = function_variable();
+    const Setting<std::size_t> inside(context_.function_depth, context_.function_depth + 1);
     axis_ = DimensionId::time;
     const Value found =
         call_function(context_, function, {{{Number{variable, *axis_}, function.span}}}, function.span);

@@ -3,11 +3,13 @@
 
 #include <algorithm>
 
+#include "compiler/model/process.h"
 #include "compiler/sema/checks.h"
 #include "compiler/sema/components.h"
 #include "compiler/sema/lists.h"
 #include "compiler/sema/ranking.h"
 #include "compiler/sema/variation.h"
+#include "compiler/support/stack.h"
 
 namespace rel::sema {
 namespace {
@@ -102,8 +104,49 @@ class Inputs {
 
   Law vary(model::ComponentId component, const Law& law) {
     const NodeId factor = perturbed(context_, context_.number(1), 1, tag_for(components_, component)).node;
-    return {context_.graph.make(model::Op::law, {law.node, factor}, scaled_hazard_), law.axis, law.reading,
-            law.modes};
+    return {with_hazard_scaled(law.node, factor), law.axis, law.reading, law.modes};
+  }
+
+  // A law with inner states has no one hazard, so the factor goes to each thing in it that fails.
+  NodeId with_hazard_scaled(NodeId law, NodeId factor) {
+    model::Graph& graph = context_.graph;
+    model::Nodes operands = graph.copy_operands(law);
+    const auto scale = [&](NodeId& part) {
+      part = with_stack([&] { return with_hazard_scaled(part, factor); });
+    };
+    if (graph[law].op == model::Op::chain) {
+      const model::Chain& chain = context_.structures.chain(graph[law].detail).chain;
+      for (const model::Transition& transition : chain.transitions) {
+        if (chain.classes[transition.from] == model::Chain::up &&
+            chain.classes[transition.to] == model::Chain::down)
+          operands[transition.rate] =
+              (context_.term(operands[transition.rate]) * context_.term(factor)).in(graph);
+      }
+    } else if (is_family(graph, law, "_repaired")) {
+      scale(operands[index_of(model::Repaired::life)]);
+      NodeId& failed = operands[index_of(model::Repaired::initially_failed)];
+      const Term hazard = model::cumulative_hazard({1 - context_.term(failed), context_.term(failed)});
+      failed = derived(context_.term(failed),
+                       model::from_cumulative_hazard(times(hazard, context_.term(factor))).failed)
+                   .in(graph);
+    } else if (has_inner_parts(law)) {
+      for (NodeId& operand : operands) {
+        if (is_law(graph, operand)) scale(operand);
+      }
+    } else {
+      return make_law(graph, scaled_hazard_, {law, factor});
+    }
+    return graph.remake(law, operands);
+  }
+
+  [[nodiscard]] bool has_inner_parts(NodeId law) const {
+    const model::Graph& graph = context_.graph;
+    if (!is_law(graph, law) || is_family(graph, law, "_over_time") || is_family(graph, law, "_mode"))
+      return false;
+    return graph[law].op == model::Op::life || graph.has(law, model::has_process) ||
+           std::ranges::any_of(graph.operands(law), [&](NodeId part) {
+             return with_stack([&] { return has_inner_parts(part); });
+           });
   }
 
   Context& context_;
