@@ -3,11 +3,13 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 #include <llvm/IR/IRBuilder.h>
+#include <llvm/IR/IntrinsicsX86.h>
 
 #include <algorithm>
 
 #include "compiler/codegen/target.h"
 #include "compiler/model/special.h"
+#include "compiler/support/standard_arithmetic.h"
 
 namespace rel::codegen {
 namespace {
@@ -54,7 +56,7 @@ void check_needs_only_libm(const kernel::Program& program) {
   }
 }
 
-// Wraps the kernel, with its uniforms and tables built in.
+// Wraps the kernel, with its uniforms and tables built in, and runs it in the standard floating-point mode.
 class Wrappers {
  public:
   Wrappers(llvm::Module& module, std::string name)
@@ -72,12 +74,18 @@ class Wrappers {
     }
     batch_ = start(name_ + "_batch", ir_.getInt32Ty(), {ir_.getPtrTy(), ir_.getInt64Ty(), ir_.getPtrTy()});
     llvm::Value* outputs = in_memory(batch_->getArg(2));
+    sse_place_ = in_memory(ir_.getInt32(0));
     llvm::Value* scratch = llvm::ConstantPointerNull::get(ir_.getPtrTy());
     if (scratch_doubles > 0) scratch = allocate(scratch_doubles * sizeof(double));
+    llvm::Value* callers_mode = sse_register();
+    llvm::Value* standard_mode = ir_.CreateOr(ir_.CreateAnd(callers_mode, sse_flags), standard_sse_mode);
+    llvm::Value* differs = ir_.CreateICmpNE(callers_mode, standard_mode);
+    set_sse_register_if(differs, standard_mode);
     llvm::Value* status = ir_.CreateCall(
         kernel, {batch_->getArg(0), numbers(uniforms),
                  global(llvm::ConstantArray::get(llvm::ArrayType::get(view, views.size()), views)), outputs,
                  ir_.getInt64(0), batch_->getArg(1), scratch});
+    set_sse_register_if(differs, callers_mode);
     if (scratch_doubles > 0)
       ir_.CreateCall(module_.getOrInsertFunction("free", ir_.getVoidTy(), ir_.getPtrTy()), {scratch});
     ir_.CreateRet(status);
@@ -109,6 +117,22 @@ class Wrappers {
     return place;
   }
 
+  llvm::Value* sse_register() {
+    ir_.CreateIntrinsic(llvm::Intrinsic::x86_sse_stmxcsr, {}, {sse_place_});
+    return ir_.CreateLoad(ir_.getInt32Ty(), sse_place_);
+  }
+
+  void set_sse_register_if(llvm::Value* condition, llvm::Value* bits) {
+    auto* change = llvm::BasicBlock::Create(module_.getContext(), "", batch_);
+    auto* after = llvm::BasicBlock::Create(module_.getContext(), "", batch_);
+    ir_.CreateCondBr(condition, change, after);
+    ir_.SetInsertPoint(change);
+    ir_.CreateStore(bits, sse_place_);
+    ir_.CreateIntrinsic(llvm::Intrinsic::x86_sse_ldmxcsr, {}, {sse_place_});
+    ir_.CreateBr(after);
+    ir_.SetInsertPoint(after);
+  }
+
   // Returns 2 from the function if there is no memory.
   llvm::Value* allocate(std::size_t bytes) {
     llvm::Value* memory = ir_.CreateCall(
@@ -134,6 +158,7 @@ class Wrappers {
   llvm::IRBuilder<> ir_;
   std::string name_;
   llvm::Function* batch_ = nullptr;
+  llvm::Value* sse_place_ = nullptr;  // the register is read and written through memory
 };
 
 // The user's text can neither end the comment, nor open one, nor join two lines.

@@ -7,6 +7,10 @@
 #include <algorithm>
 #include <future>
 #include <mutex>
+#include <thread>
+#include <vector>
+
+#include "compiler/support/standard_arithmetic.h"
 
 // Is there in a process that runs under ThreadSanitizer.
 extern "C" [[gnu::weak]] void
@@ -15,45 +19,76 @@ __tsan_init();  // NOLINT(bugprone-reserved-identifier): the sanitizer's own nam
 namespace rel::jit {
 namespace {
 
-// The sanitizer cannot see how Debian's TBB synchronises, and would report races in it to the host.
-// It can follow plain threads, and still sees the same work being shared.
-void share_visibly(std::size_t tasks, const std::function<void(std::size_t, std::size_t)>& work) {
-  std::future<void> upper = std::async(std::launch::async, [&] { work(tasks / 2, tasks); });
-  work(0, tasks / 2);
+using Work = std::function<void(std::size_t, std::size_t)>;
+
+// Halves the work among new threads. A half for which none can be started is done by the caller.
+void share_plainly(std::size_t first, std::size_t end, unsigned threads, const Work& work) {
+  if (threads <= 1 || end - first <= 1) {
+    work(first, end);
+    return;
+  }
+  const std::size_t middle = first + (end - first) / 2;
+  std::future<void> upper = std::async(std::launch::async | std::launch::deferred,
+                                       [&] { share_plainly(middle, end, threads / 2, work); });
+  share_plainly(first, middle, threads - threads / 2, work);
   upper.get();
+}
+
+// Whether that many more threads may run at once.
+bool can_start(unsigned count) {
+  std::mutex gate;
+  std::vector<std::jthread> threads;
+  const std::scoped_lock closed(gate);
+  try {
+    while (threads.size() < count) threads.emplace_back([&] { const std::scoped_lock passing(gate); });
+  } catch (const std::system_error&) {
+    return false;
+  }
+  return true;
 }
 
 }  // namespace
 
 // TBB starts only when there is work for it, so that small runs do not pay for it.
 struct Workers::Arena {
-  unsigned threads = 0;
+  // TBB ends the process if one of its threads cannot start another, so that is tried first, with a margin.
+  // And ThreadSanitizer cannot see how Debian's TBB synchronises, and would report races in it to the host.
+  void start() {
+    constexpr unsigned spare_threads = 2;
+    const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
+    threads = most_threads == 0 ? cores : std::min(most_threads, cores);
+    uses_tbb = threads > 1 && __tsan_init == nullptr && can_start(threads + spare_threads);
+    if (uses_tbb) tasks.initialize(static_cast<int>(threads));
+  }
+
+  unsigned most_threads = 0;
   std::once_flag started;
+  unsigned threads = 1;
+  bool uses_tbb = false;
   tbb::task_arena tasks;
 };
 
-Workers::Workers(unsigned threads) : arena_(std::make_unique<Arena>()) { arena_->threads = threads; }
+Workers::Workers(unsigned threads) : arena_(std::make_unique<Arena>()) { arena_->most_threads = threads; }
 
 Workers::~Workers() = default;
 
-void Workers::share(std::size_t tasks, const std::function<void(std::size_t, std::size_t)>& work) const {
-  if (tasks <= 1 || arena_->threads == 1) {
+void Workers::share(std::size_t tasks, const Work& work) const {
+  if (tasks <= 1 || arena_->most_threads == 1) {
     work(0, tasks);
     return;
   }
-  if (__tsan_init != nullptr) {
-    share_visibly(tasks, work);
+  std::call_once(arena_->started, [&] { arena_->start(); });
+  if (!arena_->uses_tbb) {
+    share_plainly(0, tasks, arena_->threads, work);
     return;
   }
-  std::call_once(arena_->started, [&] {
-    const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
-    arena_->tasks.initialize(
-        static_cast<int>(arena_->threads == 0 ? cores : std::min(arena_->threads, cores)));
-  });
   arena_->tasks.execute([&] {
-    tbb::parallel_for(
-        tbb::blocked_range<std::size_t>(0, tasks),
-        [&](const tbb::blocked_range<std::size_t>& range) { work(range.begin(), range.end()); });
+    tbb::parallel_for(tbb::blocked_range<std::size_t>(0, tasks),
+                      [&](const tbb::blocked_range<std::size_t>& range) {
+                        // A new thread inherits the mode, but TBB's also work for the host.
+                        const StandardArithmetic arithmetic;
+                        work(range.begin(), range.end());
+                      });
   });
 }
 
