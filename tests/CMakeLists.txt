@@ -13,16 +13,20 @@ target_compile_definitions(rel_tests PRIVATE REL_SOURCE_DIR="${PROJECT_SOURCE_DI
                                              REL_COMMAND="$<TARGET_FILE:rel_command>")
 # The tests' own code is not where their time goes; building it is.
 target_compile_options(rel_tests PRIVATE -O0)
-add_dependencies(rel_tests rel_command)
+add_dependencies(rel_tests rel_command rel_confined_host)
 gtest_discover_tests(rel_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
 
 add_executable(rel_many_threads hosts/many_threads.cpp)
 target_link_libraries(rel_many_threads PRIVATE rel::rel Threads::Threads)
 add_test(NAME Hosts.ManyThreadsAndModels COMMAND rel_many_threads)
 
+add_executable(rel_confined_host hosts/confined.c)
+target_include_directories(rel_confined_host PRIVATE ${PROJECT_SOURCE_DIR}/runtime/include)
+target_link_libraries(rel_confined_host PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+
 # The tests also build these against an installed copy; here they meet the warnings and the lint.
 add_subdirectory(${PROJECT_SOURCE_DIR}/examples/embed embed)
-foreach(target rel_many_threads host optimiser)
+foreach(target rel_many_threads rel_confined_host host optimiser)
   rel_configure(${target})
 endforeach()
 

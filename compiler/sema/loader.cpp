@@ -30,7 +30,8 @@ using Kind = syntax::StatementKind;
 const syntax::File& add_file(Context& context, std::string name, std::string text, bool is_library,
                              syntax::Content content = syntax::Content::statements) {
   auto source = std::make_shared<const syntax::Source>(std::move(name), std::move(text), is_library);
-  return *context.files.emplace_back(syntax::parse(std::move(source), context.diagnostics, content));
+  return *context.files.emplace_back(
+      syntax::parse(std::move(source), context.diagnostics, context.graph.budget(), content));
 }
 
 void declare(Context& context, Namespace& names, const Statement& statement) {
@@ -108,6 +109,7 @@ class Collector {
     importing_.emplace_back(identity, file.source->name());
     std::vector<const Statement*> queries;
     for (const Statement& statement : file.statements) {
+      context_.graph.budget().check_interrupt();
       try {
         if (statement.kind == Kind::query || statement.kind == Kind::assertion) {
           queries.push_back(&statement);
@@ -134,8 +136,8 @@ class Collector {
 
   std::vector<const Statement*> add_xml() {
     if (in_xml_.empty()) return {};
-    const syntax::File& file =
-        *context_.files.emplace_back(syntax::open_psa::read(in_xml_, context_.diagnostics));
+    const syntax::File& file = *context_.files.emplace_back(
+        syntax::open_psa::read(in_xml_, context_.diagnostics, context_.graph.budget()));
     names_.is_incomplete |= file.statements.empty();
     return add(file);
   }
@@ -266,11 +268,11 @@ const syntax::File& parse_text(Context& context, std::string name, std::string t
   return add_file(context, std::move(name), std::move(text), false, content);
 }
 
-Page in_rel(Page page) {
+Page in_rel(Page page, const Budget& budget) {
   if (!syntax::open_psa::is_xml(page.text)) return page;
   syntax::Diagnostics problems;
-  const auto file =
-      syntax::open_psa::read({std::make_shared<const syntax::Source>(page.name, page.text)}, problems);
+  const auto file = syntax::open_psa::read({std::make_shared<const syntax::Source>(page.name, page.text)},
+                                           problems, budget);
   for (syntax::Diagnostic& problem : problems.take()) {
     if (problem.severity != syntax::Severity::warning) throw syntax::Failure(std::move(problem));
   }
@@ -293,7 +295,10 @@ std::vector<const Statement*> load_model(Context& context, const std::vector<Pag
   const std::vector<const Statement*> top_gates = model.add_xml();
   if (queries.empty() && std::ranges::any_of(pages, syntax::open_psa::is_xml, &Page::text))
     queries = top_gates;
-  for (const Statement* statement : context.model->names->in_order) resolve(context, *statement);
+  for (const Statement* statement : context.model->names->in_order) {
+    context.graph.budget().check_interrupt();
+    resolve(context, *statement);
+  }
   for (const Statement* statement : context.model->names->common_causes) resolve(context, *statement);
   for (const Statement* statement : queries) resolve(context, *statement);
   return queries;

@@ -32,7 +32,7 @@ const syntax::File& parse_text(Context& context, std::string name, std::string t
                                syntax::Content content = syntax::Content::statements);
 
 // A page in XML as text in Rel, which can be edited.
-Page in_rel(Page page);
+Page in_rel(Page page, const Budget& budget);
 
 // Fills `context.library` and `context.model`, and returns the queries and asserts of the pages.
 std::vector<const Statement*> load_model(Context& context, const std::vector<Page>& pages);

@@ -290,6 +290,7 @@ bool attempt(Context& context, Span where, const std::function<void()>& work) {
 
 void check_declarations(Context& context, Frame* frame) {
   for (const Statement* statement : frame->names->in_order) {
+    context.graph.budget().check_interrupt();
     attempt(context, statement->span, [&] {
       if (statement->kind == Kind::unit) {
         find_unit(context, frame, statement->name);

@@ -36,11 +36,12 @@ std::string take_quoted(std::string_view& text, std::size_t row) {
   }
 }
 
-std::vector<CsvRow> split(std::string_view text, char delimiter, std::size_t first_row,
-                          std::size_t most_rows) {
+std::vector<CsvRow> split(std::string_view text, char delimiter, std::size_t first_row, std::size_t most_rows,
+                          const Budget& budget = {}) {
   const std::string stops{delimiter, '\r', '\n'};
   std::vector<CsvRow> rows;
   for (std::size_t number = first_row; !text.empty() && rows.size() < most_rows; ++number) {
+    budget.check_interrupt();
     CsvRow row{number, {}};
     for (bool goes_on = true; goes_on;) {
       const std::string quoted = take_quoted(text, number);
@@ -125,11 +126,11 @@ CsvSize measure_csv(std::string_view text) {
   return size;
 }
 
-Csv parse_csv(std::string_view text) {
+Csv parse_csv(std::string_view text, const Budget& budget) {
   // Excel's line `sep=;` names the delimiter.
   const bool is_named = text.starts_with("sep=") && text.size() > 5 && (text[5] == '\r' || text[5] == '\n');
   Csv csv{is_named ? text[4] : find_delimiter(text), {}};
-  csv.rows = split(text.substr(is_named ? 5 : 0), csv.delimiter, 1, SIZE_MAX);
+  csv.rows = split(text.substr(is_named ? 5 : 0), csv.delimiter, 1, SIZE_MAX, budget);
   drop_title(csv.rows);
   if (csv.rows.empty()) fail({}, "row 1: the file is empty");
   const CsvRow& header = csv.rows[0];

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "compiler/support/budget.h"
+
 namespace rel::syntax {
 
 struct CsvRow {
@@ -27,7 +29,7 @@ struct CsvSize {
 CsvSize measure_csv(std::string_view text);
 
 // Throws a Failure without a place, whose message starts with the row.
-Csv parse_csv(std::string_view text);
+Csv parse_csv(std::string_view text, const Budget& budget);
 
 // Whether it is written like a number, with either decimal sign.
 bool looks_like_number(std::string_view cell);

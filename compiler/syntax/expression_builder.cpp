@@ -102,6 +102,7 @@ long double TreeBuilder::number(const antlr4::Token* token) const {
 }
 
 Expr* TreeBuilder::make(Span where, Expr::Node node) {
+  budget_.check_interrupt();
   return &file_.expressions.emplace_back(Expr{std::move(node), where});
 }
 

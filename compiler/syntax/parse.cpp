@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <mutex>
 #include <utility>
 
 #include "compiler/support/limits.h"
@@ -20,11 +19,19 @@ using Lexer = grammar::RelLexer;
 // Enough for the deepest nesting allowed, also in a sanitised build.
 constexpr std::size_t parser_stack_bytes = std::size_t{64} << 20U;
 
-// ANTLR shares its prediction caches between all parsers, and version 4.9 does not guard them fully.
-std::mutex& antlr_caches() {
-  static std::mutex mutex;
-  return mutex;
-}
+class SteppingTokenStream final : public antlr4::CommonTokenStream {
+ public:
+  SteppingTokenStream(antlr4::TokenSource& tokens, AntlrTurn& turn)
+      : CommonTokenStream(&tokens), turn_(turn) {}
+
+  void consume() override {
+    turn_.step();
+    CommonTokenStream::consume();
+  }
+
+ private:
+  AntlrTurn& turn_;
+};
 
 struct Mismatch : std::exception {
   explicit Mismatch(std::size_t position) : at(position) {}
@@ -128,11 +135,11 @@ bool has_too_many_components(const Source& source, Diagnostics& diagnostics) {
   return false;
 }
 
-void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
+void parse_statements(File& file, Diagnostics& diagnostics, const Budget& budget, Content content) {
   const Source& source = *file.source;
-  StatementReader reader(source);
+  AntlrTurn turn(budget);
+  StatementReader reader(source, turn);
   BoundedParser parser(source);
-  TreeBuilder builder(file);
   bool goes_on = false;
   for (StatementTokens next = reader.next(); !next.tokens.empty() && !diagnostics.is_full();
        next = reader.next()) {
@@ -144,11 +151,19 @@ void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
     try {
       if (next.problem) throw Failure(*next.problem);
       antlr4::ListTokenSource list(std::move(next.tokens));
-      antlr4::CommonTokenStream stream(&list);
+      SteppingTokenStream stream(list, turn);
+      // A long statement is built out of turn. Only then may the host be asked whether to stop.
+      const auto add = [&](auto* tree) {
+        if (lexemes.size() < AntlrTurn::steps_in_turn) {
+          TreeBuilder(file, {}).add(tree, file.statements);
+        } else {
+          turn.pause([&] { TreeBuilder(file, budget).add(tree, file.statements); });
+        }
+      };
       if (content == Content::settings) {
-        builder.add(parser.start(stream).wholeSetting()->replacement(), file.statements);
+        add(parser.start(stream).wholeSetting()->replacement());
       } else {
-        builder.add(parser.start(stream).wholeStatement()->statement(), file.statements);
+        add(parser.start(stream).wholeStatement()->statement());
       }
       if (is_sequel) join_last_two(file.statements);
       continue;
@@ -168,18 +183,19 @@ void parse_statements(File& file, Diagnostics& diagnostics, Content content) {
 
 }  // namespace
 
-std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics, Content content) {
+std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics,
+                            const Budget& budget, Content content) {
   auto file = std::make_unique<File>();
   file->source = std::move(source);
   if (has_too_many_components(*file->source, diagnostics)) return file;
-  const std::scoped_lock lock(antlr_caches());
-  with_stack([&] { parse_statements(*file, diagnostics, content); }, parser_stack_bytes);
+  with_stack([&] { parse_statements(*file, diagnostics, budget, content); }, parser_stack_bytes);
   return file;
 }
 
 Ending ending_of(const Source& source) {
-  const std::scoped_lock lock(antlr_caches());
-  StatementReader reader(source);
+  const Budget unlimited;
+  AntlrTurn turn(unlimited);
+  StatementReader reader(source, turn);
   Ending ending = Ending::complete;
   for (StatementTokens next = reader.next(); !next.tokens.empty(); next = reader.next()) {
     if (ending == Ending::open) return Ending::abandoned;

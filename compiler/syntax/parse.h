@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "compiler/support/budget.h"
 #include "compiler/syntax/ast.h"
 #include "compiler/syntax/diagnostic.h"
 
@@ -10,9 +11,9 @@ namespace rel::syntax {
 
 enum class Content : std::uint8_t { statements, settings };
 
-// Reports one error for each statement that has any, and keeps all the others.
+// Reports one error for each statement that has any, and keeps all the others. Throws Interrupted.
 std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& diagnostics,
-                            Content content = Content::statements);
+                            const Budget& budget = {}, Content content = Content::statements);
 
 enum class Ending : std::uint8_t {
   complete,

@@ -66,9 +66,9 @@ bool needs_more(std::size_t type) {
          (type >= Lexer::OR && type <= Lexer::COLON && type != Lexer::DOT);
 }
 
-StatementReader::StatementReader(const Source& source)
+StatementReader::StatementReader(const Source& source, AntlrTurn& turn)
     : source_(source),
-      stream_(source.text()),
+      stream_(source.text(), turn),
       lexer_(&stream_),
       ahead_(lexer_.nextToken()),
       beyond_(lexer_.nextToken()) {}

@@ -29,7 +29,7 @@ bool needs_more(std::size_t type);
 
 class StatementReader {
  public:
-  explicit StatementReader(const Source& source);
+  StatementReader(const Source& source, AntlrTurn& turn);
 
   // No tokens means the end of the source.
   StatementTokens next();

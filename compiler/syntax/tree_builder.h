@@ -2,6 +2,7 @@
 #pragma once
 
 #include "RelParser.h"
+#include "compiler/support/budget.h"
 #include "compiler/syntax/ast.h"
 
 namespace rel::syntax {
@@ -10,7 +11,7 @@ class TreeBuilder {
  public:
   using Parser = grammar::RelParser;
 
-  explicit TreeBuilder(File& file) : file_(file) {}
+  TreeBuilder(File& file, const Budget& budget) : file_(file), budget_(budget) {}
 
   // statement_builder.cpp
   void add(Parser::StatementContext* context, std::vector<Statement>& out);
@@ -54,6 +55,7 @@ class TreeBuilder {
   As unit(Expr* value, Parser::UnitContext* context);
 
   File& file_;
+  const Budget& budget_;
 };
 
 }  // namespace rel::syntax

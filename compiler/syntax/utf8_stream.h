@@ -6,15 +6,19 @@
 #include <algorithm>
 #include <string_view>
 
+#include "compiler/syntax/antlr_turn.h"
 #include "compiler/syntax/encoding.h"
 
 namespace rel::syntax {
 
 class Utf8Stream final : public antlr4::CharStream {
  public:
-  explicit Utf8Stream(std::string_view text) : text_(text) {}
+  Utf8Stream(std::string_view text, AntlrTurn& turn) : text_(text), turn_(turn) {}
 
-  void consume() override { at_ += std::max<std::size_t>(1, first_character(text_.substr(at_)).bytes); }
+  void consume() override {
+    turn_.step();
+    at_ += std::max<std::size_t>(1, first_character(text_.substr(at_)).bytes);
+  }
   // The grammar has no predicates, so the lexer looks only at the next character.
   std::size_t LA(ssize_t /*offset*/) override {
     return at_ < text_.size() ? first_character(text_.substr(at_)).code : EOF;
@@ -33,6 +37,7 @@ class Utf8Stream final : public antlr4::CharStream {
 
  private:
   std::string_view text_;
+  AntlrTurn& turn_;
   std::size_t at_ = 0;
 };
 

@@ -202,8 +202,8 @@ class Study {
     };
     double* column = results.data();
     jit::fill_in_pieces(context_, width, {0, results.size(), results.size()}, {&column, 1}, run_block);
-    if (const jit::Engine& engine = *context_.engine; engine.ranks.count > 1 && engine.batches == 0)
-      engine.ranks.merge(std::as_writable_bytes(std::span(failed_items_)));
+    if (jit::Engine& engine = *context_.engine; engine.ranks.count > 1 && engine.batches == 0)
+      engine.lockstep.merge(std::as_writable_bytes(std::span(failed_items_)));
     if (keeps_times) results.resize(runs_);
     return results;
   }

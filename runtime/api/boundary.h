@@ -1,10 +1,13 @@
-// What the files of the C API share: the handles, and the wall that no exception crosses.
+// What the files of the C API share: the handles, and the wall that no exception or floating-point mode
+// crosses.
 #pragma once
 
 #include <rel/rel.h>
 
 #include <deque>
 
+#include "compiler/support/stack.h"
+#include "compiler/support/standard_arithmetic.h"
 #include "runtime/session/notebook.h"
 
 struct rel_error {
@@ -49,16 +52,40 @@ formats::Write writer_for(rel_writer write, void* data);
 // `model` may be null.
 int conclude(rel_model* model, const std::exception_ptr& thrown, rel_error** error) noexcept;
 
+// Runs `work` with enough stack, and then compares how it went with the model's other ranks.
+void serve(rel_model& model, const std::function<void()>& work);
+
+// Calls a function of the host, which may leave another floating-point mode behind.
+template <class Callback, class... Arguments>
+auto call_host(Callback callback, Arguments... arguments) {
+  struct Reset {
+    ~Reset() { use_standard_arithmetic(); }
+  };
+  const Reset afterwards;
+  return callback(arguments...);
+}
+
 template <class Work>
 int guarded(rel_model* model, rel_error** error, Work work) noexcept {
+  const StandardArithmetic arithmetic;
   try {
-    work();
+    if (model != nullptr) {
+      serve(*model, std::ref(work));
+    } else {
+      work();
+    }
   } catch (...) {
     return conclude(model, std::current_exception(), error);
   }
   if (model != nullptr) return conclude(model, nullptr, error);
   if (error != nullptr) *error = nullptr;
   return REL_OK;
+}
+
+// Values nest as deeply as the model does, and so do their destructors.
+template <class Handle>
+void release(const Handle* handle) {
+  if (handle != nullptr) guarded(nullptr, nullptr, [&] { with_stack([&] { delete handle; }); });
 }
 
 }  // namespace rel::api

@@ -35,6 +35,8 @@ void add_exception(rel_error& error, const std::exception_ptr& thrown) {
     add(error, failure.diagnostic);
   } catch (const LimitReached& limit) {
     add(error, {Severity::limit, {}, limit.message, limit.hint});
+  } catch (const jit::OutOfStep& parting) {
+    add(error, {parting.is_limit ? Severity::limit : Severity::error, {}, parting.message, parting.hint});
   } catch (const Interrupted&) {
     add(error, {Severity::error, {}, "interrupted"}, REL_INTERRUPTED);
   } catch (const WriteRefused&) {
@@ -75,8 +77,27 @@ std::vector<std::string> strings_of(const char* const* strings, std::size_t coun
 formats::Write writer_for(rel_writer write, void* data) {
   require(reinterpret_cast<const void*>(write), "write");
   return [write, data](std::string_view bytes) {
-    if (!bytes.empty() && write(bytes.data(), bytes.size(), data) != 0) throw WriteRefused();
+    if (!bytes.empty() && call_host(write, bytes.data(), bytes.size(), data) != 0) throw WriteRefused();
   };
+}
+
+void serve(rel_model& model, const std::function<void()>& work) {
+  using jit::Lockstep;
+  Lockstep& lockstep = model.notebook.lockstep();
+  try {
+    with_stack(work, std::size_t{256} << 10U);
+  } catch (...) {
+    rel_error own;
+    add_exception(own, std::current_exception());
+    try {
+      lockstep.meet(Lockstep::Place::call,
+                    worst_status(own) == REL_LIMIT ? Lockstep::Fate::limit : Lockstep::Fate::error);
+    } catch (const jit::OutOfStep&) {
+      // This rank's own error says more.
+    }
+    throw;
+  }
+  lockstep.meet(Lockstep::Place::call, Lockstep::Fate::sound);
 }
 
 int conclude(rel_model* model, const std::exception_ptr& thrown, rel_error** error) noexcept {

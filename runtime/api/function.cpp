@@ -81,7 +81,7 @@ const char* rel_function_unit(const rel_function* function) {
   return function != nullptr ? function->compiled.unit.c_str() : "";
 }
 
-void rel_function_free(rel_function* function) { delete function; }
+void rel_function_free(rel_function* function) { rel::api::release(function); }
 
 int rel_compile_object(rel_model* model, const char* expression, const char* const* inputs,
                        size_t input_count, const char* name, const char* cpu, rel_writer write,

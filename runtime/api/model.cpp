@@ -1,6 +1,5 @@
 #include <cstring>
 
-#include "compiler/support/stack.h"
 #include "runtime/api/boundary.h"
 
 using rel::api::guarded;
@@ -54,10 +53,12 @@ void rel_model_set_threads(rel_model* model, unsigned threads) {
   if (model != nullptr) guarded(nullptr, nullptr, [&] { model->notebook.set_threads(threads); });
 }
 
-// Values nest as deeply as the model does, and so do their destructors.
-void rel_model_free(rel_model* model) {
-  if (model != nullptr) guarded(nullptr, nullptr, [&] { rel::with_stack([&] { delete model; }); });
+const char* rel_model_file(const rel_model* model, size_t index) {
+  const std::string* path = model != nullptr ? model->notebook.file(index) : nullptr;
+  return path != nullptr ? path->c_str() : nullptr;
 }
+
+void rel_model_free(rel_model* model) { rel::api::release(model); }
 
 int rel_model_check(rel_model* model, const char* const* expressions, size_t count, rel_error** error) {
   return guarded(model, error, [&] {

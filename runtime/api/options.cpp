@@ -1,5 +1,7 @@
 #include "runtime/api/boundary.h"
 
+using rel::api::call_host;
+
 namespace {
 
 // A setter has no error to return, so a failure waits for the load.
@@ -13,7 +15,7 @@ void change(rel_options* options, Change apply) {
 template <class Result, class... Arguments>
 std::function<Result(Arguments...)> bound(auto handler, void* data) {
   if (handler == nullptr) return nullptr;
-  return [handler, data](Arguments... arguments) { return handler(arguments..., data); };
+  return [handler, data](Arguments... arguments) { return call_host(handler, arguments..., data); };
 }
 
 }  // namespace
@@ -65,7 +67,7 @@ void rel_options_set_reader(rel_options* options, int (*read)(const char*, rel_w
       const rel_writer write = [](const char* piece, size_t size, void* sink) {
         return (*static_cast<decltype(append)*>(sink))(piece, size) ? 0 : 1;
       };
-      if (read == nullptr || read(path.c_str(), write, &append, data) != 0 || !is_whole)
+      if (read == nullptr || call_host(read, path.c_str(), write, &append, data) != 0 || !is_whole)
         throw std::system_error(std::make_error_code(std::errc::permission_denied));
       return bytes;
     };
@@ -76,7 +78,8 @@ void rel_options_set_file_writer(rel_options* options, int (*write)(const char*,
                                  void* data) {
   change(options, [&](rel_options& own) {
     own.session.write_file = [write, data](const std::string& path, const std::string& bytes) {
-      const int problem = write != nullptr ? write(path.c_str(), bytes.data(), bytes.size(), data) : EACCES;
+      const int problem =
+          write != nullptr ? call_host(write, path.c_str(), bytes.data(), bytes.size(), data) : EACCES;
       return problem != 0 ? std::generic_category().message(problem) : std::string();
     };
   });
@@ -88,7 +91,8 @@ void rel_options_set_ranks(rel_options* options, unsigned rank, unsigned ranks,
     rel::api::require(reinterpret_cast<const void*>(merge), "merge");
     if (rank >= ranks) rel::syntax::fail({}, "a rank is below the number of ranks");
     own.session.ranks = {rank, ranks, [merge, data](std::span<std::byte> bytes) {
-                           merge(reinterpret_cast<unsigned char*>(bytes.data()), bytes.size(), data);
+                           call_host(merge, reinterpret_cast<unsigned char*>(bytes.data()), bytes.size(),
+                                     data);
                          }};
   });
 }

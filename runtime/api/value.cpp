@@ -56,17 +56,17 @@ const char* rel_value_item_name(const rel_value* value, size_t index) {
                                                                     : datum_of(value)->names[index].c_str();
 }
 
-void rel_value_free(rel_value* value) { delete datum_of(value); }
+void rel_value_free(rel_value* value) { rel::api::release(datum_of(value)); }
 
 const rel_name* rel_model_name(rel_model* model, size_t index) {
   if (model == nullptr) return nullptr;
-  guarded(model, nullptr, [&] {
-    if (!model->names.empty()) return;
+  const auto list_names = [&] {
     model->glossary = model->notebook.session().glossary();
     for (const rel::sema::Entry& entry : model->glossary) {
       model->names.push_back({entry.name.c_str(), entry.kind.c_str(), entry.help.c_str(),
                               entry.is_library ? 1 : 0, entry.value, entry.unit.c_str()});
     }
-  });
+  };
+  if (model->names.empty()) guarded(model, nullptr, list_names);
   return index < model->names.size() ? &model->names[index] : nullptr;
 }

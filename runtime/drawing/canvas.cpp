@@ -117,7 +117,7 @@ void draw_box(Canvas& canvas, const model::Outline& part, Point corner, Point si
   canvas.text({centre.x, centre.y + 8}, part.note, Anchor::middle, faint);
 }
 
-std::string to_svg(const model::Picture& picture, const std::string& name) {
+std::string to_svg(const model::Picture& picture, const std::string& name, const Budget& budget) {
   constexpr double margin = 10;
   Canvas page;
   const std::string title = shortened(picture.title, 100);
@@ -125,8 +125,14 @@ std::string to_svg(const model::Picture& picture, const std::string& name) {
     page.heading({margin, margin + 6}, title);
     page.size = {margin + 1.2 * width_of(title), 22};
   }
-  page.add(std::visit([](const auto& content) { return draw(content); }, picture.content),
-           {margin, page.size.y + margin});
+  const auto draw_any = [&]<class Content>(const Content& content) {
+    if constexpr (std::is_same_v<Content, model::Sketch>) {
+      return draw(content, budget);
+    } else {
+      return draw(content);
+    }
+  };
+  page.add(std::visit(draw_any, picture.content), {margin, page.size.y + margin});
   for (const std::string& note : picture.notes) {
     page.text({margin, page.size.y + 14}, note, Anchor::start, faint);
     page.size = {std::max(page.size.x, margin + width_of(note)), page.size.y + 20};

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "compiler/model/picture.h"
+#include "compiler/support/budget.h"
 
 namespace rel::drawing {
 
@@ -64,6 +65,6 @@ Canvas draw(const std::vector<model::Chart>& charts);
 Canvas draw(const model::Bars& bars);
 Canvas draw(const model::BlockDiagram& diagram);
 Canvas draw(const model::FaultTree& tree);
-Canvas draw(const model::Sketch& sketch);
+Canvas draw(const model::Sketch& sketch, const Budget& budget);
 
 }  // namespace rel::drawing

@@ -2,11 +2,12 @@
 #pragma once
 
 #include "compiler/model/picture.h"
+#include "compiler/support/budget.h"
 
 namespace rel::drawing {
 
 // One <svg> element, which stands alone or inside HTML. `name` is for those who cannot see it.
-std::string to_svg(const model::Picture& picture, const std::string& name);
+std::string to_svg(const model::Picture& picture, const std::string& name, const Budget& budget);
 
 // Whole lines.
 std::string to_text(const model::Picture& picture);

@@ -31,14 +31,13 @@ void draw_edge(Canvas& canvas, const std::vector<Point>& curve, bool has_arrow) 
 
 }  // namespace
 
-Canvas draw(const model::Sketch& sketch) {
+Canvas draw(const model::Sketch& sketch, const Budget& budget) {
   Measures measures;
   for (const model::Sketch::Node& node : sketch.nodes)
     measures.nodes.push_back({std::max(30.0, width_of(shortened(node.name, longest_in_graph)) + 14), 24});
   for (const model::Sketch::Edge& edge : sketch.edges)
     measures.labels.push_back(width_of(shortened(edge.label, longest_in_graph)));
-  const std::optional<Layout> found = graphviz_layout(sketch, measures);
-  const Layout layout = found ? *found : ring_layout(sketch, measures);
+  const Layout layout = lay_out_graph(sketch, measures, budget);
   Canvas canvas;
   canvas.size = layout.size;
   for (std::size_t i = 0; i < sketch.edges.size(); ++i)
@@ -55,10 +54,9 @@ Canvas draw(const model::Sketch& sketch) {
     canvas.box({centre.x - size.x / 2, centre.y - size.y / 2}, size, pen, role == Role::can_fail ? 0 : 7);
     canvas.text(centre, shortened(name, longest_in_graph), Anchor::middle, ink, name);
   }
-  if (found) return canvas;
-  const std::string note = "With Graphviz installed, this gets a better layout.";
-  canvas.text({0, canvas.size.y + 8}, note, Anchor::start, faint);
-  canvas.size = {std::max(canvas.size.x, width_of(note)), canvas.size.y + 16};
+  if (layout.note.empty()) return canvas;
+  canvas.text({0, canvas.size.y + 8}, layout.note, Anchor::start, faint);
+  canvas.size = {std::max(canvas.size.x, width_of(layout.note)), canvas.size.y + 16};
   return canvas;
 }
 

@@ -1,55 +1,21 @@
 #include "runtime/drawing/layout.h"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <optional>
 #include <sstream>
+
+#include "runtime/drawing/subprocess.h"
 
 namespace rel::drawing {
 namespace {
 
 constexpr double inch = 72;
-
-// Unlike a pipe, it can neither block nor raise a signal.
-class MemoryFile {
- public:
-  MemoryFile() = default;
-  MemoryFile(const MemoryFile&) = delete;
-  MemoryFile& operator=(const MemoryFile&) = delete;
-  ~MemoryFile() { close(descriptor); }
-  const int descriptor = memfd_create("rel", MFD_CLOEXEC);
-};
-
-std::string run_dot(const std::string& input) {
-  const MemoryFile in;
-  const MemoryFile out;
-  if (pwrite(in.descriptor, input.data(), input.size(), 0) != std::ssize(input) || out.descriptor < 0)
-    return {};
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, in.descriptor, STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, out.descriptor, STDOUT_FILENO);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-  std::array<std::string, 2> words{"dot", "-Tplain"};
-  const std::array<char*, 3> arguments{words[0].data(), words[1].data(), nullptr};
-  pid_t child = 0;
-  const int problem = posix_spawnp(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (problem != 0) return {};
-  while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
-  }
-  std::string output(static_cast<std::size_t>(std::max<off_t>(0, lseek(out.descriptor, 0, SEEK_END))), '\0');
-  return pread(out.descriptor, output.data(), output.size(), 0) == std::ssize(output) ? output
-                                                                                      : std::string();
-}
+constexpr std::chrono::seconds time_for_dot{10};
 
 // Ranks suit what has directions or labels, and springs a mesh.
 std::string describe(const model::Sketch& sketch, const Measures& measures) {
@@ -73,10 +39,10 @@ std::string describe(const model::Sketch& sketch, const Measures& measures) {
   return text + "}\n";
 }
 
-}  // namespace
-
-std::optional<Layout> graphviz_layout(const model::Sketch& sketch, const Measures& measures) {
-  std::istringstream lines(run_dot(describe(sketch, measures)));
+// From the output of `dot -Tplain`.
+std::optional<Layout> read_layout(const std::string& plain, const model::Sketch& sketch,
+                                  const Measures& measures) {
+  std::istringstream lines(plain);
   Layout layout{
       std::vector<Point>(sketch.nodes.size()), std::vector<Layout::Edge>(sketch.edges.size()), {0, 0}};
   for (std::string line; std::getline(lines, line);) {
@@ -137,6 +103,18 @@ Layout ring_layout(const model::Sketch& sketch, const Measures& measures) {
     layout.edges.push_back({{border(edge.from), middle, middle, border(edge.to)}, middle});
   }
   return layout;
+}
+
+}  // namespace
+
+Layout lay_out_graph(const model::Sketch& sketch, const Measures& measures, const Budget& budget) {
+  const Filtered dot = run_filter({"dot", "-Tplain"}, describe(sketch, measures), time_for_dot, budget);
+  if (std::optional<Layout> found = read_layout(dot.output, sketch, measures)) return std::move(*found);
+  Layout ring = ring_layout(sketch, measures);
+  ring.note = dot.is_missing ? "With Graphviz installed, this gets a better layout."
+                             : fmt::format("This is a simple layout, because Graphviz's dot {}.",
+                                           dot.problem.empty() ? "gave none that Rel can read" : dot.problem);
+  return ring;
 }
 
 }  // namespace rel::drawing

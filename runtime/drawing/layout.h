@@ -1,8 +1,6 @@
 // Places the nodes and edges of a graph.
 #pragma once
 
-#include <optional>
-
 #include "runtime/drawing/canvas.h"
 
 namespace rel::drawing {
@@ -15,6 +13,7 @@ struct Layout {
   std::vector<Point> centres;
   std::vector<Edge> edges;
   Point size;
+  std::string note = {};  // why it is not a better one
 };
 
 // The sizes of the nodes, and the widths of the edges' labels.
@@ -23,8 +22,7 @@ struct Measures {
   std::vector<double> labels;
 };
 
-// By the `dot` on the PATH, which sees only numbers. Nothing if that is missing or fails.
-std::optional<Layout> graphviz_layout(const model::Sketch& sketch, const Measures& measures);
-Layout ring_layout(const model::Sketch& sketch, const Measures& measures);
+// By the `dot` on the PATH, which sees only numbers. On a ring if that is missing, fails or takes too long.
+Layout lay_out_graph(const model::Sketch& sketch, const Measures& measures, const Budget& budget);
 
 }  // namespace rel::drawing

@@ -105,7 +105,7 @@ void HtmlPage::result(const Result& result, const std::string& label, std::size_
   };
   if (result.picture) {
     const std::string above = caption();
-    body_ += "<figure>" + above + drawing::to_svg(*result.picture, result.query) + "</figure>\n";
+    body_ += "<figure>" + above + drawing::to_svg(*result.picture, result.query, budget_) + "</figure>\n";
   } else if (result.is_assertion) {
     std::string verdict = value.numbers[0] != 0 ? "holds" : "FAILS";
     for (const auto& [text, side] : result.sides)

@@ -1,6 +1,7 @@
 // The parts of a report. Every text that these take is escaped.
 #pragma once
 
+#include "compiler/support/budget.h"
 #include "runtime/formats/wording.h"
 
 namespace rel::formats {
@@ -9,7 +10,7 @@ class HtmlPage {
  public:
   using Rows = std::vector<std::vector<std::string>>;
 
-  explicit HtmlPage(std::string title) : title_(std::move(title)) {}
+  HtmlPage(std::string title, const Budget& budget) : title_(std::move(title)), budget_(budget) {}
 
   // Level 2 is listed at the top of the page.
   void heading(int level, const std::string& text);
@@ -27,6 +28,7 @@ class HtmlPage {
   void close_singles();
 
   std::string title_;
+  const Budget& budget_;
   std::string body_;
   std::vector<std::string> sections_;
   bool is_in_singles_ = false;

@@ -19,9 +19,11 @@ std::shared_ptr<SharedCode> Engine::code_for(const kernel::Program& program) {
 void Engine::compile(SharedCode& shared, const kernel::Program& program) {
   constexpr std::size_t llvm_stack_bytes = std::size_t{16} << 20U;
   const std::scoped_lock lock(mutex_);
-  if (shared.ready != nullptr) return;
+  if (shared.ready != nullptr || !can_load_code_) return;
   const Stopwatch watch(timings, Stage::compile);
   shared.code = with_stack([&] { return jit_.compile(program, tuning.code); }, llvm_stack_bytes);
+  can_load_code_ = shared.code.entry != nullptr;
+  if (!can_load_code_) return;
   shared.ready = &shared.code;
   ++timings.kernels_compiled;
 }

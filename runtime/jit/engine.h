@@ -5,11 +5,11 @@
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <span>
 #include <string>
 #include <unordered_map>
 
 #include "runtime/jit/jit.h"
+#include "runtime/jit/ranks.h"
 #include "runtime/jit/timings.h"
 
 namespace rel::jit {
@@ -28,18 +28,12 @@ struct SharedCode {
   MachineCode code;
 };
 
-// Processes that all do the same work, and share out its long batches.
-struct Ranks {
-  unsigned own = 0;
-  unsigned count = 1;
-  std::function<void(std::span<std::byte>)> merge;  // leaves the bitwise or of all their bytes with each
-};
-
 class Engine {
  public:
   Engine(Budget limits, const Tuning& settings) : budget(std::move(limits)), tuning(settings) {}
 
   std::shared_ptr<SharedCode> code_for(const kernel::Program& program);
+  // Where the system lets no new code run, this does nothing, and the program stays interpreted.
   void compile(SharedCode& shared, const kernel::Program& program);
 
   const Budget budget;
@@ -47,11 +41,13 @@ class Engine {
   Timings timings;
   std::function<void(double fraction)> progress;  // may be empty; called from one thread at a time
   Ranks ranks;
+  Lockstep lockstep{ranks};
   std::atomic<unsigned> batches{0};  // that are under way
 
  private:
   std::mutex mutex_;
   Jit jit_;
+  bool can_load_code_ = true;
   std::unordered_map<std::string, std::shared_ptr<SharedCode>> cache_;
   std::size_t cache_limit_ = 0;
 };

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "compiler/support/stack.h"
+
 namespace rel::jit {
 namespace {
 
@@ -51,11 +53,32 @@ void Function::explain(double* const* outputs, std::size_t from,
 }
 
 void Function::evaluate(const double* const* inputs, double* const* outputs, std::size_t points) const {
+  // Any thread has the first to spare. The second is for the threads' scheduler and the host's callbacks.
+  constexpr std::size_t little_stack = std::size_t{16} << 10U;
+  constexpr std::size_t further_stack = std::size_t{128} << 10U;
+  const bool is_shared = is_worth_sharing(kernel_, points);
+  if (!is_shared && kernel_.stack_bytes() <= little_stack) {
+    run(inputs, outputs, points, false);
+    return;
+  }
+  const auto work = [&] {
+    with_stack([&] { run(inputs, outputs, points, is_shared); }, kernel_.stack_bytes() + further_stack);
+  };
+  // Only routines share work among ranks.
+  if (kernel_.has_routines()) {
+    kernel_.context().engine->lockstep.with_inputs({inputs, kernel_.inputs()}, points, std::ref(work));
+  } else {
+    work();
+  }
+}
+
+void Function::run(const double* const* inputs, double* const* outputs, std::size_t points,
+                   bool is_shared) const {
   const auto piece = [&](std::size_t first, std::size_t end, Workspace& workspace) {
     return kernel_.run({inputs, uniforms_.values().data(), outputs, first, end}, workspace);
   };
   std::optional<std::size_t> spoiled;
-  if (is_worth_sharing(kernel_, points)) {
+  if (is_shared) {
     spoiled = run_in_pieces(kernel_, {0, points, points}, std::ref(piece));
   } else if (Workspace workspace; !piece(0, points, workspace)) {
     spoiled = 0;

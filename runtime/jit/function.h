@@ -32,12 +32,13 @@ class Function {
       : kernel_(std::move(program), std::move(context)), uniforms_(std::move(uniforms)) {}
 
   void anticipate(double points) const { kernel_.anticipate(points); }
-  // Throws PointFailure for the first point that has an error.
+  // Throws PointFailure for the first point that has an error. It needs little of the caller's stack.
   void evaluate(const double* const* inputs, double* const* outputs, std::size_t points) const;
   // For a function of one input: its values at whole numbers. With `keep_nan`, an error leaves NaN.
   void tabulate(const Rows& rows, double* const* outputs, bool keep_nan = false) const;
 
  private:
+  void run(const double* const* inputs, double* const* outputs, std::size_t points, bool is_shared) const;
   [[noreturn]] void explain(double* const* outputs, std::size_t from,
                             const std::function<std::vector<double>(std::size_t)>& inputs_at) const;
 

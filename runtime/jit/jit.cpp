@@ -1,10 +1,12 @@
 #include "runtime/jit/jit.h"
 
+#include <dlfcn.h>
+#include <llvm/ExecutionEngine/Orc/ExecutionUtils.h>
 #include <llvm/ExecutionEngine/Orc/LLJIT.h>
 #include <llvm/ExecutionEngine/Orc/ObjectLinkingLayer.h>
 
 #include <cmath>
-#include <stdexcept>
+#include <exception>
 
 #include "compiler/model/special.h"
 
@@ -13,8 +15,10 @@ namespace {
 
 namespace orc = llvm::orc;
 
+struct CannotLoad : std::exception {};
+
 void check(llvm::Error error) {
-  if (error) throw std::runtime_error("the JIT failed: " + llvm::toString(std::move(error)));
+  if (llvm::errorToBool(std::move(error))) throw CannotLoad();
 }
 
 template <class Value>
@@ -27,6 +31,7 @@ std::unique_ptr<orc::LLJIT> start_orc() {
   // Kernels never unwind and have no constructors, so they need neither frame registration nor a platform.
   auto jit = take(orc::LLJITBuilder()
                       .setPlatformSetUp(orc::setUpInactivePlatform)
+                      .setLinkProcessSymbolsByDefault(false)
                       .setObjectLinkingLayerCreator([](orc::ExecutionSession& session, const llvm::Triple&) {
                         return std::make_unique<orc::ObjectLinkingLayer>(session);
                       })
@@ -40,6 +45,10 @@ std::unique_ptr<orc::LLJIT> start_orc() {
         orc::ExecutorAddr::fromPtr(special.evaluate), llvm::JITSymbolFlags::Callable};
   }
   check(jit->getMainJITDylib().define(orc::absoluteSymbols(std::move(symbols))));
+  // Kernels call libm, on an old processor even to multiply and add. ORC would search only the program's
+  // global symbols. RTLD_DEFAULT finds what this library itself is bound to, however it was opened.
+  jit->getMainJITDylib().addGenerator(std::make_unique<orc::DynamicLibrarySearchGenerator>(
+      llvm::sys::DynamicLibrary(RTLD_DEFAULT), jit->getDataLayout().getGlobalPrefix()));
   return jit;
 }
 
@@ -52,7 +61,6 @@ struct Jit::Session {
 MachineCode Jit::compile(const kernel::Program& program, const codegen::Options& options) {
   const std::string name = "rel_kernel_" + std::to_string(++kernels_);
   const codegen::Code code = codegen::compile(program, name, options, codegen::Format::object);
-  if (!session_) session_ = std::make_shared<Session>();
 
   struct Loaded {
     explicit Loaded(std::shared_ptr<Session> owner) : session(std::move(owner)) {}
@@ -65,10 +73,15 @@ MachineCode Jit::compile(const kernel::Program& program, const codegen::Options&
     std::shared_ptr<Session> session;
     orc::ResourceTrackerSP tracker = session->orc->getMainJITDylib().createResourceTracker();
   };
-  auto loaded = std::make_shared<Loaded>(session_);
-  check(session_->orc->addObjectFile(loaded->tracker, llvm::MemoryBuffer::getMemBufferCopy(code.bytes)));
-  return {take(session_->orc->lookup(name)).toPtr<codegen::KernelFunction>(), code.scratch_doubles,
-          std::move(loaded)};
+  try {
+    if (!session_) session_ = std::make_shared<Session>();
+    auto loaded = std::make_shared<Loaded>(session_);
+    check(session_->orc->addObjectFile(loaded->tracker, llvm::MemoryBuffer::getMemBufferCopy(code.bytes)));
+    return {take(session_->orc->lookup(name)).toPtr<codegen::KernelFunction>(), code.scratch_doubles,
+            std::move(loaded)};
+  } catch (const CannotLoad&) {
+    return {};
+  }
 }
 
 }  // namespace rel::jit

@@ -17,6 +17,7 @@ struct MachineCode {
 // One thread at a time may compile; any thread may release code.
 class Jit {
  public:
+  // It has no entry if it cannot be loaded, as where executable memory is denied.
   MachineCode compile(const kernel::Program& program, const codegen::Options& options);
 
  private:

@@ -16,6 +16,9 @@ constexpr std::size_t most_points_in_block = 128;
 constexpr std::size_t most_doubles_in_block = std::size_t{1} << 21U;
 // A call of libm or Boost for one point, in units of code size, which count whole vectors.
 constexpr double cost_of_special = 400;
+// Unrolled code may spill every live vector; this is twice the widest.
+constexpr std::size_t stack_of_slot = 128;
+constexpr std::size_t stack_of_routine = std::size_t{192} << 10U;
 
 double* aligned_memory(Workspace& workspace, std::size_t doubles) {
   if (doubles == 0) return nullptr;
@@ -34,7 +37,9 @@ Kernel::Kernel(kernel::Program program, Context context)
     : program_(std::move(program)),
       schedule_(make_schedule(program_)),
       context_(std::move(context)),
-      cost_(static_cast<double>(code_size(program_))) {
+      cost_(static_cast<double>(code_size(program_))),
+      stack_bytes_(stack_of_slot *
+                   std::min<std::size_t>(schedule_.slots, context_.engine->tuning.code.unroll_limit)) {
   for (const model::Table& table : program_.tables)
     tables_.push_back({table->data(), static_cast<double>(table->size() - 1)});
   cost_ += cost_of_special * static_cast<double>(std::ranges::count(program_.instructions, Op::special,
@@ -44,6 +49,9 @@ Kernel::Kernel(kernel::Program program, Context context)
     std::vector<Kernel>& bodies = bodies_.emplace_back();
     for (kernel::Program& body : call.bodies)
       cost_ += call.expected_points * bodies.emplace_back(std::move(body), context_).cost();
+    stack_bytes_ = std::max(stack_bytes_, stack_of_routine);
+    for (const Kernel& body : bodies)
+      stack_bytes_ = std::max(stack_bytes_, stack_of_routine + body.stack_bytes());
     if (call.routine.plan)
       cost_ += call.expected_points * (call.routine.method == model::Method::chain ? 1 : 100);
   }

@@ -68,6 +68,8 @@ class Kernel {
   [[nodiscard]] bool has_routines() const { return !bodies_.empty(); }
   // Of one point, in units of code size.
   [[nodiscard]] double cost() const { return cost_; }
+  // An estimate, from above, of the stack that `run` needs.
+  [[nodiscard]] std::size_t stack_bytes() const { return stack_bytes_; }
   [[nodiscard]] const Context& context() const { return context_; }
 
  private:
@@ -88,6 +90,7 @@ class Kernel {
   std::vector<codegen::TableView> tables_;
   std::shared_ptr<SharedCode> code_;  // null if the program has calls, or runs only once
   double cost_;
+  std::size_t stack_bytes_;
 };
 
 // Defined with the analyses.

@@ -96,7 +96,7 @@ std::optional<std::size_t> fill_in_pieces(const Context& context, std::size_t si
   } catch (const std::exception&) {
     // It comes again below.
   }
-  ranks.merge({&has_error, 1});
+  context.engine->lockstep.merge({&has_error, 1}, {size, rows.first, rows.count, rows.total, columns.size()});
   if (has_error != std::byte{}) return run_here(context, size, rows, piece);
   for (double* column : columns) ranks.merge(std::as_writable_bytes(std::span(column, rows.count)));
   return {};

@@ -2,17 +2,33 @@
 #include <fmt/core.h>
 
 #include "compiler/sema/export/open_psa.h"
+#include "compiler/sema/what_if.h"
 #include "compiler/syntax/open_psa/reader.h"
 #include "compiler/syntax/unparse.h"
 #include "runtime/session/session.h"
 
 namespace rel::session {
+namespace {
+
+// What the trees do not read is not in the XML, so a setting of it would be lost.
+void check_settings_written(const sema::Context& context) {
+  for (const sema::Override& setting : context.base.overrides) {
+    if (!setting.was_read && setting.target.text() == "mission_time")
+      syntax::fail({}, "Open-PSA has no place for a mission time, so it would be lost",
+                   "convert without it, and give --mission-time when you run the new file");
+  }
+  check_all_read(context, context.base, "the converted trees");
+}
+
+}  // namespace
 
 std::string Session::convert(std::string_view format) {
   std::string text;
   guarded(jit::Stage::check, [&] {
     if (format == "xml") {
-      text = to_open_psa(context_, own_queries_);
+      std::string trees = to_open_psa(context_, own_queries_);
+      check_settings_written(context_);
+      text = std::move(trees);
       return;
     }
     if (format != "rel") syntax::fail({}, fmt::format("there is no format {}", format), "choose rel or xml");

@@ -51,9 +51,9 @@ std::string commented_out(const std::string& text) {
 Notebook::Notebook(Options options) : options_(std::move(options)), kernels_(make_kernel_context(options_)) {}
 
 sema::FileReader Notebook::reader(const std::shared_ptr<Files>& files) const {
-  return [files, read = options_.read_file](const std::string& path) {
+  return [files, read = options_.read_file, engine = kernels_.engine](const std::string& path) {
     const std::string identity = sema::identity_of(path);
-    if (!files->contains(identity)) files->emplace(identity, read(path));
+    if (!files->contains(identity)) engine->lockstep.note(files->emplace(identity, read(path)).first->second);
     return files->at(identity);
   };
 }
@@ -67,6 +67,12 @@ std::unique_ptr<Session> Notebook::build(const std::vector<Page>& pages,
                                          const std::shared_ptr<Files>& files) const {
   Options options = options_;
   options.read_file = reader(files);
+  if (options.write_file) {
+    options.write_file = [files, write = options_.write_file](const std::string& path,
+                                                              const std::string& bytes) {
+      return files->contains(sema::identity_of(path)) ? "the model reads it" : write(path, bytes);
+    };
+  }
   auto made = std::make_unique<Session>(options, kernels_);
   made->load(pages);
   return made;
@@ -133,6 +139,16 @@ std::vector<Page> Notebook::sources() const {
   return pages;
 }
 
+const std::string* Notebook::file(std::size_t index) const {
+  const Files& files = *state_.files;
+  return index < files.size() ? &std::next(files.begin(), static_cast<std::ptrdiff_t>(index))->first
+                              : nullptr;
+}
+
+std::vector<Page> Notebook::queries_of(const Page& page) const {
+  return contents_of(sema::in_rel(page, budget()), budget()).queries;
+}
+
 void Notebook::set_threads(unsigned threads) {
   kernels_.workers = std::make_shared<jit::Workers>(threads);
   session_->set_workers(kernels_.workers);
@@ -140,13 +156,14 @@ void Notebook::set_threads(unsigned threads) {
 
 void Notebook::add(State& state, const Entry& entry) const {
   state.entries.push_back(entry);
-  state.script.add(sema::in_rel(entry.page), [&](const std::string& path) -> std::optional<std::string> {
+  const auto find_file = [&](const std::string& path) -> std::optional<std::string> {
     try {
-      return sema::in_rel({path, sema::read_text(reader(state.files), path, {})}).text;
+      return sema::in_rel({path, sema::read_text(reader(state.files), path, {})}, budget()).text;
     } catch (const syntax::Failure&) {
       return {};  // the session reports it, with its place
     }
-  });
+  };
+  state.script.add(sema::in_rel(entry.page, budget()), find_file, budget());
 }
 
 Notebook::State Notebook::editable() const {
@@ -183,10 +200,11 @@ void Notebook::remember(std::vector<Page> queries, std::string answer) {
 void Notebook::enter(const std::string& name, const std::string& text, formats::Printer& printer) {
   Listener listener(printer, last_answer_);
   Page page = sema::in_rel(
-      {name.empty() ? fmt::format("<input {}>", ++texts_entered_) : name, sema::decode(name, text)});
+      {name.empty() ? fmt::format("<input {}>", ++texts_entered_) : name, sema::decode(name, text)},
+      budget());
   if (!last_answer_.empty() && !session_->declares("ans"))
-    page.text = with_name_replaced(page, "ans", last_answer_);
-  Contents contents = contents_of(page);
+    page.text = with_name_replaced(page, "ans", last_answer_, budget());
+  Contents contents = contents_of(page, budget());
   if (contents.declares) {
     State state = editable();
     add(state, {page, false});
@@ -204,7 +222,7 @@ void Notebook::enter_file(const std::string& path, formats::Printer& printer) {
   const Page page = read_page(path, state);
   failed_loads_.insert(sema::identity_of(path));
   add(state, {page, true});
-  std::vector<Page> queries = contents_of(sema::in_rel(page)).queries;
+  std::vector<Page> queries = queries_of(page);
   if (!take(std::move(state), !queries.empty(), listener)) {
     diagnostics_.emplace_back(Severity::warning, syntax::Span(),
                               fmt::format("nothing of {} was loaded", path),
@@ -267,15 +285,15 @@ void Notebook::reload() {
 
 std::string Notebook::text(const std::optional<std::string>& path) {
   const State state = editable();
-  std::string written = state.script.declarations(path.value_or(""));
+  std::string written = state.script.declarations(path.value_or(""), budget());
   if (!path) return written;
   check_replaceable(*path, state);
-  std::vector<Page> queries = contents_of(sema::in_rel(state_.entries[0].page)).queries;
+  std::vector<Page> queries = queries_of(state_.entries[0].page);
   queries.insert(queries.end(), queries_.begin(), queries_.end());
   for (const Page& query : queries) {
-    session().check({relocated(query, "")});
+    session().check({relocated(query, "", budget())});
     // A later declaration may have made it meaningless.
-    const std::string text = relocated(query, *path);
+    const std::string text = relocated(query, *path, budget());
     written +=
         (&query == queries.data() ? "\n" : "") + (session_->has_errors() ? commented_out(text) : text) + '\n';
     session_->take_diagnostics();

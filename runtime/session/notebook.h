@@ -27,6 +27,9 @@ class Notebook {
   std::string text(const std::optional<std::string>& path);
   // The bytes of what was entered, and of each file that has been read. The first is the model.
   [[nodiscard]] std::vector<Page> sources() const;
+  // The whole path of a file that has been read, or null past the last.
+  [[nodiscard]] const std::string* file(std::size_t index) const;
+  jit::Lockstep& lockstep() { return kernels_.engine->lockstep; }
 
  private:
   using Files = std::map<std::string, std::string>;  // by identity
@@ -43,6 +46,8 @@ class Notebook {
     std::shared_ptr<Files> files = std::make_shared<Files>();
   };
 
+  [[nodiscard]] const Budget& budget() const { return kernels_.engine->budget; }
+  [[nodiscard]] std::vector<Page> queries_of(const Page& page) const;
   [[nodiscard]] sema::FileReader reader(const std::shared_ptr<Files>& files) const;
   [[nodiscard]] Page read_page(const std::string& name, const State& state) const;
   void add(State& state, const Entry& entry) const;

@@ -41,7 +41,7 @@ class Survey {
   std::optional<Result> find(const std::string& text) {
     std::optional<Result> found;
     for (const sema::Query& query : elaborate_queries(context_, parse_queries(context_, "<report>", text))) {
-      attempt(context_, query.span, [&] {
+      attempt_in_step(context_, *calculator_.kernels().engine, jit::Lockstep::Place::query, query.span, [&] {
         present(context_, calculator_, query, {false, true},
                 [&](Result result) { found = std::move(result); });
       });
@@ -190,10 +190,7 @@ std::string Session::report(const std::vector<std::string>& expressions,
   std::string html;
   guarded(jit::Stage::run, [&] {
     Collector own;
-    if (!expressions.empty() || !own_queries_.empty()) {
-      for (const sema::Query& query : prepare(expressions))
-        attempt(context_, query.span, [&] { answer(query, own, false); });
-    }
+    if (!expressions.empty() || !own_queries_.empty()) answer_all(prepare(expressions), own, false);
     const std::vector<syntax::Diagnostic> diagnostics = context_.diagnostics.take();
     const auto restore = [&] {
       for (const syntax::Diagnostic& diagnostic : diagnostics) context_.diagnostics.add(diagnostic);
@@ -204,7 +201,7 @@ std::string Session::report(const std::vector<std::string>& expressions,
       restore();
       return;
     }
-    HtmlPage page("Reliability report: " + fs::path(sources()[0].name).filename().string());
+    HtmlPage page("Reliability report: " + fs::path(sources()[0].name).filename().string(), engine_->budget);
     Survey survey(context_, calculator_, page);
     for (const syntax::Statement* system : reported(context_)) survey.describe(*system);
     for (const syntax::Statement* statement : context_.model->names->in_order) {

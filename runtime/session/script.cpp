@@ -15,8 +15,8 @@ using Names = std::set<std::pair<bool, std::string>>;  // units have names of th
 // A parsed page, and changes to its text.
 class Draft {
  public:
-  explicit Draft(const Page& page)
-      : file_(syntax::parse(std::make_shared<syntax::Source>(page.name, page.text), problems_)) {}
+  Draft(const Page& page, const Budget& budget)
+      : file_(syntax::parse(std::make_shared<syntax::Source>(page.name, page.text), problems_, budget)) {}
 
   [[nodiscard]] const syntax::File& file() const { return *file_; }
   [[nodiscard]] bool has_errors() const { return problems_.has_errors(); }
@@ -68,8 +68,8 @@ Span item_of(const Statement& statement) {
   return item;
 }
 
-std::string without(const Page& page, const Names& names) {
-  Draft draft(page);
+std::string without(const Page& page, const Names& names, const Budget& budget) {
+  Draft draft(page, budget);
   const std::vector<Statement>& statements = draft.file().statements;
   for (auto first = statements.begin(); first != statements.end();) {
     const auto end = std::find_if(
@@ -131,7 +131,7 @@ bool Script::has_file(const std::string& path) const {
   });
 }
 
-void Script::add(Page page, const FindFile& find_file) {
+void Script::add(Page page, const FindFile& find_file, const Budget& budget) {
   if (!page.name.starts_with('<'))
     std::erase_if(
         pages_, [&](const Page& old) { return sema::identity_of(old.name) == sema::identity_of(page.name); });
@@ -139,8 +139,8 @@ void Script::add(Page page, const FindFile& find_file) {
   pages_.push_back(std::move(page));
   Names declared;
   for (std::size_t next = earlier; next < pages_.size(); ++next) {
-    const Draft draft(pages_[next]);
-    if (next > earlier) pages_[next].text = without(pages_[next], {});
+    const Draft draft(pages_[next], budget);
+    if (next > earlier) pages_[next].text = without(pages_[next], {}, budget);
     for (const Statement& statement : draft.file().statements) {
       declared.insert(key_of(statement));
       if (statement.kind != Kind::import_file || has_file(imported_path(statement))) continue;
@@ -148,15 +148,15 @@ void Script::add(Page page, const FindFile& find_file) {
         pages_.push_back({imported_path(statement), std::move(*text)});
     }
   }
-  for (std::size_t old = 0; old < earlier; ++old) pages_[old].text = without(pages_[old], declared);
+  for (std::size_t old = 0; old < earlier; ++old) pages_[old].text = without(pages_[old], declared, budget);
   std::erase_if(pages_,
                 [](const Page& old) { return old.name.starts_with('<') && tidied(old.text).empty(); });
 }
 
-std::string Script::declarations(const std::string& path) const {
+std::string Script::declarations(const std::string& path, const Budget& budget) const {
   std::string text;
   for (const Page& page : pages_) {
-    Draft draft({page.name, relocated({page.name, without(page, {})}, path)});
+    Draft draft({page.name, relocated({page.name, without(page, {}, budget)}, path, budget)}, budget);
     for (const Statement& statement : draft.file().statements) {
       if (statement.kind == Kind::import_file) draft.erase(statement.span);
     }
@@ -165,8 +165,8 @@ std::string Script::declarations(const std::string& path) const {
   return text;
 }
 
-Contents contents_of(const Page& page) {
-  const Draft draft(page);
+Contents contents_of(const Page& page, const Budget& budget) {
+  const Draft draft(page, budget);
   Contents contents;
   for (const Statement& statement : draft.file().statements) {
     if (is_query(statement)) contents.queries.push_back({page.name, std::string(statement.span.text())});
@@ -175,9 +175,10 @@ Contents contents_of(const Page& page) {
   return contents;
 }
 
-std::string with_name_replaced(const Page& page, std::string_view name, const std::string& replacement) {
+std::string with_name_replaced(const Page& page, std::string_view name, const std::string& replacement,
+                               const Budget& budget) {
   if (page.text.find(name) == std::string::npos) return page.text;
-  Draft draft(page);
+  Draft draft(page, budget);
   if (std::ranges::any_of(draft.file().statements,
                           [&](const Statement& statement) { return statement.name.text == name; }))
     return page.text;
@@ -202,9 +203,9 @@ std::string with_name_replaced(const Page& page, std::string_view name, const st
   return draft.text();
 }
 
-std::string relocated(const Page& page, const std::string& path) {
+std::string relocated(const Page& page, const std::string& path, const Budget& budget) {
   namespace fs = std::filesystem;
-  Draft draft(page);
+  Draft draft(page, budget);
   for (const Expr& expr : draft.file().expressions) {
     const auto* call = expr.as<syntax::Call>();
     if (call == nullptr || call->callee->span.text() != "read" || call->arguments.size() != 1) continue;

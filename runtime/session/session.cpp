@@ -1,7 +1,8 @@
 #include "runtime/session/session.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
+
+#include <algorithm>
 
 #include "compiler/sema/common_cause.h"
 #include "compiler/sema/loader.h"
@@ -9,6 +10,7 @@
 #include "compiler/sema/what_if.h"
 #include "compiler/support/stack.h"
 #include "runtime/drawing/drawing.h"
+#include "runtime/session/memory.h"
 #include "runtime/session/present.h"
 
 namespace rel::session {
@@ -16,6 +18,16 @@ namespace {
 
 using jit::Stage;
 using jit::Stopwatch;
+using Fate = jit::Lockstep::Fate;
+using Place = jit::Lockstep::Place;
+
+void compare_ranks(const sema::Context& context, jit::Engine& engine, Place place, bool has_failed) {
+  if (engine.ranks.count == 1) return;
+  const bool is_at_limit =
+      has_failed && std::ranges::count(syntax::Diagnostics(context.diagnostics).take(),
+                                       syntax::Severity::limit, &syntax::Diagnostic::severity) > 0;
+  engine.lockstep.meet(place, is_at_limit ? Fate::limit : has_failed ? Fate::error : Fate::sound);
+}
 
 syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Result& result) {
   std::string sides;
@@ -29,14 +41,19 @@ syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Res
 }  // namespace
 
 jit::Context make_kernel_context(const Options& options) {
-  const auto half_the_machine = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE));
   auto engine = std::make_shared<jit::Engine>(
-      Budget{options.memory_bytes != 0 ? options.memory_bytes : half_the_machine, options.should_stop,
+      Budget{options.memory_bytes != 0 ? options.memory_bytes : memory_allowed() / 2, options.should_stop,
              options.simplifies},
       options.tuning);
   engine->progress = options.progress;
   engine->ranks = options.ranks;
+  engine->lockstep.note(REL_VERSION);
   return {std::move(engine), std::make_shared<jit::Workers>(options.threads)};
+}
+
+void attempt_in_step(sema::Context& context, jit::Engine& engine, Place place, syntax::Span where,
+                     const std::function<void()>& work) {
+  compare_ranks(context, engine, place, !attempt(context, where, work));
 }
 
 Session::Session(const Options& options, const jit::Context& kernels)
@@ -63,12 +80,14 @@ void Session::guarded(Stage stage, const std::function<void()>& work) {
   with_stack(
       [&] {
         const Stopwatch watch(engine_->timings, stage);
-        attempt(context_, {}, work);
+        attempt_in_step(context_, *engine_, Place::request, {}, work);
       },
       stack_bytes);
 }
 
 void Session::load(const std::vector<sema::Page>& pages) {
+  for (const sema::Page& page : pages) engine_->lockstep.note(page.text);
+  for (const std::string& setting : settings_) engine_->lockstep.note(setting);
   guarded(Stage::parse, [&] {
     own_queries_ = load_model(context_, pages);
     const Stopwatch watch(engine_->timings, Stage::check);
@@ -77,6 +96,7 @@ void Session::load(const std::vector<sema::Page>& pages) {
     check_common_causes(context_);
     if (context_.diagnostics.has_errors()) elaborate_queries(context_, own_queries_);
     load_warnings_ = syntax::Diagnostics(context_.diagnostics).take();
+    compare_ranks(context_, *engine_, Place::load, has_errors());
   });
 }
 
@@ -85,6 +105,7 @@ std::vector<sema::Query> Session::prepare(const std::vector<std::string>& expres
   std::vector<const syntax::Statement*> statements =
       expressions.empty() ? own_queries_ : decltype(own_queries_)();
   for (std::size_t i = 0; i < expressions.size(); ++i) {
+    engine_->lockstep.note(expressions[i]);
     const auto parsed = parse_queries(
         context_, expressions.size() == 1 ? "<expression>" : fmt::format("<expression {}>", i + 1),
         expressions[i]);
@@ -94,7 +115,8 @@ std::vector<sema::Query> Session::prepare(const std::vector<std::string>& expres
   const bool asks_nothing = expressions.empty() && statements.empty();
   std::vector<sema::Query> queries =
       asks_nothing ? summarise(context_) : elaborate_queries(context_, statements);
-  if (context_.diagnostics.has_errors()) throw sema::Poisoned();
+  compare_ranks(context_, *engine_, Place::check, has_errors());
+  if (has_errors()) throw sema::Poisoned();
   check_all_read(context_, context_.base, "the model or its queries");
   return queries;
 }
@@ -106,8 +128,9 @@ void Session::check(const std::vector<std::string>& expressions) {
 void Session::write_picture(const formats::Result& result) const {
   if (!result.picture || result.picture->file.empty()) return;
   const std::string& path = result.picture->file;
-  const std::string problem = write_file_ ? write_file_(path, drawing::to_svg(*result.picture, result.query))
-                                          : "this host writes no files";
+  const std::string problem =
+      write_file_ ? write_file_(path, drawing::to_svg(*result.picture, result.query, engine_->budget))
+                  : "this host writes no files";
   if (!problem.empty()) syntax::fail({}, fmt::format("cannot write {}: {}", path, problem));
 }
 
@@ -115,7 +138,8 @@ void Session::answer(const sema::Query& query, formats::Printer& printer, bool w
   try {
     present(context_, calculator_, query, {printer.takes_pieces(), printer.shows_complements()},
             [&](const formats::Result& result) {
-              if (writes_files) write_picture(result);
+              // One rank may be the only one that writes, so this is no failure of the query.
+              if (writes_files && !attempt(context_, query.span, [&] { write_picture(result); })) return;
               printer.print(result);
               if (result.is_assertion && result.value.numbers[0] == 0)
                 context_.diagnostics.add(failed_assertion(query, result));
@@ -123,6 +147,13 @@ void Session::answer(const sema::Query& query, formats::Printer& printer, bool w
   } catch (const syntax::Failure& failure) {
     throw syntax::Failure(failure.diagnostic.seen_from(query.span));
   }
+}
+
+void Session::answer_all(const std::vector<sema::Query>& queries, formats::Printer& printer,
+                         bool writes_files) {
+  for (const sema::Query& query : queries)
+    attempt_in_step(context_, *engine_, Place::query, query.span,
+                    [&] { answer(query, printer, writes_files); });
 }
 
 void Session::print(const std::vector<std::string>& expressions, formats::Printer& printer) {
@@ -138,16 +169,17 @@ void Session::print(const std::vector<std::string>& expressions, formats::Printe
           !files.insert(picture->drawing->file).second)
         syntax::fail(query.span, "an earlier picture goes to the same file, and would be lost");
     }
-    for (const sema::Query& query : queries) attempt(context_, query.span, [&] { answer(query, printer); });
+    answer_all(queries, printer);
   });
 }
 
 void Session::print_page(const sema::Page& page, formats::Printer& printer) {
+  engine_->lockstep.note(page.text);
   guarded(Stage::run, [&] {
     const std::vector<sema::Query> queries =
         elaborate_queries(context_, parse_queries(context_, page.name, page.text));
-    if (has_errors()) return;
-    for (const sema::Query& query : queries) attempt(context_, query.span, [&] { answer(query, printer); });
+    compare_ranks(context_, *engine_, Place::check, has_errors());
+    if (!has_errors()) answer_all(queries, printer);
   });
 }
 
@@ -157,9 +189,9 @@ formats::Datum Session::evaluate(const std::string& expression) {
     const std::vector<sema::Query> queries = prepare({expression});
     if (queries.size() != 1 || queries[0].is_assertion)
       syntax::fail(queries.back().span, "one expression is needed here");
-    attempt(context_, queries[0].span, [&] {
+    attempt_in_step(context_, *engine_, Place::query, queries[0].span, [&] {
       present(context_, calculator_, queries[0], {}, [&](formats::Result result) {
-        write_picture(result);
+        attempt(context_, queries[0].span, [&] { write_picture(result); });
         value = std::move(result.value);
       });
     });
@@ -167,12 +199,21 @@ formats::Datum Session::evaluate(const std::string& expression) {
   return value;
 }
 
+std::optional<sema::OpenFormula> Session::elaborate(const std::string& expression,
+                                                    const std::vector<std::string>& inputs,
+                                                    bool with_gradient) {
+  engine_->lockstep.note(expression);
+  for (const std::string& input : inputs) engine_->lockstep.note(input);
+  std::optional<sema::OpenFormula> formula = elaborate_function(context_, expression, inputs, with_gradient);
+  compare_ranks(context_, *engine_, Place::check, has_errors());
+  return formula;
+}
+
 std::optional<CompiledFunction> Session::compile(const std::string& expression,
                                                  const std::vector<std::string>& inputs, bool with_gradient) {
   std::optional<CompiledFunction> compiled;
   guarded(Stage::check, [&] {
-    const std::optional<sema::OpenFormula> formula =
-        elaborate_function(context_, expression, inputs, with_gradient);
+    const std::optional<sema::OpenFormula> formula = elaborate(expression, inputs, with_gradient);
     if (!formula) return;
     const auto ready = [&](const model::Nodes& outputs) {
       jit::Function function = calculator_.function(outputs, formula->inputs);
@@ -189,8 +230,7 @@ std::optional<CompiledFunction> Session::compile(const std::string& expression,
 std::vector<std::string> Session::compile_object(codegen::Standalone function) {
   std::vector<std::string> files;
   guarded(Stage::compile, [&] {
-    const std::optional<sema::OpenFormula> formula =
-        elaborate_function(context_, function.expression, function.inputs, false);
+    const std::optional<sema::OpenFormula> formula = elaborate(function.expression, function.inputs, false);
     if (!formula) return;
     function.unit = formula->unit;
     const kernel::Extraction extraction = calculator_.extract_function(formula->outputs, formula->inputs);

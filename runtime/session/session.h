@@ -13,7 +13,7 @@ namespace rel::session {
 struct Options {
   std::vector<std::string> settings;  // such as "lambda = 250 FIT"
   std::vector<std::string> further_files;
-  std::size_t memory_bytes = 0;  // 0 for half the machine's
+  std::size_t memory_bytes = 0;  // 0 for half of what the process may use
   unsigned threads = 0;
   std::function<bool()> should_stop;
   std::function<void(double)> progress;
@@ -37,7 +37,11 @@ struct CompiledFunction {
 
 jit::Context make_kernel_context(const Options& options);
 
-// Errors and warnings collect until they are taken. Every call may also throw Interrupted.
+// Runs `work` and reports what it throws, as sema::attempt does. Then all ranks compare how they fared.
+void attempt_in_step(sema::Context& context, jit::Engine& engine, jit::Lockstep::Place place,
+                     syntax::Span where, const std::function<void()>& work);
+
+// Errors and warnings collect until they are taken. Every call may also throw Interrupted or OutOfStep.
 // One thread at a time may use a session.
 class Session {
  public:
@@ -82,7 +86,11 @@ class Session {
   // Runs `work` as a part of `stage`, and reports what it throws.
   void guarded(jit::Stage stage, const std::function<void()>& work);
   std::vector<sema::Query> prepare(const std::vector<std::string>& expressions);
-  void answer(const sema::Query& query, formats::Printer& printer, bool writes_files = true);
+  std::optional<sema::OpenFormula> elaborate(const std::string& expression,
+                                             const std::vector<std::string>& inputs, bool with_gradient);
+  void answer(const sema::Query& query, formats::Printer& printer, bool writes_files);
+  void answer_all(const std::vector<sema::Query>& queries, formats::Printer& printer,
+                  bool writes_files = true);
   void write_picture(const formats::Result& result) const;
   std::string emit_kernels(std::string_view stage, const std::vector<std::string>& expressions);
 

@@ -53,7 +53,7 @@ class TableReader {
   TableReader(const Invocation& call, const std::string& text)
       : context_(call.context),
         frame_(call.written[0] ? call.written[0]->scope.frame : call.context.model),
-        csv_(syntax::parse_csv(text)),
+        csv_(syntax::parse_csv(text, call.context.graph.budget())),
         rows_(std::span(csv_.rows).subspan(1)) {
     for (column_ = 0; column_ < header().cells.size(); ++column_) {
       read_heading();

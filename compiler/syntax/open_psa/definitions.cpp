@@ -39,6 +39,7 @@ void Definitions::collect(const Element& root, Diagnostics& diagnostics) {
 void Definitions::collect_in(const Element& container, std::string_view scope, bool is_private,
                              Diagnostics& diagnostics) {
   for (const Element& element : container.children()) {
+    budget_.check_interrupt();
     try {
       with_stack([&] { add(element, scope, is_private, diagnostics); });
     } catch (const Failure& failure) {

@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "compiler/support/budget.h"
 #include "compiler/syntax/ast.h"
 #include "compiler/syntax/open_psa/element.h"
 
@@ -25,7 +26,7 @@ struct Definition {
 
 class Definitions {
  public:
-  explicit Definitions(File& file) : file_(file) {}
+  Definitions(File& file, const Budget& budget) : file_(file), budget_(budget) {}
 
   void collect(const Element& root, Diagnostics& diagnostics);
   // After all documents have been collected: Rel has one namespace, where Open-PSA has several.
@@ -46,6 +47,7 @@ class Definitions {
   std::string_view keep(std::string text) { return file_.names.emplace_back(std::move(text)); }
 
   File& file_;
+  const Budget& budget_;
   std::deque<Definition> all_;
   // Of events, then of parameters. A private one is there by its whole path.
   std::array<Index, 2> by_name_;

@@ -14,8 +14,12 @@ using Kind = Definition::Kind;
 
 class Reader {
  public:
-  Reader(File& file, Diagnostics& diagnostics)
-      : file_(file), diagnostics_(diagnostics), definitions_(file), expressions_(file, definitions_) {}
+  Reader(File& file, Diagnostics& diagnostics, const Budget& budget)
+      : file_(file),
+        diagnostics_(diagnostics),
+        budget_(budget),
+        definitions_(file, budget),
+        expressions_(file, definitions_) {}
 
   // Returns whether all is well.
   bool run(const std::deque<Document>& documents) {
@@ -26,6 +30,7 @@ class Reader {
     file_.statements.reserve(definitions_.all().size() + 8);
     make.declare(StatementKind::param, "mission_time", make.make(Literal{8760, hours}));
     for (const Definition& definition : definitions_.all()) {
+      budget_.check_interrupt();
       if (diagnostics_.is_full()) return false;
       try {
         declare(definition);
@@ -81,6 +86,7 @@ class Reader {
 
   const Expr* reference(const Element& element, const Definition& owner) {
     constexpr std::array<std::string_view, 3> kinds{"gate", "basic-event", "house-event"};
+    budget_.check_interrupt();
     const bool is_open = element.tag() == "event";
     element.allow_attributes({"name", is_open ? "type" : "name"});
     static_cast<void>(element.children(0, 0));
@@ -198,6 +204,7 @@ class Reader {
 
   File& file_;
   Diagnostics& diagnostics_;
+  const Budget& budget_;
   Definitions definitions_;
   Expressions expressions_;
 };
@@ -210,13 +217,13 @@ bool is_xml(std::string_view text) {
 }
 
 std::unique_ptr<File> read(const std::vector<std::shared_ptr<const Source>>& sources,
-                           Diagnostics& diagnostics) {
+                           Diagnostics& diagnostics, const Budget& budget) {
   auto file = std::make_unique<File>();
   file->source = sources[0];
   file->other_sources.assign(sources.begin() + 1, sources.end());
   std::deque<Document> documents;
   for (const auto& source : sources) documents.emplace_back(*source);
-  if (!Reader(*file, diagnostics).run(documents)) file->statements.clear();
+  if (!Reader(*file, diagnostics, budget).run(documents)) file->statements.clear();
   return file;
 }
 

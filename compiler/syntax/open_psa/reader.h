@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "compiler/support/budget.h"
 #include "compiler/syntax/ast.h"
 #include "compiler/syntax/diagnostic.h"
 
@@ -15,6 +16,6 @@ bool is_xml(std::string_view text);
 // The sources make one model, whose spans lie in the XML. Its queries are the top gates' probabilities.
 // Throws Failure if a source is not XML at all; after other errors, it returns no statements.
 std::unique_ptr<File> read(const std::vector<std::shared_ptr<const Source>>& sources,
-                           Diagnostics& diagnostics);
+                           Diagnostics& diagnostics, const Budget& budget);
 
 }  // namespace rel::syntax::open_psa

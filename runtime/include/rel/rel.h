@@ -3,6 +3,8 @@
  * No function aborts, exits, prints or throws. One that can fail takes `rel_error** error`, which may
  * be null. If it is not, it receives null on success, and otherwise an error for the caller to free.
  * Strings are UTF-8. A model serves one thread at a time; a function serves many at once.
+ * Results do not depend on the caller's floating-point mode, and a call leaves that mode as it was, though it
+ * may raise exception flags. A thread needs no more than 64 kB of stack.
  */
 #ifndef REL_REL_H
 #define REL_REL_H
@@ -65,24 +67,29 @@ rel_model* rel_model_load(const char* name, const char* source, size_t size, con
                           rel_error** error);
 /* For what is compiled or run next; 0 means all cores. Results do not depend on it. */
 void rel_model_set_threads(rel_model* model, unsigned threads);
+/* The whole path of a file that the model has read so far: its own, an import or a table. Null past the last.
+ * Valid until the model is next used. Check these before you write what was made from the model. */
+const char* rel_model_file(const rel_model* model, size_t index);
 void rel_model_free(rel_model* model);
 
 /* Callbacks may come from other threads than the caller's, for as long as the model or one of its
- * functions is at work. They must not throw, or call the model. */
+ * functions is at work. They run in the default floating-point mode, and must not throw, or call the model.
+ */
 rel_options* rel_options_new(void);
 /* Overrides a param or a component's law, as in "lambda = 250 FIT". Loading reports any error in it. */
 void rel_options_add_setting(rel_options* options, const char* setting);
 /* A further file of the same model, such as the data of a fault tree in Open-PSA XML. */
 void rel_options_add_file(rel_options* options, const char* path);
-/* For diagrams, formulas and tables; 0 means half the machine's. */
+/* For diagrams, formulas and tables; 0 means half of what the machine, the process's control group and its
+ * resource limits allow. */
 void rel_options_set_memory(rel_options* options, size_t bytes);
 /* Without a handler, warnings are dropped. */
 void rel_options_on_warning(rel_options* options, void (*handler)(const rel_diagnostic* warning, void* data),
                             void* data);
 /* Called during long batches, by one thread at a time, with the fraction that is done. */
 void rel_options_on_progress(rel_options* options, void (*handler)(double fraction, void* data), void* data);
-/* Polled often, by many threads at once. Once it returns nonzero, the call ends with REL_INTERRUPTED;
- * the model stays usable. */
+/* Polled often, also while loading, by many threads at once. Once it returns nonzero, the call ends with
+ * REL_INTERRUPTED; the model stays usable. */
 void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void* data), void* data);
 /* Replaces the file system for the model, its imports and `read`. The reader passes the file's bytes to
  * `write` with `sink` as its data and returns 0, or returns nonzero to refuse. A null reader refuses all
@@ -90,13 +97,16 @@ void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void* da
 void rel_options_set_reader(rel_options* options,
                             int (*read)(const char* path, rel_writer write, void* sink, void* data),
                             void* data);
-/* Takes the file of a plot or diagram, and returns 0 or an errno. Without it, `file = ...` is an error. */
+/* Takes the file of a plot or diagram, and returns 0 or an errno. Without it, `file = ...` is an error.
+ * So is a file that the model reads. */
 void rel_options_set_file_writer(rel_options* options,
                                  int (*write)(const char* path, const char* bytes, size_t size, void* data),
                                  void* data);
 /* Makes this process one of `ranks`, numbered from 0, that share out sweeps, samples and simulation runs. All
  * must make the same calls on the same model, one at a time. `merge` replaces the bytes of each by the
- * bitwise or of all, as MPI_Allreduce does with MPI_BOR. */
+ * bitwise or of all, as MPI_Allreduce does with MPI_BOR. Every call on the model uses it, to compare the
+ * ranks. If their files, settings or queries differ, or only some of them fail, the call ends with an error
+ * on all, and so do later calls on that model. */
 void rel_options_set_ranks(rel_options* options, unsigned rank, unsigned ranks,
                            void (*merge)(unsigned char* bytes, size_t size, void* data), void* data);
 void rel_options_free(rel_options* options);

@@ -295,6 +295,12 @@ class Model {
     return all;
   }
 
+  [[nodiscard]] std::vector<std::string> files() const {
+    std::vector<std::string> all;
+    while (const char* next = rel_model_file(handle_.get(), all.size())) all.emplace_back(next);
+    return all;
+  }
+
   void enter(const std::string& source, Writer write) {
     detail::checked(rel_model_enter, handle_.get(), nullptr, detail::c_string(source), detail::write_through,
                     &write);
