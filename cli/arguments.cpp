@@ -51,7 +51,7 @@ void define_options(CLI::App& app, Arguments& arguments) {
     return size.starts_with('-') || size == "0" ? "write a positive size, such as 500MB" : "";
   };
   app.add_option("--memory", arguments.memory_bytes,
-                 "The limit for diagrams and tables, such as 4GB; half the machine's by default")
+                 "The limit for diagrams and tables, such as 4GB; by default half of what is allowed")
       ->type_name("SIZE")
       ->transform(CLI::AsSizeValue(false).description(""))
       ->transform(CLI::Validator(is_positive, ""));

@@ -1,6 +1,8 @@
 #include "cli/command.h"
 
+#include <algorithm>
 #include <filesystem>
+#include <fstream>
 
 #include "cli/files.h"
 #include "cli/repl.h"
@@ -31,20 +33,37 @@ Model load(const Arguments& arguments, Options options, Terminal& terminal, Repo
                                    : Model::from_file(arguments.files[0], options);
 }
 
-// What is made from a model never replaces it.
-void write_output(const Arguments& arguments, const std::string& text) {
-  for (const std::string& file : arguments.files) {
-    if (std::error_code absent; std::filesystem::equivalent(file, arguments.output, absent))
-      throw std::runtime_error(arguments.output + " is not replaced, because the model is read from it");
+// What is made from a model never replaces a file that it is read from.
+void write_outputs(const Arguments& arguments, const Model& model, const NewFiles& outputs) {
+  std::vector<std::string> inputs = model.files();
+  if (std::ranges::count(arguments.files, "-") > 0) inputs.emplace_back("/dev/stdin");
+  for (const auto& [output, bytes] : outputs) {
+    for (const std::string& input : inputs) {
+      if (std::error_code absent; std::filesystem::equivalent(input, output, absent))
+        throw std::runtime_error(output + " is not replaced, because the model is read from it");
+    }
   }
-  replace_files({{arguments.output, text}});
+  replace_files(outputs);
+}
+
+// Nobody named the header, so it may be someone's own work. All that Rel writes start with the same sentence.
+void check_own_header(const std::string& path, std::string_view header) {
+  std::error_code absent;
+  if (!std::filesystem::is_regular_file(path, absent) || std::filesystem::is_empty(path, absent)) return;
+  std::string first_line;
+  std::getline(std::ifstream(path), first_line);
+  if (!first_line.starts_with(header.substr(0, header.find('.'))))
+    throw std::runtime_error(path +
+                             " is not replaced, because rel compile did not write it\n"
+                             "hint: the header goes beside the object file; give -o another name");
 }
 
 void compile(const Arguments& arguments, Model& model) {
   const std::string header = std::filesystem::path(arguments.output).replace_extension(".h");
   const ObjectCode code =
       model.compile_object(arguments.expressions[0], arguments.inputs, arguments.name, arguments.cpu);
-  replace_files({{arguments.output, code.object}, {header, code.header}});
+  check_own_header(header, code.header);
+  write_outputs(arguments, model, {{arguments.output, code.object}, {header, code.header}});
 }
 
 void report(const Arguments& arguments, Model& model, Reporter& reporter) {
@@ -55,7 +74,7 @@ void report(const Arguments& arguments, Model& model, Reporter& reporter) {
       return true;
     });
   });
-  if (!page.empty()) write_output(arguments, page);
+  if (!page.empty()) write_outputs(arguments, model, {{arguments.output, page}});
 }
 
 void run(const Arguments& arguments, const Options& options, Terminal& terminal, Reporter& reporter) {
@@ -66,7 +85,9 @@ void run(const Arguments& arguments, const Options& options, Terminal& terminal,
       case Command::check: model.check(arguments.expressions); break;
       case Command::compile: compile(arguments, model); break;
       case Command::convert:
-        write_output(arguments, model.convert(arguments.output.ends_with(".xml") ? "xml" : "rel"));
+        write_outputs(
+            arguments, model,
+            {{arguments.output, model.convert(arguments.output.ends_with(".xml") ? "xml" : "rel")}});
         break;
       case Command::report: report(arguments, model, reporter); break;
       case Command::repl:
@@ -85,6 +106,7 @@ void run(const Arguments& arguments, const Options& options, Terminal& terminal,
 }
 
 }  // namespace
+
 int run_command(const Arguments& arguments, const Options& options) {
   Terminal terminal;
   Reporter reporter(terminal, arguments.information.empty() ? arguments.format : Format::text);

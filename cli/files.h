@@ -7,7 +7,11 @@
 
 namespace rel::cli {
 
-// Each pair is a path and its bytes. No file is replaced until all are written. Throws std::system_error.
-void replace_files(const std::vector<std::pair<std::string, std::string>>& files);
+// Each pair is a path and its bytes.
+using NewFiles = std::vector<std::pair<std::string, std::string>>;
+
+// No file is replaced until all are written. A symbolic link stays, and the file that it names is written. A
+// file keeps its owner and permissions. Throws std::system_error.
+void replace_files(const NewFiles& files);
 
 }  // namespace rel::cli

@@ -1,6 +1,8 @@
 #include "cli/line_editor.h"
 
+#include <fcntl.h>
 #include <poll.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,6 +10,7 @@
 #include <cstdio>
 #include <cwchar>
 #include <filesystem>
+#include <memory>
 
 #include "cli/terminal.h"
 
@@ -25,13 +28,37 @@ std::string history_path() {
   return folder / "rel" / "history";
 }
 
+History* new_history() {
+  History* made = history_init();
+  if (made == nullptr) throw std::bad_alloc();
+  HistEvent event{};
+  history(made, &event, H_SETSIZE, history_lines);
+  history(made, &event, H_SETUNIQUE, 1);
+  return made;
+}
+
+// Fills `lines` from the file, which other REPLs write too, and adds any `line` to both.
+void exchange_history(History* lines, const std::string& path, const char* line) {
+  const int lock = open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+  if (lock >= 0) flock(lock, LOCK_EX);
+  HistEvent event{};
+  history(lines, &event, H_LOAD, path.c_str());
+  if (line != nullptr) {
+    history(lines, &event, H_ENTER, line);
+    history(lines, &event, H_SAVE, path.c_str());
+  }
+  if (lock >= 0) close(lock);
+}
+
 // Unlike libedit's own, this also sees a Ctrl-C that came just before it began to wait.
 int read_character(EditLine* /*editor*/, wchar_t* character) {
   std::mbstate_t state{};
   while (!Terminal::interrupted()) {
     if (pollfd input{STDIN_FILENO, POLLIN, 0}; poll(&input, 1, 200) <= 0) continue;
     char byte = 0;
-    if (read(STDIN_FILENO, &byte, 1) != 1) return 0;
+    const ssize_t count = read(STDIN_FILENO, &byte, 1);
+    if (count < 0 && errno == EAGAIN) continue;
+    if (count != 1) return 0;
     const std::size_t length = std::mbrtowc(character, &byte, 1, &state);
     if (length <= 1) return 1;
     if (length == static_cast<std::size_t>(-1)) state = {};
@@ -42,15 +69,12 @@ int read_character(EditLine* /*editor*/, wchar_t* character) {
 }  // namespace
 
 LineEditor::LineEditor(Completer completer)
-    : completer_(std::move(completer)), history_file_(history_path()), history_(history_init()) {
+    : completer_(std::move(completer)), history_file_(history_path()), history_(new_history()) {
   // Models are UTF-8, whatever the locale says.
   std::setlocale(LC_CTYPE, "C.UTF-8");
   editor_ = el_init("rel", stdin, stdout, stderr);
-  if (editor_ == nullptr || history_ == nullptr) throw std::bad_alloc();
-  HistEvent event{};
-  history(history_, &event, H_SETSIZE, history_lines);
-  history(history_, &event, H_SETUNIQUE, 1);
-  history(history_, &event, H_LOAD, history_file_.c_str());
+  if (editor_ == nullptr) throw std::bad_alloc();
+  exchange_history(history_, history_file_, nullptr);
   el_set(editor_, EL_CLIENTDATA, this);
   el_set(editor_, EL_EDITOR, "emacs");
   el_set(editor_, EL_SIGNAL, 1);
@@ -89,7 +113,8 @@ std::optional<std::string> LineEditor::read(std::string prompt) {
   if (line.ends_with('\n')) line.pop_back();
   if (HistEvent event{}; line.find_first_not_of(' ') != std::string::npos) {
     history(history_, &event, H_ENTER, line.c_str());
-    history(history_, &event, H_SAVE, history_file_.c_str());
+    const std::unique_ptr<History, void (*)(History*)> shared(new_history(), history_end);
+    exchange_history(shared.get(), history_file_, line.c_str());
   }
   return line;
 }

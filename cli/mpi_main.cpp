@@ -11,7 +11,7 @@
 namespace {
 
 void merge(std::span<unsigned char> bytes) {
-  // An interrupted rank has left the common path, and would never meet the others.
+  // The others may have long work ahead of them before they would learn of it.
   if (rel::cli::Terminal::interrupted()) MPI_Abort(MPI_COMM_WORLD, REL_INTERRUPTED);
   constexpr std::size_t most_bytes = std::size_t{1} << 30U;
   for (std::size_t first = 0; first < bytes.size(); first += most_bytes) {
@@ -47,7 +47,7 @@ int main(int argc, char** argv) {
   options.ranks = static_cast<unsigned>(ranks);
   options.merge = merge;
   const int status = rel::cli::run_command(arguments, options);
-  // After an error a rank may be alone, for instance if it cannot read the model.
+  // After an error a rank may be alone, for instance if its arguments are wrong.
   MPI_Request all_done = MPI_REQUEST_NULL;
   MPI_Ibarrier(MPI_COMM_WORLD, &all_done);
   int is_done = 0;
@@ -56,5 +56,6 @@ int main(int argc, char** argv) {
     usleep(1000);
   }
   MPI_Finalize();
+  rel::cli::Terminal::pass_on_interrupt();
   return rank == 0 ? status : 0;
 }

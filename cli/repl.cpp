@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <iostream>
+#include <utility>
 
 #include "cli/files.h"
 #include "cli/line_editor.h"
@@ -91,8 +91,7 @@ class Repl {
 
   std::optional<std::string> read_line() {
     if (editor_) return editor_->read(pending_.empty() ? "rel> " : " ... ");
-    std::string line;
-    return !Terminal::interrupted() && std::getline(std::cin, line) ? std::optional(line) : std::nullopt;
+    return terminal_.read_line();
   }
 
   void attempt(const std::function<void()>& work) {

@@ -1,6 +1,7 @@
 #include "cli/terminal.h"
 
 #include <fmt/core.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <array>
@@ -40,6 +41,20 @@ std::string coloured(std::string_view text) {
   return out;
 }
 
+// Appends the next piece of standard input. Returns false at its end, or after Ctrl-C.
+bool read_more(std::string& bytes) {
+  std::array<char, 65536> buffer{};
+  while (!Terminal::interrupted()) {
+    if (pollfd input{STDIN_FILENO, POLLIN, 0}; poll(&input, 1, 200) <= 0) continue;
+    const ssize_t count = read(STDIN_FILENO, buffer.data(), buffer.size());
+    if (count < 0 && (errno == EINTR || errno == EAGAIN)) continue;
+    if (count < 0) throw std::system_error(errno, std::generic_category(), "cannot read standard input");
+    bytes.append(buffer.data(), static_cast<std::size_t>(count));
+    return count > 0;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::string_view environment(const char* name) {
@@ -50,7 +65,12 @@ std::string_view environment(const char* name) {
 int write_all(int file, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = ::write(file, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) return errno;
+    if (written < 0 && errno == EAGAIN) {
+      pollfd output{file, POLLOUT, 0};
+      poll(&output, 1, -1);
+    } else if (written < 0 && errno != EINTR) {
+      return errno;
+    }
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
   return 0;
@@ -83,6 +103,12 @@ bool Terminal::interrupted() { return was_interrupted.load(std::memory_order_rel
 
 void Terminal::forget_interrupt() { was_interrupted = false; }
 
+void Terminal::pass_on_interrupt() {
+  if (!interrupted()) return;
+  std::signal(SIGINT, SIG_DFL);
+  std::raise(SIGINT);
+}
+
 void Terminal::start_afresh() {
   clear_progress();
   fraction_ = 1;
@@ -93,15 +119,22 @@ void Terminal::start_afresh() {
 std::string Terminal::read_input() {
   constexpr std::size_t most_bytes = std::size_t{257} << 20U;
   std::string bytes;
-  std::array<char, 65536> buffer{};
-  while (bytes.size() < most_bytes && !interrupted()) {
-    const ssize_t count = read(STDIN_FILENO, buffer.data(), buffer.size());
-    if (count == 0) break;
-    if (count < 0 && errno != EINTR)
-      throw std::system_error(errno, std::generic_category(), "cannot read standard input");
-    if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
+  while (bytes.size() < most_bytes && read_more(bytes)) {
   }
+  if (interrupted()) throw std::runtime_error("interrupted");
   return bytes;
+}
+
+std::optional<std::string> Terminal::read_line() {
+  std::size_t searched = 0;
+  while (unread_.find('\n', searched) == std::string::npos) {
+    searched = unread_.size();
+    if (!read_more(unread_)) break;
+  }
+  if (unread_.empty() || interrupted()) return {};
+  std::string line = unread_.substr(0, unread_.find('\n', searched));
+  unread_.erase(0, line.size() + 1);
+  return line;
 }
 
 bool Terminal::write(std::string_view bytes) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,7 +11,7 @@ namespace rel::cli {
 
 // Empty if it is not set.
 std::string_view environment(const char* name);
-// Returns 0, or the errno.
+// Waits for a file that does not block. Returns 0, or the errno.
 int write_all(int file, std::string_view bytes);
 // The words on indented lines of a terminal's width.
 std::string wrapped(const std::vector<std::string>& words);
@@ -22,7 +23,12 @@ class Terminal {
 
   static bool interrupted();
   static void forget_interrupt();
+  // Ends the process by the signal if there was one, since only then does a shell stop its script too.
+  static void pass_on_interrupt();
+
+  // From standard input: all of it, or a line. There is none at its end, or after Ctrl-C.
   static std::string read_input();
+  std::optional<std::string> read_line();
 
   // To standard output. Returns false once that has failed.
   bool write(std::string_view bytes);
@@ -41,6 +47,7 @@ class Terminal {
  private:
   using Clock = std::chrono::steady_clock;
 
+  std::string unread_;
   bool is_terminal_;
   bool has_colour_;
   int write_error_ = 0;

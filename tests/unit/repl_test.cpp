@@ -194,5 +194,17 @@ TEST(Repl, WorksAtATerminal) {
   EXPECT_EQ(later.status(), 0);
 }
 
+TEST(Repl, TwoAtOnceKeepEachOthersHistory) {
+  const Folder folder;
+  Terminal first(folder);
+  Terminal second(folder);
+  ASSERT_TRUE(first.says("100+1\r", "= 101"));
+  ASSERT_TRUE(second.says("200+2\r", "= 202"));
+  ASSERT_TRUE(first.says("300+3\r", "= 303"));
+  ASSERT_TRUE(second.says("\033[A\r", "= 202"));
+  EXPECT_THAT(read_file(folder.path() / "rel" / "history"),
+              testing::EndsWith("\n100+1\n200+2\n300+3\n200+2\n"));
+}
+
 }  // namespace
 }  // namespace rel::test
