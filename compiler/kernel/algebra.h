@@ -17,6 +17,7 @@ struct LawAlgebra {
   std::function<model::Survival(model::NodeId law, model::Term t)> survival;
   std::function<model::Term(model::NodeId law, const model::Survival& chances)> inverse;
   std::function<model::Term(model::NodeId law)> mean;
+  bool is_integrated = false;  // the chances go into an integral over time, which notices if they are uneven
 
   [[nodiscard]] model::Term operand(model::NodeId law, auto which) const {
     return lower(graph.operand(law, static_cast<std::size_t>(which)));

@@ -33,6 +33,10 @@ class Chances {
   [[nodiscard]] model::Term all_failures(model::Term t) const;
 
   void assume_positive_time() { may_be_negative_ = false; }
+  void prepare_for_integral() {
+    assume_positive_time();
+    algebra_.is_integrated = true;
+  }
   // Of a settled state: the time since all tests fell together.
   void set_offset(model::Term offset) { offset_ = offset; }
 

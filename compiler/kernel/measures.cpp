@@ -89,7 +89,7 @@ class Lowering::Subject {
                          model::uses_quadrature);
       return {with_resolved_clusters(first + result(rest, 0)), fused(1e-11, first, result(rest, 1))};
     }
-    chances_.assume_positive_time();
+    chances_.prepare_for_integral();
     const Term works = at({graph_, variable_}).works;
     Nodes operands{variable_, works.in(graph_), witness().in(graph_)};
     add_points(operands, landmarks_.kinks);

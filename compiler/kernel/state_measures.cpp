@@ -69,7 +69,7 @@ Terms chances_of_state(Lowering& lowering, NodeId law, Term t, Term period) {
 
 Terms mean_until(Lowering& lowering, NodeId law, Term t) {
   Chances chances(lowering, law, Chances::Sense::at_time);
-  chances.assume_positive_time();
+  chances.prepare_for_integral();
   const NodeId variable = lowering.graph().new_variable();
   const Survival state = chances.at({lowering.graph(), variable});
   const Terms totals = chances.algebra().integrals(variable, {state.failed, state.works}, t,

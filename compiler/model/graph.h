@@ -90,7 +90,8 @@ struct Routine {
   enum class Use : std::uint8_t {
     ordinary,
     last_resort,  // few points need it, and stand-alone code gives NaN at those
-    in_table,     // it gives its best in a short time; the table notices results that do not fit together
+    convolution,  // its bodies are two chances, and either may lie close to an end
+    in_table,     // one that gives its best in a short time, for a table or integral that checks it
   };
 
   Method method;

@@ -36,8 +36,13 @@ class Integral final : public jit::Solver {
       }
     }
     std::ranges::sort(edges);
+    using Use = model::Routine::Use;
+    const bool is_in_table = routine_.use == Use::in_table;
     numerics::integrate_between(
-        curves_, {edges, routine_.has_derivatives, routine_.use == model::Routine::Use::in_table}, results);
+        curves_,
+        {edges, routine_.has_derivatives, is_in_table || routine_.use == Use::convolution, is_in_table,
+         is_in_table || routine_.use == Use::last_resort ? 100U : 3000U},
+        results);
   }
 
  private:

@@ -114,15 +114,17 @@ class Integration {
     refine(2000);
   }
 
-  void run_between(std::span<const double> edges, bool is_checked_later) {
-    is_checked_later_ = is_checked_later;
+  void run_between(const Stretches& stretches) {
+    const std::span edges = stretches.edges;
+    is_checked_later_ = stretches.is_checked_later;
+    guides_ = stretches.has_two_guides ? 2 : 1;
     is_falling_ = false;
     scale_ = 1e-10;
     kinks_.assign(edges.begin(), edges.end());
     for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
       if (edges[i + 1] - edges[i] > inset * edges[i + 1]) panels_.push_back({edges[i], edges[i + 1], {}});
     }
-    refine((is_checked_later ? 60 : 3000) + 60 * panels_.size());
+    refine(stretches.spare_panels + 60 * panels_.size());
   }
 
  private:
@@ -262,9 +264,10 @@ class Integration {
     }
     estimate.error = std::abs(estimate.value - gauss);
     // A drop between an end and the nearest node shows as a mismatch at that end.
-    // A density may have a pole at the start, where it says nothing.
-    if (curve == 0)
-      estimate.error += rule.nodes[0] * ((std::isfinite(left) ? std::abs(left) : 0) + std::abs(right));
+    // A density may have a pole at an end, which says nothing.
+    for (const double mismatch : {left, right}) {
+      if (curve < guides_ && std::isfinite(mismatch)) estimate.error += rule.nodes[0] * std::abs(mismatch);
+    }
     return estimate;
   }
 
@@ -274,7 +277,11 @@ class Integration {
     constexpr int outside = 14;
     constexpr int inside = 10;
     const double width = panel.to - panel.from;
-    if (curves_.count() == 1 || panel.is_final || width > 0x1p-22 * panel.to) return;
+    if (curves_.count() == guides_ || panel.is_final || width > 0x1p-22 * panel.to) return;
+    // What rises this steeply at the end is no power of the distance, but a drop that is still to be found.
+    if (guides_ == 2 && panel.estimates[1].error > 0.01 * panel.estimates[1].magnitude &&
+        panel.estimates[1].magnitude > 0)
+      return;
     const bool starts_there = std::ranges::binary_search(kinks_, panel.from);
     if (!starts_there && !std::ranges::binary_search(kinks_, panel.to)) return;
     // The series says nothing once it runs across the next kink.
@@ -292,7 +299,7 @@ class Integration {
     }
     estimate_panels(approach);
     panel.is_final = true;
-    for (std::size_t curve = 1; curve < curves_.count(); ++curve) {
+    for (std::size_t curve = guides_; curve < curves_.count(); ++curve) {
       std::vector<double> sums{0};
       for (const Panel& part : approach) {
         sums.push_back(sums.back() + part.estimates[curve].value);
@@ -329,8 +336,8 @@ class Integration {
       const Estimate& total = totals[curve];
       if (!is_checked_later_ && !(total.error <= promised_error * total.magnitude +
                                                      smallest_trusted * scale_ + noise_of(curve, totals))) {
-        give_up(fmt::format("{} is still uncertain by {:.1g} of itself", curve == 0 ? "it" : "its derivative",
-                            total.error / total.magnitude));
+        give_up(fmt::format("{} is still uncertain by {:.1g} of itself",
+                            curve < guides_ ? "it" : "its derivative", total.error / total.magnitude));
       }
       results_[curve] = total.value;
     }
@@ -346,7 +353,7 @@ class Integration {
                                      std::size_t count) const {
     if (!panel.is_final && panel.hidden_step * panel.to > 0.1 * target_error * totals[0].magnitude)
       return true;
-    for (std::size_t curve = 0; curve < (panel.is_final ? 1 : totals.size()); ++curve) {
+    for (std::size_t curve = 0; curve < (panel.is_final ? guides_ : totals.size()); ++curve) {
       const double allowed = 0.1 * target_error * totals[curve].magnitude + smallest_trusted * scale_ +
                              (count > patience_ ? noise_of(curve, totals) : 0);
       if (totals[curve].error > allowed &&
@@ -360,6 +367,7 @@ class Integration {
   std::span<double> results_;
   bool has_derivatives_;
   bool is_falling_ = true;
+  std::size_t guides_ = 1;  // the curves whose ends are checked
   bool is_checked_later_ = false;
   std::size_t patience_ = 0;  // up to this many panels, even the smallest derivative is refined
   std::vector<double> kinks_;
@@ -382,8 +390,7 @@ void integrate_unit_interval(Curves& curves, std::span<double> results) {
 }
 
 void integrate_between(Curves& curves, const Stretches& stretches, std::span<double> results) {
-  Integration(curves, results, stretches.has_derivatives)
-      .run_between(stretches.edges, stretches.is_checked_later);
+  Integration(curves, results, stretches.has_derivatives).run_between(stretches);
 }
 
 }  // namespace rel::numerics

@@ -93,6 +93,7 @@ auto Interpolant::make_piece(double from, double to) -> std::unique_ptr<Piece> {
 
 // Far from 1 most curves are powers, which are straight lines here, so the first pieces grow wider there.
 auto Interpolant::piece_at(double exponent) -> const Piece& {
+  if (last_ != nullptr && last_->from < exponent && exponent < last_->to) return *last_;
   const double width = std::abs(exponent) < 32 ? 4 : std::ldexp(1, std::ilogb(exponent) - 1);
   const double from = std::floor(exponent / width) * width;
   std::unique_ptr<Piece>& root = roots_[from + width / 2];
@@ -104,7 +105,7 @@ auto Interpolant::piece_at(double exponent) -> const Piece& {
     if (!half) half = exponent <= middle ? make_piece(piece->from, middle) : make_piece(middle, piece->to);
     piece = half.get();
   }
-  return *piece;
+  return *(last_ = piece);
 }
 
 void Interpolant::evaluate(double point, std::span<double> results) {

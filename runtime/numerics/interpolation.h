@@ -44,6 +44,7 @@ class Interpolant {
   Curves& curves_;
   bool has_derivatives_;
   std::map<double, std::unique_ptr<Piece>> roots_;
+  const Piece* last_ = nullptr;
   std::vector<double> at_zero_;
   std::size_t pieces_ = 0;
 };

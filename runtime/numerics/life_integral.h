@@ -54,7 +54,9 @@ void integrate_unit_interval(Curves& curves, std::span<double> results);
 struct Stretches {
   std::span<const double> edges;  // ascending; the curves may jump there
   bool has_derivatives;           // the curves from the third on are derivatives of the second
-  bool is_checked_later;          // so it takes few panels, and whatever error is left
+  bool has_two_guides;            // the second curve is bounded like the first, and is watched as closely
+  bool is_checked_later;          // so any error that is left will do
+  std::size_t spare_panels;       // that it may take beyond some for each stretch
 };
 
 // The same rules between edges. The first curve may rise too, but must have no narrow peak; a derivative may

@@ -85,11 +85,12 @@ class Comparison {
     const double doubt = std::abs(inner - outer) + 2e-6 * (std::abs(slope) + std::abs(x)) + 1e-12;
     if (bend > 0.05 * (std::abs(slope) + std::abs(x))) return;  // a kink or a step lies between the points
     const double slack = doubt + (std::abs(plain[0] - 4 * plain[1] + 6 * x - 4 * plain[3] + plain[4]) / step);
-    check("derivative", [&] {
+    const bool has_derivative = check("derivative", [&] {
       EXPECT_NEAR(value_ * probe_.number(fmt::format("derivative({}, {})", query_, param_)), slope, slack);
     });
     if (std::abs(slope) < 1e-3 * std::abs(x) + 1e-9 || slack > 1e-3 * std::abs(slope)) return;
     check("sensitivity", [&] {
+      if (!has_derivative) return;
       EXPECT_NEAR(x * probe_.number(fmt::format("sensitivity({})[\"{}\"].elasticity", query_, param_)), slope,
                   slack);
     });
@@ -101,10 +102,12 @@ class Comparison {
     });
   }
 
-  static void check(const char* form, const std::function<void()>& comparison) {
+  // Returns whether the form has an answer.
+  static bool check(const char* form, const std::function<void()>& comparison) {
     SCOPED_TRACE(form);
     try {
       comparison();
+      return true;
     } catch (const std::runtime_error& refusal) {
       const std::string_view said = refusal.what();
       const auto is_meant = [&](const KnownRefusal& known) {
@@ -113,6 +116,7 @@ class Comparison {
       // A sweep can always take its values one by one.
       if (form == std::string_view("sweep") || std::ranges::none_of(known_refusals, is_meant))
         ADD_FAILURE() << said;
+      return false;
     }
   }
 
@@ -130,6 +134,7 @@ TEST(Combinations, AllWaysOfVaryingAParamAgree) {
     Random random(seed);
     const RandomModel model = random_model(random);
     SCOPED_TRACE(fmt::format("seed {}, varying {} in\n{}", seed, model.param, model.text));
+    if (seeds == 1) std::cout << model.text;
     std::optional<Probe> probe;
     try {
       probe.emplace(model.text);
@@ -139,6 +144,7 @@ TEST(Combinations, AllWaysOfVaryingAParamAgree) {
     }
     for (const std::string& query : model.queries) {
       SCOPED_TRACE(query);
+      if (seeds == 1) std::cout << query << " by " << model.param << std::endl;
       compared += Comparison(*probe, model, query).run() ? 1 : 0;
     }
   }

@@ -159,7 +159,8 @@ Survival group_survival(const LawAlgebra& algebra, NodeId group, Term t) {
   if (units.size() > most)
     throw NeedsSimulation(fmt::format("a convolution is limited to {} units of this kind", most), true);
   return model::from_small_side(
-      Convolution(algebra, group, at_least(t, 0)).from(0, 0, at_least(t, 0), Use::ordinary));
+      Convolution(algebra, group, at_least(t, 0))
+          .from(0, 0, at_least(t, 0), algebra.is_integrated ? Use::in_table : Use::convolution));
 }
 
 std::optional<Term> sum_of_means(const LawAlgebra& algebra, NodeId group) {
