@@ -3,7 +3,7 @@ project(rel VERSION 1.0.0 DESCRIPTION "A language for reliability engineering" L
 
 option(REL_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(REL_WITH_MPI "Build rel-mpi, if MPI is found" ${PROJECT_IS_TOP_LEVEL})
-option(REL_UNITY_BUILD "Compile the files of a folder together, which is several times as fast" ON)
+option(REL_UNITY_BUILD "Compile the files of a folder together, with precompiled headers" ON)
 option(REL_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

@@ -3,6 +3,7 @@ list(FILTER sources EXCLUDE REGEX "main\\.cpp$")
 add_library(rel_cli OBJECT ${sources})
 rel_configure(rel_cli)
 rel_batch_sources(rel_cli)
+rel_optimise_lightly(rel_cli)
 target_link_libraries(rel_cli PUBLIC rel::rel fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json ${REL_EDIT_LIBRARY})
 
 add_executable(rel_command main.cpp)

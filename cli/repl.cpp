@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <strings.h>
 #include <algorithm>
 #include <filesystem>
+#include <set>
 #include <utility>
 
 #include "cli/files.h"
@@ -101,6 +103,10 @@ class Repl {
 
   void take(const std::string& line) {
     const std::string text = trimmed(line);
+    if (const std::string command = pending_.empty() ? command_meant(text) : ""; !command.empty()) {
+      attempt([&] { run_command(command); });
+      return;
+    }
     if (text.size() > 1 && text[0] == ':' && text[1] != ' ') {
       submit();
       attempt([&] { run_command(text); });
@@ -114,6 +120,17 @@ class Repl {
     if (source_ending(pending_ + line) == Ending::abandoned) submit();
     pending_ += line + '\n';
     if (source_ending(pending_) != Ending::open) submit();
+  }
+
+  // `help`, `help NAME`, `exit` and `quit` need no colon, unless the model has taken the word.
+  std::string command_meant(const std::string& text) {
+    const std::string word = text.substr(0, text.find_first_of(" \t("));
+    if (word != "help" && word != "exit" && word != "quit") return {};
+    if (std::ranges::any_of(model_.names(), [&](const Name& name) { return name.name == word; })) return {};
+    std::string rest = trimmed(text.substr(word.size()));
+    if (rest.starts_with('(') && rest.ends_with(')')) rest = trimmed(rest.substr(1, rest.size() - 2));
+    if (word == "help") return ":help " + rest;
+    return rest.empty() ? ":quit" : "";
   }
 
   void submit() {
@@ -142,11 +159,13 @@ class Repl {
 
   void help(const std::string& topic) {
     std::string text;
-    std::vector<std::string> functions;
-    for (const Name& name : model_.names()) {
-      if (name.name == topic) text += name.help + '\n';
-      if (name.kind == "fn" && (functions.empty() || functions.back() != name.name))
-        functions.push_back(name.name);
+    const std::vector<Name> names = model_.names();
+    for (const Name& name : names) {
+      if (name.name == topic && name.kind != "term") text += name.help + '\n';
+    }
+    // The field's words are found in any letter case, where Rel has no such name itself.
+    for (const Name& name : text.empty() ? names : std::vector<Name>()) {
+      if (strcasecmp(name.name.c_str(), topic.c_str()) == 0 && name.name.size() > 1) text += name.help + '\n';
     }
     if (topic.empty()) text = overview;
     for (const Command& command : commands()) {
@@ -154,8 +173,15 @@ class Repl {
         text +=
             fmt::format("  {:<14}{}\n", fmt::format("{} {}", command.name, command.argument), command.help);
     }
-    std::ranges::sort(functions);
-    if (topic.empty()) text += "\nFunctions:\n" + wrapped(functions);
+    for (const auto& [kind, heading] : {std::pair("keyword", "Keywords"),
+                                        {"attribute", "Attributes of a component"},
+                                        {"fn", "Functions"}}) {
+      std::set<std::string> listed;
+      for (const Name& name : names) {
+        if (name.kind == kind) listed.insert(name.name);
+      }
+      if (topic.empty()) text += fmt::format("\n{}:\n{}", heading, wrapped({listed.begin(), listed.end()}));
+    }
     if (text.empty())
       reporter_.add(Status::error, fmt::format("{} is not a name, function or unit", topic),
                     ":help lists the functions, and :list the declarations");
@@ -170,12 +196,11 @@ class Repl {
 
   std::vector<std::string> completions(const std::string& line, const std::string& word) {
     if (line.starts_with(":load ") || line.starts_with(":save ")) return paths_like(word);
-    std::vector<std::string> words{"param",  "let",      "fn",      "component", "block",       "system",
-                                   "fault",  "assembly", "mission", "phase",     "requires",    "repeats",
-                                   "import", "unit",     "assert",  "sweep",     "over",        "with",
-                                   "ans",    "crew",     "markov",  "network",   "common_cause"};
+    std::vector<std::string> words{"ans"};
     for (const Command& command : commands()) words.emplace_back(command.name);
-    for (const Name& name : model_.names()) words.push_back(name.name);
+    for (const Name& name : model_.names()) {
+      if (name.kind != "term") words.push_back(name.name);
+    }
     return words;
   }
 

@@ -7,7 +7,7 @@ foreach(path IN LISTS modules)
   file(READ ${path} text)
   string(APPEND entries "    {\"${name}\", R\"module(${text})module\"},\n")
 endforeach()
-file(WRITE ${OUTPUT} "#include \"compiler/sema/library.h\"
+file(WRITE ${OUTPUT} "#include \"compiler/sema/load/library.h\"
 
 std::span<const rel::sema::LibraryModule> rel::sema::library_modules() {
   static constexpr LibraryModule modules[] = {

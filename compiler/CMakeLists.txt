@@ -10,10 +10,10 @@ add_custom_command(
 rel_add_objects(rel_syntax syntax support)
 target_sources(rel_syntax PRIVATE ${generated}/RelLexer.cpp ${generated}/RelParser.cpp)
 target_include_directories(rel_syntax SYSTEM PRIVATE ${generated} ${REL_ANTLR_INCLUDE_DIR})
-target_link_libraries(rel_syntax PUBLIC ${REL_ANTLR_LIBRARY} pugixml::pugixml)
+target_link_libraries(rel_syntax PUBLIC ${REL_ANTLR_LIBRARY})
 # ANTLR 4.7 writes u8 literals that C++20 gives another type.
 set_source_files_properties(${generated}/RelLexer.cpp ${generated}/RelParser.cpp
-                            PROPERTIES COMPILE_OPTIONS "-fno-char8_t;-w")
+                            PROPERTIES COMPILE_OPTIONS "-fno-char8_t;-w" SKIP_PRECOMPILE_HEADERS ON)
 
 file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/stdlib/*.rel)
 add_custom_command(
@@ -22,9 +22,15 @@ add_custom_command(
           -P ${PROJECT_SOURCE_DIR}/cmake/EmbedLibrary.cmake
   DEPENDS ${modules} ${PROJECT_SOURCE_DIR}/cmake/EmbedLibrary.cmake
   COMMENT "Embedding the standard library")
-rel_add_objects(rel_sema sema)
+rel_add_objects(rel_sema sema/load sema/values sema/eval sema/declare)
 target_sources(rel_sema PRIVATE ${generated}/library.cpp)
-target_link_libraries(rel_sema PRIVATE pugixml::pugixml)
+
+rel_add_objects(rel_functions sema/builtins sema/query views exchange/open_psa/out)
+rel_optimise_lightly(rel_functions)
+
+rel_add_objects(rel_exchange exchange/open_psa/in)
+target_sources(rel_functions PRIVATE exchange/formats.cpp)
+target_link_libraries(rel_exchange PUBLIC pugixml::pugixml)
 
 rel_add_objects(rel_model model logic kernel)
 target_link_libraries(rel_model PRIVATE Boost::headers)

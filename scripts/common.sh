@@ -3,6 +3,14 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build="$root/build"
 
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1 </dev/null) && return
+  echo "$output" >&2
+  return 1
+}
+
 # Installs the missing packages of the given groups in scripts/packages.
 install_packages() {
   local package group missing=()
@@ -18,8 +26,8 @@ install_packages() {
   echo "Installing missing packages: ${missing[*]}" >&2
   local as_root=(env DEBIAN_FRONTEND=noninteractive)
   ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
-  "${as_root[@]}" apt-get update -qq >&2 </dev/null
-  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+    quietly "${as_root[@]}" apt-get update -qq
+  quietly "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
 # Configures build/ with the given options. A folder that exists keeps its generator.

@@ -67,7 +67,7 @@ class Wrappers {
     auto* view = llvm::StructType::get(ir_.getPtrTy(), ir_.getDoubleTy());
     std::vector<llvm::Constant*> views;
     views.reserve(program.tables.size());
-    for (const model::Table& table : program.tables) {
+    for (const model::NumberTable& table : program.tables) {
       views.push_back(llvm::ConstantStruct::get(
           view, {numbers(*table),
                  llvm::ConstantFP::get(ir_.getDoubleTy(), static_cast<double>(table->size() - 1))}));

@@ -41,29 +41,29 @@ std::vector<Term> LawAlgebra::tabulated(NodeId variable, const std::vector<Term>
   return results_of(graph, {model::Method::tabulated, 0}, variable, bodies, {point});
 }
 
-Cast cast_of(const LawAlgebra& algebra, NodeId subject) {
-  const model::Structures& structures = algebra.catalogue.structures();
+ComponentLaws component_laws_of(const LawAlgebra& algebra, NodeId subject) {
+  const logic::Structures& structures = algebra.catalogue.structures();
   const model::Node node = algebra.graph[subject];
   const bool is_mission = node.op == model::Op::mission;
-  Cast cast{is_mission ? structures.mission(node.detail).requirements
-                       : std::vector{make_id<model::StructureId>(node.detail)},
-            {},
-            {}};
-  const auto phases = std::ssize(cast.requirements);
+  ComponentLaws items{is_mission ? structures.mission(node.detail).requirements
+                                 : std::vector{make_id<model::StructureId>(node.detail)},
+                      {},
+                      {}};
+  const auto phases = std::ssize(items.requirements);
   const auto operands = algebra.graph.operands(subject);
   auto next = operands.begin() + (is_mission ? phases : 0);
   for (const model::ComponentId id : is_mission ? structures.mission(node.detail).components
-                                                : structures.components(cast.requirements[0])) {
-    cast.laws.emplace(id, Nodes(next, next + phases));
+                                                : structures.components(items.requirements[0])) {
+    items.laws.emplace(id, Nodes(next, next + phases));
     next += phases;
   }
-  for (; next != operands.end(); next += phases) cast.outsiders.emplace_back(next, next + phases);
-  return cast;
+  for (; next != operands.end(); next += phases) items.outsiders.emplace_back(next, next + phases);
+  return items;
 }
 
 Regimes peeled(const LawAlgebra& algebra, Regimes regimes) {
   for (Regime& regime : regimes) {
-    while (is_family(algebra.graph, regime.law, "accelerated"))
+    while (is_family(algebra.graph, regime.law, model::Family::accelerated))
       regime = {algebra.graph.operand(regime.law, 0), regime.pace * algebra.operand(regime.law, 1)};
   }
   return regimes;

@@ -12,7 +12,7 @@ namespace rel::kernel {
 struct LawAlgebra {
   model::Graph& graph;
   logic::Catalogue& catalogue;
-  model::Survey& survey;
+  model::PropertyCache& properties;
   std::function<model::Term(model::NodeId number)> lower;
   std::function<model::Survival(model::NodeId law, model::Term t)> survival;
   std::function<model::Term(model::NodeId law, const model::Survival& chances)> inverse;
@@ -24,7 +24,7 @@ struct LawAlgebra {
   }
   [[nodiscard]] std::optional<model::Term> rate(model::NodeId law) const;
   [[nodiscard]] bool is_repaired(model::NodeId law) const {
-    return graph.has(law, model::has_process) && survey.of(law).is_repaired;
+    return graph.has(law, model::has_process) && properties.of(law).is_repaired;
   }
 
   // The integrals from 0 to `end` of some formulas in `variable`, across the given jumps and their periods.
@@ -40,12 +40,12 @@ struct LawAlgebra {
 };
 
 // The law of everything that plays a part in a `life` or `mission`, in each of its phases.
-struct Cast {
+struct ComponentLaws {
   std::vector<model::StructureId> requirements;
   std::map<model::ComponentId, model::Nodes> laws;
   std::vector<model::Nodes> outsiders;  // they only compete for crews
 };
-Cast cast_of(const LawAlgebra& algebra, model::NodeId subject);
+ComponentLaws component_laws_of(const LawAlgebra& algebra, model::NodeId subject);
 
 // In one phase, an item follows `law` and ages `pace` times as fast as the mission goes on.
 struct Regime {

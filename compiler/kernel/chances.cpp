@@ -20,15 +20,15 @@ using model::Survival;
 using model::Term;
 using Question = ChainFormula::Question;
 
-Chances::Chances(Lowering& lowering, NodeId subject, Sense sense)
+Chances::Chances(Lowering& lowering, NodeId subject, Aspect aspect)
     : lowering_(lowering),
       graph_(lowering.graph()),
       subject_(subject),
-      sense_(sense),
-      may_be_negative_(lowering.survey().of(subject).reaches_below_zero),
+      aspect_(aspect),
+      may_be_negative_(lowering.properties().of(subject).reaches_below_zero),
       algebra_{graph_,
                lowering.catalogue(),
-               lowering.survey(),
+               lowering.properties(),
                [this](NodeId number) { return argument(number); },
                [this](NodeId law, Term t) { return of(law, t); },
                [this](NodeId law, const Survival& chances) {
@@ -43,7 +43,7 @@ Term Chances::argument(NodeId number) {
   return {graph_, lowered};
 }
 
-Term Chances::witness() const {
+Term Chances::nan_guard() const {
   std::vector<Term> terms;
   terms.reserve(open_arguments_.size());
   for (const NodeId argument : open_arguments_) terms.push_back(Term(graph_, argument) * 0);
@@ -93,11 +93,11 @@ model::LawView Chances::view_of(NodeId law) {
 MissionFormula& Chances::mission() { return mission_ ? *mission_ : mission_.emplace(algebra_, subject_); }
 
 Question Chances::question() const {
-  return sense_ == Sense::settled ? Question::long_run : Question::at_time;
+  return aspect_ == Aspect::settled ? Question::long_run : Question::at_time;
 }
 
 Survival Chances::of(NodeId law, Term t) {
-  if (sense_ == Sense::settled && !algebra_.is_repaired(law) && t.is_tagged()) t = model::infinity;
+  if (aspect_ == Aspect::settled && !algebra_.is_repaired(law) && t.is_tagged()) t = model::infinity;
   const std::pair key(law, t.in(graph_));
   if (const auto found = done_.find(key); found != done_.end()) return found->second;
   const Survival chances = with_stack([&] { return anew(law, t); });
@@ -107,23 +107,24 @@ Survival Chances::of(NodeId law, Term t) {
 Survival Chances::anew(NodeId law, Term t) {
   if (graph_[law].op == Op::mission) return mission().survival(t);
   if (graph_[law].op == Op::life) return of_life(law, t);
-  if (is_family(graph_, law, "_mode")) {
+  if (is_family(graph_, law, model::Family::mode)) {
     const Incidence& states = incidence(whole_of(graph_, law), t);
     return {states.besides({position_of(graph_, law)}), states.failed[position_of(graph_, law)]};
   }
-  if (is_family(graph_, law, "_repaired") && sense_ != Sense::unfailed)
-    return sense_ == Sense::settled ? settled_state(algebra_, law, offset_, t)
-                                    : state_at(algebra_, law, at_least(t, 0));
+  if (is_family(graph_, law, model::Family::repaired) && aspect_ != Aspect::unfailed)
+    return aspect_ == Aspect::settled ? settled_state(algebra_, law, offset_, t)
+                                      : state_at(algebra_, law, at_least(t, 0));
   if (graph_[law].op == Op::chain || family_of(graph_, law).survival == nullptr) return of_process(law, t);
   const model::LawFamily& family = family_of(graph_, law);
-  if (sense_ == Sense::settled && family.name == "accelerated" && !algebra_.survey.of(law).tests.empty())
+  if (aspect_ == Aspect::settled && family.kind == model::Family::accelerated &&
+      !algebra_.properties.of(law).tests.empty())
     throw NeedsSimulation("the tests of a law that is accelerated have no long run here");
   return family.survival(view_of(law), family.needs_positive_time && may_be_negative_ ? at_least(t, 0) : t);
 }
 
 Survival Chances::of_process(NodeId law, Term t) {
-  if (is_family(graph_, law, "_over_time")) {
-    if (sense_ != Sense::at_time) {
+  if (is_family(graph_, law, model::Family::over_time)) {
+    if (aspect_ != Aspect::at_time) {
       syntax::fail({},
                    "an event's probability is given as a function of time, which says nothing of its first "
                    "failure or its long run",
@@ -135,7 +136,7 @@ Survival Chances::of_process(NodeId law, Term t) {
   if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return group_survival(algebra_, law, t);
   Automata automata(algebra_);
   Automaton automaton = automata.of({{law}});
-  if (sense_ == Sense::unfailed) automaton = until_failure(std::move(automaton));
+  if (aspect_ == Aspect::unfailed) automaton = until_failure(std::move(automaton));
   return ChainFormula(automata, std::move(automaton), question())
       .survival({0, 0, may_be_negative_ ? at_least(t, 0) : t});
 }
@@ -151,7 +152,7 @@ const Incidence& Chances::incidence(NodeId law, Term t) {
 // If modes exclude each other in it, `structure` becomes the one that the formula is of.
 StructureFormula Chances::formula_of(StructureId& structure, const std::function<NodeId(ComponentId)>& law_of,
                                      Term t) {
-  model::Structures& structures = algebra_.catalogue.structures();
+  logic::Structures& structures = algebra_.catalogue.structures();
   std::map<ComponentId, Survival> taken_in_turn;
   if (structures.has_modes()) {
     std::map<ComponentId, std::vector<ComponentId>> by_owner;
@@ -161,7 +162,7 @@ StructureFormula Chances::formula_of(StructureId& structure, const std::function
     for (const auto& [owner, kin] : by_owner) {
       if (kin.size() == 1) continue;
       const Incidence& states =
-          incidence(whole_of(graph_, law_of(kin[0])), sense_ == Sense::settled ? model::infinity : t);
+          incidence(whole_of(graph_, law_of(kin[0])), aspect_ == Aspect::settled ? model::infinity : t);
       std::vector<std::size_t> modes;
       std::vector<Term> events;
       for (const ComponentId id : kins.emplace_back(kin))
@@ -184,21 +185,21 @@ Survival Chances::of_life(NodeId life, Term t) {
     for (const NodeId law : graph_.copy_operands(life)) components.push_back(of(law, t));
     return StructureFormula(algebra_.catalogue.decomposition(whole), components, graph_.budget()).result();
   }
-  const Cast cast = cast_of(algebra_, life);
+  const ComponentLaws items = component_laws_of(algebra_, life);
   const auto plain = [&](StructureId structure) {
     return formula_of(
-               structure, [&](ComponentId id) { return cast.laws.at(id)[0]; }, t)
+               structure, [&](ComponentId id) { return items.laws.at(id)[0]; }, t)
         .result();
   };
   if (!algebra_.is_repaired(life)) return plain(whole);
   const Term positive = may_be_negative_ ? at_least(t, 0) : t;
-  if (sense_ != Sense::unfailed) return over_crews(algebra_, cast, question(), positive, plain);
-  const Split split = split_by_repair(algebra_, cast);
+  if (aspect_ != Aspect::unfailed) return over_crews(algebra_, items, question(), positive, plain);
+  const Split split = split_by_repair(algebra_, items);
   std::vector<Survival> parts{plain(split.plain.requirements[0])};
   Automata automata(algebra_);
   // Equal groups share one solution.
   std::map<Automaton, Survival> solved;
-  for (const Cast& group : split.chains) {
+  for (const ComponentLaws& group : split.chains) {
     const Automaton automaton = product(automata, group, true);
     if (!solved.contains(automaton))
       solved.emplace(automaton,
@@ -217,7 +218,7 @@ std::optional<Term> Chances::exact_mean(NodeId law) {
   if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return sum_of_means(algebra_, law);
   if (graph_[law].op == Op::chain || is_group(graph_, law)) return mean_of(automata.of({{law}}));
   if (graph_[law].op != Op::life) return {};
-  const Split split = split_by_repair(algebra_, cast_of(algebra_, law));
+  const Split split = split_by_repair(algebra_, component_laws_of(algebra_, law));
   const model::Structure plain = algebra_.catalogue.structures()[split.plain.requirements[0]];
   if (split.chains.empty() && plain.gate == model::Gate::component)
     return with_stack([&] { return exact_mean(split.plain.laws.at(make_id<ComponentId>(plain.detail))[0]); });
@@ -228,18 +229,18 @@ std::optional<Term> Chances::exact_mean(NodeId law) {
 // Those of components that depend on others have no meaning; the caller finds them another way.
 std::vector<Term> Chances::influences(Term t) {
   if (graph_[subject_].op == Op::mission) return mission().influences(t);
-  const model::Structures& structures = algebra_.catalogue.structures();
-  const Cast cast = cast_of(algebra_, subject_);
-  StructureId structure = cast.requirements[0];
+  const logic::Structures& structures = algebra_.catalogue.structures();
+  const ComponentLaws items = component_laws_of(algebra_, subject_);
+  StructureId structure = items.requirements[0];
   const std::vector<Influence> found = formula_of(
-                                           structure, [&](ComponentId id) { return cast.laws.at(id)[0]; }, t)
+                                           structure, [&](ComponentId id) { return items.laws.at(id)[0]; }, t)
                                            .influences();
   std::unordered_map<ComponentId, std::size_t> positions;
   for (const ComponentId id : structures.components(structure)) positions.emplace(id, positions.size());
   std::vector<Term> results;
-  for (const ComponentId id : structures.components(cast.requirements[0])) {
+  for (const ComponentId id : structures.components(items.requirements[0])) {
     const Influence& own = found[positions.at(id)];
-    append_influence(results, of(cast.laws.at(id)[0], t).failed, own);
+    append_influence(results, of(items.laws.at(id)[0], t).failed, own);
   }
   return results;
 }

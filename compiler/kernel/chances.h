@@ -10,13 +10,13 @@ namespace rel::kernel {
 
 class Chances {
  public:
-  enum class Sense : std::uint8_t {
+  enum class Aspect : std::uint8_t {
     unfailed,  // it has worked all along
     at_time,   // it works now
     settled,   // it works after a long time. Then t only serves to count failures by, as a derivative
   };
 
-  Chances(Lowering& lowering, model::NodeId subject, Sense sense);
+  Chances(Lowering& lowering, model::NodeId subject, Aspect aspect);
   Chances(const Chances&) = delete;
   Chances& operator=(const Chances&) = delete;
   ~Chances() = default;
@@ -28,7 +28,7 @@ class Chances {
   std::optional<model::Term> exact_mean(model::NodeId law);
 
   // NaN if an argument of any law is, which is how an argument outside its domain arrives.
-  [[nodiscard]] model::Term witness() const;
+  [[nodiscard]] model::Term nan_guard() const;
   // The sum of the chances that each law so far has failed, leaving out what is inside an integral.
   [[nodiscard]] model::Term all_failures(model::Term t) const;
 
@@ -61,7 +61,7 @@ class Chances {
   Lowering& lowering_;
   model::Graph& graph_;
   model::NodeId subject_;
-  Sense sense_;
+  Aspect aspect_;
   bool may_be_negative_;
   model::Term offset_;
   LawAlgebra algebra_;

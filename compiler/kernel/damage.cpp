@@ -22,8 +22,9 @@ class Damage {
   [[nodiscard]] Wear of(std::vector<Regime> regimes) const {
     regimes = peeled(algebra_, std::move(regimes));
     if (are_alike(regimes)) return by_age(regimes);
-    if (are_all(regimes, "competing") || are_all(regimes, "_modes")) return by_cause(regimes);
-    if (are_all(regimes, "weakest_link")) return by_link(regimes);
+    if (are_all(regimes, model::Family::competing) || are_all(regimes, model::Family::modes))
+      return by_cause(regimes);
+    if (are_all(regimes, model::Family::weakest_link)) return by_link(regimes);
     const std::optional<Regimes> rescaled = on_one_law(regimes);
     return rescaled ? by_age(*rescaled) : by_exposure(regimes);
   }
@@ -32,7 +33,7 @@ class Damage {
     if (are_alike(regimes)) return regimes;
     if (std::ranges::all_of(regimes,
                             [&](const Regime& regime) { return algebra_.rate(regime.law).has_value(); })) {
-      const NodeId unit = make_law(graph_, "exponential", {graph_.constant(1)});
+      const NodeId unit = make_law(graph_, model::Family::exponential, {graph_.constant(1)});
       for (Regime& regime : regimes) regime = {unit, regime.pace * *algebra_.rate(regime.law)};
       return regimes;
     }
@@ -46,7 +47,7 @@ class Damage {
   }
 
   // Whether all laws are of one family, with as many operands.
-  [[nodiscard]] bool are_all(const Regimes& regimes, std::string_view family) const {
+  [[nodiscard]] bool are_all(const Regimes& regimes, model::Family family) const {
     return std::ranges::all_of(regimes, [&](const Regime& regime) {
       return is_family(graph_, regime.law, family) &&
              graph_[regime.law].count == graph_[regimes[0].law].count;
@@ -75,7 +76,7 @@ class Damage {
         return;
       }
     }
-    regime = {graph_.make(Op::law, operands, model::family_index(family_of(graph_, regime.law).name)), pace};
+    regime = {graph_.make(Op::law, operands, model::family_index(family_of(graph_, regime.law).kind)), pace};
   }
 
   [[nodiscard]] Wear by_age(const std::vector<Regime>& regimes) const {
@@ -150,7 +151,8 @@ class Damage {
       return syntax::Diagnostic(
           syntax::Severity::error, {},
           "a component's law changes to one that has no unique age for the damage done so far",
-          "a fixed law cannot change, and no law while it is free of failures; use accelerated(law, factor)");
+          "a fixed law cannot change, and no law where it is flat or its F is below 1e-308; use "
+          "accelerated(law, factor)");
     };
     const Term refusal(graph_, graph_.fail(site, age.in(graph_)));
     const auto probe = [&](Term t) { return algebra_.survival(next, t); };

@@ -90,8 +90,22 @@ Term pull_back(const model::Node& node, std::span<const Term> x, Term value, std
     case Op::special: return scaled(special_partial(make_id<model::Special>(node.detail), x, value, which));
     case Op::derived: return which == 1 ? adjoint : 0;
     case Op::slope: return which == 1 ? scaled(x[0]) : 0;
-    default: return 0;
+    case Op::round_down:
+    case Op::constant:
+    case Op::variable:
+    case Op::gather:
+    case Op::fail:
+    case Op::routine:
+    case Op::result:
+    case Op::function:
+    case Op::law:
+    case Op::chain:
+    case Op::life:
+    case Op::mission:
+    case Op::measure:
+    case Op::gradient: break;
   }
+  return 0;
 }
 
 // One backward pass. Inside a routine's body it stops at the values that do not vary with the routine's
@@ -166,7 +180,7 @@ class Pass {
       const Adjoints partials = Pass(graph_, active_, variable).run(body);
       if (partials.empty()) continue;
       const std::vector<Term> slopes =
-          routine.method >= Method::quantile
+          traits(routine.method).kind == model::MethodTraits::Kind::search
               ? slopes_of_root(variable, body, value, partials, routine.method == Method::quantile)
               : slopes_of_total(id, position, value, partials);
       std::size_t next = 0;
@@ -219,7 +233,7 @@ class Pass {
   // or the step that a moving kink leaves in a first derivative.
   void check_smooth(NodeId id, NodeId body) const {
     const model::Routine routine = graph_.routine(id);
-    if (routine.method < Method::statistics || routine.method > Method::unit_integral) return;
+    if (!traits(routine.method).is_mean) return;
     const auto operands = graph_.operands(id);
     const auto is_active = [&](NodeId node) { return active_.contains(node); };
     if (routine.bodies > 1 && (routine.method == Method::unit_integral ||
@@ -235,7 +249,7 @@ class Pass {
       if (!is_active(node) || !graph_.depends_on(node, operands[0]) || !seen.insert(node).second) continue;
       const Op op = graph_[node].op;
       const auto inner = graph_.operands(node);
-      const bool is_comparison = op >= Op::if_less && op <= Op::if_equal &&
+      const bool is_comparison = is_choice(op) &&
                                  (graph_.is_constant(inner[2], 1) || graph_.is_constant(inner[2], 0)) &&
                                  (graph_.is_constant(inner[3], 1) || graph_.is_constant(inner[3], 0));
       if (is_comparison || op == Op::round_down) {
@@ -277,7 +291,7 @@ class Pass {
     const Nodes old = graph_.copy_operands(id);
     const Term body(graph_, old[1 + position % routine.bodies]);
     const bool is_extreme = routine.method == Method::minimum || routine.method == Method::maximum;
-    const bool is_approximate = routine.method > Method::statistics;
+    const bool is_approximate = traits(routine.method).kind == model::MethodTraits::Kind::approximation;
     const Term guide = is_extreme                            ? if_equal(body, value, 1, 0)
                        : routine.method == Method::tabulated ? body
                                                              : Term(graph_, old[1]);

@@ -11,8 +11,11 @@ using model::Nodes;
 using model::Op;
 using model::Term;
 
-Lowering::Lowering(model::Graph& graph, model::Structures& structures)
-    : graph_(graph), catalogue_(structures, graph.budget()), survey_(graph), time_(graph.new_variable()) {}
+Lowering::Lowering(model::Graph& graph, logic::Structures& structures)
+    : graph_(graph),
+      catalogue_(structures, graph.budget()),
+      properties_(graph),
+      time_(graph.new_variable()) {}
 
 NodeId Lowering::lower(NodeId formula) {
   if (!graph_.has(formula, model::is_abstract)) return formula;

@@ -11,7 +11,7 @@ namespace rel::kernel {
 
 class Lowering {
  public:
-  Lowering(model::Graph& graph, model::Structures& structures);
+  Lowering(model::Graph& graph, logic::Structures& structures);
 
   // `formula` is a number, not a law. Whatever has been lowered once is remembered.
   model::NodeId lower(model::NodeId formula);
@@ -20,10 +20,10 @@ class Lowering {
 
   model::Graph& graph() { return graph_; }
   logic::Catalogue& catalogue() { return catalogue_; }
-  model::Survey& survey() { return survey_; }
+  model::PropertyCache& properties() { return properties_; }
 
  private:
-  class Subject;
+  class LawMeasures;
 
   model::NodeId lower_anew(model::NodeId formula);
   std::vector<model::Term> measure(model::NodeId id);
@@ -32,7 +32,7 @@ class Lowering {
 
   model::Graph& graph_;
   logic::Catalogue catalogue_;
-  model::Survey survey_;
+  model::PropertyCache properties_;
   model::NodeId time_;
   std::unordered_map<model::NodeId, model::NodeId> lowered_;
   std::map<model::NodeId, std::vector<model::Term>> results_;

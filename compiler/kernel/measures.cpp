@@ -22,15 +22,15 @@ using model::Term;
 using model::underflowing;
 
 // The measures of one law.
-class Lowering::Subject {
+class Lowering::LawMeasures {
  public:
-  Subject(Lowering& lowering, NodeId law, NodeId variable)
+  LawMeasures(Lowering& lowering, NodeId law, NodeId variable)
       : lowering_(lowering),
         graph_(lowering.graph_),
         law_(law),
         variable_(variable),
-        landmarks_(lowering.survey_.of(law)),
-        chances_(lowering, law, Chances::Sense::unfailed) {}
+        own_(lowering.properties_.of(law)),
+        chances_(lowering, law, Chances::Aspect::unfailed) {}
 
   Term reliability(Term t) { return checked(probability(at(t).works)); }
   Term unreliability(Term t) { return checked(probability(at(t).failed)); }
@@ -70,9 +70,9 @@ class Lowering::Subject {
     constexpr double undefined = -1;
     chances_.assume_positive_time();
     Nodes operands{variable_, hazard(t, undefined, undefined).in(graph_), at(t).works.in(graph_),
-                   witness().in(graph_)};
-    add_points(operands, landmarks_.kinks);
-    add_points(operands, cluster_points(graph_, landmarks_));
+                   nan_guard().in(graph_)};
+    add_points(operands, own_.kinks);
+    add_points(operands, cluster_points(graph_, own_));
     const Term place = result(graph_.routine({Method::peak, 2}, operands, model::uses_root_finding), 0);
     return if_equal(place, infinity, infinity, hazard(place, infinity, infinity));
   }
@@ -85,16 +85,16 @@ class Lowering::Subject {
       const Term first = chances_.mission().time_in_cycle(std::nullopt);
       const Term later = chances_.mission().time_in_cycle(Term(graph_, variable_));
       const NodeId rest =
-          graph_.routine({Method::series, 1}, Nodes{variable_, later.in(graph_), witness().in(graph_)},
+          graph_.routine({Method::series, 1}, Nodes{variable_, later.in(graph_), nan_guard().in(graph_)},
                          model::uses_quadrature);
       return {with_resolved_clusters(first + result(rest, 0)), fused(1e-11, first, result(rest, 1))};
     }
     chances_.prepare_for_integral();
     const Term works = at({graph_, variable_}).works;
-    Nodes operands{variable_, works.in(graph_), witness().in(graph_)};
-    add_points(operands, landmarks_.kinks);
+    Nodes operands{variable_, works.in(graph_), nan_guard().in(graph_)};
+    add_points(operands, own_.kinks);
     // R shows where it drops, but its derivative is a peak that a quadrature must be led to.
-    if (works.is_tagged()) add_points(operands, cluster_points(graph_, landmarks_));
+    if (works.is_tagged()) add_points(operands, cluster_points(graph_, own_));
     const NodeId integral = graph_.routine({Method::mean_life, 1}, operands, model::uses_quadrature);
     return {with_resolved_clusters(result(integral, 0)), result(integral, 1)};
   }
@@ -104,7 +104,7 @@ class Lowering::Subject {
     const Term t(graph_, variable_);
     const Survival chances = at(graph_.has(law_, model::has_tag) || p.is_tagged() ? tagged(t) : t);
     const Term excess = if_less_equal(p, 0.5, chances.failed - p, complement - chances.works);
-    const Term lowest = landmarks_.reaches_below_zero && graph_[law_].op != Op::mission ? -infinity : 0.0;
+    const Term lowest = own_.reaches_below_zero && graph_[law_].op != Op::mission ? -infinity : 0.0;
     const NodeId root = graph_.routine(
         {Method::quantile, 1},
         Nodes{variable_, excess.in(graph_), checked(at_most(p, complement)).in(graph_), lowest.in(graph_)},
@@ -121,7 +121,7 @@ class Lowering::Subject {
 
   std::vector<Term> influences(Term t) {
     std::vector<Term> results = chances_.influences(t);
-    const Term soundness = provided(t, witness());
+    const Term soundness = provided(t, nan_guard());
     for (Term& value : results) value = provided(soundness, value);
     return results;
   }
@@ -137,8 +137,8 @@ class Lowering::Subject {
   Term result(NodeId routine, std::size_t position) { return {graph_, graph_.result(routine, position)}; }
   Term tagged(Term t) { return {graph_, graph_.new_tag(t.in(graph_))}; }
 
-  [[nodiscard]] Term witness() const { return chances_.witness(); }
-  [[nodiscard]] Term checked(Term value) const { return provided(witness(), value); }
+  [[nodiscard]] Term nan_guard() const { return chances_.nan_guard(); }
+  [[nodiscard]] Term checked(Term value) const { return provided(nan_guard(), value); }
 
   Term by_time(Term x, Term t) { return differentiate(graph_, x.in(graph_), {t.in(graph_)})[0]; }
 
@@ -155,7 +155,7 @@ class Lowering::Subject {
                                 "widen it a little, or compare two values with `with`");
     };
     Term tangent = mean;
-    for (const model::Cluster& cluster : landmarks_.clusters) {
+    for (const model::Cluster& cluster : own_.clusters) {
       const Term centre(graph_, lowering_.lower(cluster.centre.in(graph_)));
       if (!centre.is_tagged()) continue;
       const Term width(graph_, lowering_.lower(cluster.width.in(graph_)));
@@ -169,7 +169,7 @@ class Lowering::Subject {
   // differentiation cannot see.
   Term rate_of(Term total, Term t, Term at_pole) {
     const Term rate = provided(t + 0 * at_most(total, 1), by_time(total, t));
-    if (!landmarks_.has_pole) return rate;
+    if (!own_.has_pole) return rate;
     return if_equal(by_time(chances_.all_failures(t), t), infinity, if_less(rate, infinity, at_pole, rate),
                     rate);
   }
@@ -180,7 +180,7 @@ class Lowering::Subject {
   model::Graph& graph_;
   NodeId law_;
   NodeId variable_;
-  const model::Landmarks& landmarks_;
+  const model::LawProperties& own_;
   Chances chances_;
 };
 
@@ -197,9 +197,8 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
   }
   std::vector<Term> x;
   for (std::size_t i = 1; i < operands.size(); ++i) x.emplace_back(graph_, lower(operands[i]));
-  if (kind >= Measure::availability && kind != Measure::simulation)
-    return state_measure(*this, kind, operands[0], x);
-  Subject subject(*this, operands[0], graph_.depends_on(id, time_) ? graph_.new_variable() : time_);
+
+  LawMeasures subject(*this, operands[0], graph_.depends_on(id, time_) ? graph_.new_variable() : time_);
   // A time that is NaN must spoil the answer even if no law looks at it.
   const auto at_time = [&](Term value) { return provided(x[0], value); };
   switch (kind) {
@@ -215,8 +214,17 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
     case Measure::peak_hazard: return {subject.peak_hazard()};
     case Measure::quantile: return subject.quantile(x[0], x[1]);
     case Measure::draw: return {subject.draw(x[0], x[1])};
-    default: return subject.influences(x[0]);
+    case Measure::influences: return subject.influences(x[0]);
+    case Measure::availability: return state_chances(*this, operands[0], x[0], x[1], true);
+    case Measure::unavailability: return state_chances(*this, operands[0], x[0], x[1], false);
+    case Measure::mean_unavailability: return mean_state_chances(*this, operands[0], x[0]);
+    case Measure::state_influences: return state_influences(*this, operands[0], x[0], x[1]);
+    case Measure::downtime: return {state_chances(*this, operands[0], infinity, x[1], false)[0] * x[0]};
+    case Measure::frequency: return {failure_frequency(*this, operands[0], x[1])};
+    case Measure::mean_up_time: return {mean_spell(*this, operands[0], x[1], true)};
+    case Measure::mean_down_time: return {mean_spell(*this, operands[0], x[1], false)};
   }
+  __builtin_unreachable();
 }
 
 }  // namespace rel::kernel

@@ -107,7 +107,7 @@ class MissionFormula::Outlook {
 
   // For the leading stretches, which are those of one owner's modes.
   void add_modes(std::span<const logic::Stretch> stretches, std::vector<Survival>& variables) {
-    const model::Structures& structures = catalogue_.structures();
+    const logic::Structures& structures = catalogue_.structures();
     const ComponentId owner = structures.owner(stretches[0].component);
     std::map<std::size_t, Incidence> known;
     const auto at = [&](std::size_t checkpoint) -> const Incidence& {
@@ -159,13 +159,13 @@ MissionFormula::MissionFormula(const LawAlgebra& algebra, NodeId mission)
       catalogue_(algebra.catalogue),
       plan_(catalogue_.structures().mission(algebra.graph[mission].detail)),
       starts_{0},
-      plain_(cast_of(algebra, mission)) {
+      plain_(component_laws_of(algebra, mission)) {
   for (std::size_t phase = 0; phase < plan_.requirements.size(); ++phase)
     starts_.push_back(starts_.back() + durations_.emplace_back(algebra.operand(mission, phase)));
   if (algebra.graph.has(mission, model::has_process)) {
     Split split = split_by_repair(algebra, plain_);
     Automata automata(algebra);
-    for (const Cast& group : split.chains) {
+    for (const ComponentLaws& group : split.chains) {
       chains_.emplace_back(automata, product(automata, group, true), ChainFormula::Question::at_time,
                            durations_);
       for (const auto& [id, laws] : group.laws) split.plain.laws.erase(id);

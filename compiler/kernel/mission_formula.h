@@ -39,7 +39,7 @@ class MissionFormula {
   const model::MissionPlan& plan_;
   std::vector<model::Term> durations_;
   std::vector<model::Term> starts_;  // of each phase, and of the next cycle
-  Cast plain_;                       // what no repair ties together
+  ComponentLaws plain_;              // what no repair ties together
   std::vector<ChainFormula> chains_;
   std::map<model::ComponentId, Wear> wear_;
   std::map<model::ComponentId, ModeWear> modes_;  // by their owner

@@ -85,14 +85,14 @@ class Modes {
         others = other == mode ? others : others * causes[other].works;
       const Term density = differentiate(graph_, causes[mode].failed.in(graph_), {moving})[0];
       bodies.push_back(if_equal(causes[mode].works, 0, 0, times(density, others)));
-      const model::Landmarks& marks = algebra_.survey.of(causes_[end.phase][mode]);
+      const model::LawProperties& found = algebra_.properties.of(causes_[end.phase][mode]);
       // Whatever changes the age at which the phase begins moves a jump of the density, too.
-      const Term begun = marks.has_jump ? wear_[mode]({end.cycles, end.phase, 0}).failed : 0;
-      for (const Term written : marks.kinks) {
+      const Term begun = found.has_jump ? wear_[mode]({end.cycles, end.phase, 0}).failed : 0;
+      for (const Term written : found.kinks) {
         const Term kink = algebra_.lower(written.in(graph_));
         jumps.emplace_back(derived(kink, kink + slope(1, begun)), model::infinity);
       }
-      for (const Term point : cluster_points(graph_, marks))
+      for (const Term point : cluster_points(graph_, found))
         jumps.emplace_back(algebra_.lower(point.in(graph_)), model::infinity);
     }
     const std::vector<Term> gains = algebra_.integrals(variable, bodies, end.elapsed, jumps);
@@ -190,11 +190,11 @@ std::vector<Survival> in_turn(const std::vector<Term>& events, Term none) {
   return chances;
 }
 
-model::StructureId with_modes_in_turn(model::Structures& structures, model::StructureId structure,
+model::StructureId with_modes_in_turn(logic::Structures& structures, model::StructureId structure,
                                       const std::vector<std::vector<model::ComponentId>>& kins) {
   std::unordered_map<model::ComponentId, model::StructureId> replacements;
   for (const std::vector<model::ComponentId>& kin : kins) {
-    model::Structures::Members earlier;
+    logic::Structures::Members earlier;
     for (const model::ComponentId mode : kin) {
       replacements[mode] =
           structures.any({structures.negation(structures.all(earlier)), structures.component(mode)});

@@ -30,7 +30,7 @@ ModeWear accumulate_modes(const LawAlgebra& algebra, const model::Nodes& laws,
 std::vector<model::Survival> in_turn(const std::vector<model::Term>& events, model::Term none);
 
 // The same function of variables that are taken in turn.
-model::StructureId with_modes_in_turn(model::Structures& structures, model::StructureId structure,
+model::StructureId with_modes_in_turn(logic::Structures& structures, model::StructureId structure,
                                       const std::vector<std::vector<model::ComponentId>>& kins);
 
 }  // namespace rel::kernel

@@ -88,7 +88,7 @@ class Extractor {
     if (routine.method == model::Method::unit_integral) call.expected_points = points_of_a_rule;
     if (routine.method == model::Method::tabulated || routine.use == model::Routine::Use::last_resort)
       call.expected_points = 0;
-    if (routine.method <= model::Method::statistics)
+    if (traits(routine.method).kind == model::MethodTraits::Kind::over_list)
       call.expected_points = graph_.constant_value(arguments[0]).value_or(1);
     for (const NodeId argument : arguments) call.arguments.push_back(value_of(argument));
     const std::size_t together = routine.plan ? 1 : routine.bodies;
@@ -119,15 +119,12 @@ std::string list_values(std::span<const std::uint32_t> values) {
 }
 
 void print(const Program& program, const std::string& indent, std::string& out) {
-  constexpr std::array methods{"sum",       "product",       "minimum", "maximum",  "statistics",
-                               "mean_life", "unit_integral", "series",  "integral", "tabulated",
-                               "quantile",  "solve",         "peak",    "chain",    "simulation"};
   for (std::size_t index = 0; index < program.instructions.size(); ++index) {
     const Instruction& instruction = program.instructions[index];
     out += fmt::format("{}%{} = ", indent, index);
     if (instruction.op == Op::routine) {
       const Call& call = program.calls[instruction.detail];
-      out += fmt::format("{}{}, with the uniforms{}, of\n", methods[index_of(call.routine.method)],
+      out += fmt::format("{}{}, with the uniforms{}, of\n", traits(call.routine.method).name,
                          list_values(call.arguments), list_values(call.captures));
       for (const Program& body : call.bodies) print(body, indent + "    ", out);
       continue;

@@ -28,7 +28,7 @@ struct Program {
   std::vector<Instruction> instructions;
   std::vector<std::uint32_t> outputs;
   std::vector<Call> calls;
-  std::vector<model::Table> tables;
+  std::vector<model::NumberTable> tables;
   std::vector<model::Site> sites;
 };
 

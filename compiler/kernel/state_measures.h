@@ -5,8 +5,18 @@
 
 namespace rel::kernel {
 
-// From Measure::availability to Measure::mean_down_time.
-std::vector<model::Term> state_measure(Lowering& lowering, model::Measure kind, model::NodeId law,
-                                       const std::vector<model::Term>& arguments);
+// `period` is the time after which all tests recur, and an infinite `t` is the long run.
+
+// The chance that is asked for, and its complement.
+std::vector<model::Term> state_chances(Lowering& lowering, model::NodeId law, model::Term t,
+                                       model::Term period, bool of_working);
+// The averages of those of being failed and of working, up to `t`.
+std::vector<model::Term> mean_state_chances(Lowering& lowering, model::NodeId law, model::Term t);
+// As Measure::influences.
+std::vector<model::Term> state_influences(Lowering& lowering, model::NodeId law, model::Term t,
+                                          model::Term period);
+model::Term failure_frequency(Lowering& lowering, model::NodeId law, model::Term period);
+// The mean up time, or the mean down time.
+model::Term mean_spell(Lowering& lowering, model::NodeId law, model::Term period, bool of_working);
 
 }  // namespace rel::kernel

@@ -88,10 +88,10 @@ class Rise {
       }
       return;
     }
-    const model::Landmarks& marks = algebra.survey.of(chances_.subject());
-    for (const Term kink : marks.kinks) add_edge(algebra.lower(kink.in(graph_)), model::infinity);
+    const model::LawProperties& found = algebra.properties.of(chances_.subject());
+    for (const Term kink : found.kinks) add_edge(algebra.lower(kink.in(graph_)), model::infinity);
     const bool moves = moves_;
-    for (const Term point : cluster_points(graph_, marks))
+    for (const Term point : cluster_points(graph_, found))
       add_edge(algebra.lower(point.in(graph_)), model::infinity);
     moves_ = moves;
   }

@@ -10,9 +10,9 @@ namespace rel::logic {
 
 class Catalogue {
  public:
-  Catalogue(model::Structures& structures, const Budget& budget) : structures_(structures), budget_(budget) {}
+  Catalogue(Structures& structures, const Budget& budget) : structures_(structures), budget_(budget) {}
 
-  [[nodiscard]] model::Structures& structures() const { return structures_; }
+  [[nodiscard]] Structures& structures() const { return structures_; }
 
   const Decomposition& decomposition(model::StructureId structure) {
     if (!decompositions_.contains(structure))
@@ -26,7 +26,7 @@ class Catalogue {
   }
 
  private:
-  model::Structures& structures_;
+  Structures& structures_;
   const Budget& budget_;
   std::map<model::StructureId, Decomposition> decompositions_;
   std::map<std::vector<Demand>, PhasedDiagram> phased_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "compiler/logic/frontier.h"
+#include "compiler/logic/networks/frontier.h"
 #include "compiler/support/stack.h"
 
 namespace rel::logic {
@@ -15,8 +15,7 @@ using model::StructureId;
 
 class Copier {
  public:
-  Copier(const model::Structures& structures, const Budget& budget)
-      : structures_(structures), budget_(budget) {}
+  Copier(const Structures& structures, const Budget& budget) : structures_(structures), budget_(budget) {}
 
   Circuit run(StructureId root) {
     circuit_.root = copy(root);
@@ -50,7 +49,7 @@ class Copier {
     }
   }
 
-  const model::Structures& structures_;
+  const Structures& structures_;
   const Budget& budget_;
   Circuit circuit_;
   std::unordered_map<StructureId, Edge> done_;
@@ -82,7 +81,7 @@ void merge_gates(Circuit& circuit) {
   }
 }
 
-Circuit make_circuit(const model::Structures& structures, StructureId root, const Budget& budget) {
+Circuit make_circuit(const Structures& structures, StructureId root, const Budget& budget) {
   Circuit circuit = Copier(structures, budget).run(root);
   merge_gates(circuit);
   return circuit;

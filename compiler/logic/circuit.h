@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "compiler/logic/bdd.h"
-#include "compiler/model/structure.h"
+#include "compiler/logic/structures.h"
 
 namespace rel::logic {
 
@@ -27,7 +27,7 @@ struct Circuit {
   [[nodiscard]] const CircuitNode& operator[](Edge edge) const { return nodes[node_of(edge)]; }
 };
 
-Circuit make_circuit(const model::Structures& structures, model::StructureId root, const Budget& budget);
+Circuit make_circuit(const Structures& structures, model::StructureId root, const Budget& budget);
 
 // Merges a gate into its only parent where they are of one kind, and drops repeated inputs.
 void merge_gates(Circuit& circuit);

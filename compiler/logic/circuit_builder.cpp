@@ -75,8 +75,10 @@ Edge CircuitBuilder::copy(const CircuitNode& node, Edges inputs) {
     case Kind::at_least: return at_least(node.detail, std::move(inputs));
     case Kind::exclusive: return exclusive(inputs[0], inputs[1]);
     case Kind::diagram: return decide(node.diagram, std::move(inputs));
-    default: return intern({node.kind, node.detail, std::move(inputs)});
+    case Kind::truth:
+    case Kind::leaf: break;
   }
+  return intern({node.kind, node.detail, std::move(inputs)});
 }
 
 Circuit CircuitBuilder::rebuild(const Circuit& old, const Make& make) {

@@ -12,7 +12,15 @@ namespace {
 enum class Trend : std::uint8_t { always, never, rises, falls, mixed };
 
 Trend reversed_if(Trend trend, bool reverse) {
-  return reverse && trend != Trend::mixed ? make_id<Trend>(index_of(trend) ^ 1U) : trend;
+  if (!reverse) return trend;
+  switch (trend) {
+    case Trend::always: return Trend::never;
+    case Trend::never: return Trend::always;
+    case Trend::rises: return Trend::falls;
+    case Trend::falls: return Trend::rises;
+    case Trend::mixed: break;
+  }
+  return trend;
 }
 
 Trend trend_of_vote(std::size_t needed, const std::vector<Trend>& inputs) {
@@ -42,7 +50,7 @@ bool shows_both_trends(const Diagram& diagram, const std::vector<Trend>& inputs)
     };
     for (Edge edge = diagram.root; !is_terminal(edge); edge = step(edge)) {
       const std::uint32_t level = diagram.level(edge);
-      if (inputs[level] < Trend::rises) continue;
+      if (inputs[level] == Trend::always || inputs[level] == Trend::never) continue;
       const Edge high = end_of(diagram.branch(edge, level, true));
       if (high == end_of(diagram.branch(edge, level, false))) continue;
       seen[(high == Edge::yes) == (inputs[level] == Trend::rises) ? 0 : 1] = true;

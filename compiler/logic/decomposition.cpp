@@ -131,7 +131,7 @@ class Splitter {
 
 }  // namespace
 
-Decomposition decompose(const model::Structures& structures, model::StructureId root, const Budget& budget) {
+Decomposition decompose(const Structures& structures, model::StructureId root, const Budget& budget) {
   return Splitter(simplified(make_circuit(structures, root, budget), budget), budget).run();
 }
 

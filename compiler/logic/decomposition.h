@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "compiler/logic/bdd.h"
-#include "compiler/model/structure.h"
+#include "compiler/logic/structures.h"
 
 namespace rel::logic {
 
@@ -24,7 +24,7 @@ struct Decomposition {
   Edge root = Edge::yes;
 };
 
-Decomposition decompose(const model::Structures& structures, model::StructureId root, const Budget& budget);
+Decomposition decompose(const Structures& structures, model::StructureId root, const Budget& budget);
 
 // For `--emit bdd`.
 std::string print(const Decomposition& decomposition,

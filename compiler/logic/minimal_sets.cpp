@@ -127,7 +127,7 @@ class FamilyBuilder {
 
 }  // namespace
 
-MinimalSets::MinimalSets(const model::Structures& structures, model::StructureId root, bool are_cuts,
+MinimalSets::MinimalSets(const Structures& structures, model::StructureId root, bool are_cuts,
                          std::size_t max_order, const Budget& budget) {
   OrderedDiagram built = build_diagram(simplified(make_circuit(structures, root, budget), budget), budget);
   FamilyBuilder builder(built.diagram, are_cuts, budget);

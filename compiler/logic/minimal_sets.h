@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "compiler/model/structure.h"
+#include "compiler/logic/structures.h"
 #include "compiler/support/budget.h"
 
 namespace rel::logic {
@@ -16,8 +16,8 @@ class MinimalSets {
 
   // The smallest sets of at most `max_order` components whose failure alone fails the structure; or,
   // for path sets, whose working alone keeps it working.
-  MinimalSets(const model::Structures& structures, model::StructureId root, bool are_cuts,
-              std::size_t max_order, const Budget& budget);
+  MinimalSets(const Structures& structures, model::StructureId root, bool are_cuts, std::size_t max_order,
+              const Budget& budget);
 
   // Exact up to 2^53.
   [[nodiscard]] double count() const;

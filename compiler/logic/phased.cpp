@@ -18,8 +18,7 @@ using model::StructureId;
 using Kind = CircuitNode::Kind;
 
 // From the last checkpoint back.
-std::vector<Demand> last_demands(const model::Structures& structures,
-                                 const std::vector<StructureId>& requirements) {
+std::vector<Demand> last_demands(const Structures& structures, const std::vector<StructureId>& requirements) {
   std::vector<Demand> demands;
   std::unordered_set<StructureId> seen;
   for (auto checkpoint = static_cast<std::uint32_t>(requirements.size()); checkpoint-- > 0;) {
@@ -37,8 +36,7 @@ std::vector<Demand> last_demands(const model::Structures& structures,
   return demands;
 }
 
-std::vector<std::vector<Demand>> grouped(const model::Structures& structures,
-                                         const std::vector<Demand>& demands,
+std::vector<std::vector<Demand>> grouped(const Structures& structures, const std::vector<Demand>& demands,
                                          const std::function<std::uint64_t(ComponentId)>& bond) {
   std::vector<std::size_t> leaders(demands.size());
   std::iota(leaders.begin(), leaders.end(), 0);
@@ -63,7 +61,7 @@ std::vector<std::vector<Demand>> grouped(const model::Structures& structures,
 // Joins the circuits of several demands over the stretches of their components.
 class Joiner {
  public:
-  Joiner(const model::Structures& structures, const std::vector<Demand>& demands, const Budget& budget) {
+  Joiner(const Structures& structures, const std::vector<Demand>& demands, const Budget& budget) {
     for (const Demand& demand : demands) {
       for (const ComponentId component : structures.components(demand.structure))
         lasted_[component][demand.checkpoint] = {};
@@ -121,20 +119,20 @@ class Joiner {
 
 }  // namespace
 
-std::vector<StructureId> conjuncts(const model::Structures& structures, StructureId root) {
+std::vector<StructureId> conjuncts(const Structures& structures, StructureId root) {
   std::vector<StructureId> found;
   for (const Demand& demand : last_demands(structures, {root})) found.push_back(demand.structure);
   return found;
 }
 
-std::vector<std::vector<Demand>> independent_demands(const model::Structures& structures,
+std::vector<std::vector<Demand>> independent_demands(const Structures& structures,
                                                      const std::vector<StructureId>& requirements) {
   return grouped(structures, last_demands(structures, requirements),
                  [&](ComponentId id) { return index_of(structures.owner(id)); });
 }
 
 std::vector<std::vector<StructureId>> independent_requirements(
-    model::Structures& structures, const std::vector<StructureId>& requirements,
+    Structures& structures, const std::vector<StructureId>& requirements,
     const std::function<std::uint64_t(ComponentId)>& bond) {
   std::vector<Demand> demands;
   for (std::uint32_t phase = 0; phase < requirements.size(); ++phase) {
@@ -143,15 +141,15 @@ std::vector<std::vector<StructureId>> independent_requirements(
   }
   std::vector<std::vector<StructureId>> groups;
   for (const std::vector<Demand>& group : grouped(structures, demands, bond)) {
-    std::vector<model::Structures::Members> parts(requirements.size());
+    std::vector<Structures::Members> parts(requirements.size());
     for (const Demand& demand : group) parts[demand.checkpoint].push_back(demand.structure);
     groups.emplace_back();
-    for (const model::Structures::Members& members : parts) groups.back().push_back(structures.all(members));
+    for (const Structures::Members& members : parts) groups.back().push_back(structures.all(members));
   }
   return groups;
 }
 
-PhasedDiagram phased_diagram(const model::Structures& structures, const std::vector<Demand>& demands,
+PhasedDiagram phased_diagram(const Structures& structures, const std::vector<Demand>& demands,
                              const Budget& budget) {
   const Joiner joined(structures, demands, budget);
   std::vector<std::uint32_t> families;

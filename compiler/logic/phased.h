@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "compiler/logic/bdd.h"
-#include "compiler/model/structure.h"
+#include "compiler/logic/structures.h"
 
 namespace rel::logic {
 
@@ -18,17 +18,17 @@ struct Demand {
 
 // Splits the requirements, one for each checkpoint in order, into groups that share no component.
 // A demand that recurs is kept at its last checkpoint only.
-std::vector<std::vector<Demand>> independent_demands(const model::Structures& structures,
+std::vector<std::vector<Demand>> independent_demands(const Structures& structures,
                                                      const std::vector<model::StructureId>& requirements);
 
 // The same for requirements whose components can be repaired, so that each counts in its own phase: for
 // each group, one structure for each phase. Components with the same `bond` go together.
 std::vector<std::vector<model::StructureId>> independent_requirements(
-    model::Structures& structures, const std::vector<model::StructureId>& requirements,
+    Structures& structures, const std::vector<model::StructureId>& requirements,
     const std::function<std::uint64_t(model::ComponentId)>& bond);
 
 // The parts that a structure needs all of.
-std::vector<model::StructureId> conjuncts(const model::Structures& structures, model::StructureId root);
+std::vector<model::StructureId> conjuncts(const Structures& structures, model::StructureId root);
 
 // A component's life up to a checkpoint, from the one before at which it is looked at. Given that it has
 // lasted so far, lasting this stretch too is an independent event (Esary and Ziehms, 1975).
@@ -44,7 +44,7 @@ struct PhasedDiagram {
   std::vector<Stretch> stretches;
 };
 
-PhasedDiagram phased_diagram(const model::Structures& structures, const std::vector<Demand>& demands,
+PhasedDiagram phased_diagram(const Structures& structures, const std::vector<Demand>& demands,
                              const Budget& budget);
 
 }  // namespace rel::logic

@@ -14,8 +14,6 @@ namespace {
 // A node with its operands and its share of the indices and of a kernel made from it.
 constexpr std::size_t bytes_per_node = 160;
 
-bool is_choice(Op op) { return op == Op::if_less || op == Op::if_less_equal || op == Op::if_equal; }
-
 class Substitution {
  public:
   Substitution(Graph& graph, NodeId variable, NodeId value)
@@ -186,7 +184,7 @@ NodeId Graph::make(Op op, std::span<const NodeId> operands, std::uint32_t detail
             static_cast<std::uint32_t>(operands_.size()),
             static_cast<std::uint32_t>(operands.size()),
             0};
-  if (op >= Op::function) node.traits |= is_abstract;
+  if (needs_lowering(op)) node.traits |= is_abstract;
   for (const NodeId operand : operands) {
     node.traits |= (*this)[operand].traits;
     node.free_variables = unite(node.free_variables, (*this)[operand].free_variables);

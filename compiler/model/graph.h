@@ -61,9 +61,8 @@ struct Node {
 
 // Says what is wrong with the value that reached a `fail`.
 using Site = std::function<syntax::Diagnostic(double value)>;
-using Table = std::shared_ptr<const std::vector<double>>;
+using NumberTable = std::shared_ptr<const std::vector<double>>;
 
-// Those up to `statistics` go through the whole numbers below their first argument.
 enum class Method : std::uint8_t {
   sum,
   product,
@@ -82,6 +81,44 @@ enum class Method : std::uint8_t {
   chain,
   simulation,
 };
+
+struct MethodTraits {
+  enum class Kind : std::uint8_t {
+    over_list,      // goes through the whole numbers below its first argument
+    approximation,  // is linear in its bodies, so a derivative is the same method on theirs
+    search,
+    planned,
+  };
+
+  Method id;
+  std::string_view name;
+  Kind kind;
+  bool is_mean;  // of a body whose steps a param must not move
+};
+
+inline constexpr auto method_table = [] {
+  using enum MethodTraits::Kind;
+  return std::to_array<MethodTraits>({
+      {Method::sum, "sum", over_list, false},
+      {Method::product, "product", over_list, false},
+      {Method::minimum, "minimum", over_list, false},
+      {Method::maximum, "maximum", over_list, false},
+      {Method::statistics, "statistics", over_list, true},
+      {Method::mean_life, "mean_life", approximation, true},
+      {Method::unit_integral, "unit_integral", approximation, true},
+      {Method::series, "series", approximation, false},
+      {Method::integral, "integral", approximation, false},
+      {Method::tabulated, "tabulated", approximation, false},
+      {Method::quantile, "quantile", search, false},
+      {Method::solve, "solve", search, false},
+      {Method::peak, "peak", search, false},
+      {Method::chain, "chain", planned, false},
+      {Method::simulation, "simulation", planned, false},
+  });
+}();
+static_assert(is_in_order(method_table, Method::simulation));
+
+constexpr const MethodTraits& traits(Method method) { return method_table[index_of(method)]; }
 
 struct Plan;
 
@@ -148,7 +185,7 @@ class Graph {
   }
   [[nodiscard]] bool is_closed(NodeId id) const { return (*this)[id].free_variables == 0; }
   [[nodiscard]] bool depends_on(NodeId id, NodeId variable) const;
-  [[nodiscard]] const Table& table(NodeId gather) const { return tables_[(*this)[gather].detail]; }
+  [[nodiscard]] const NumberTable& table(NodeId gather) const { return tables_[(*this)[gather].detail]; }
   [[nodiscard]] const Site& site(NodeId fail) const { return sites_[(*this)[fail].detail]; }
   [[nodiscard]] Routine routine(NodeId id) const { return routines_[(*this)[id].detail]; }
   // How the user wrote a measure, for a message that suggests another way to ask for it.
@@ -173,7 +210,7 @@ class Graph {
   InternTable shared_;
   std::map<Nodes, std::uint32_t> variable_set_ids_;
   std::vector<const Nodes*> variable_sets_;
-  std::vector<Table> tables_;
+  std::vector<NumberTable> tables_;
   std::vector<Traits> table_traits_;
   InternTable shared_tables_;
   std::vector<Site> sites_;

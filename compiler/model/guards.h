@@ -6,8 +6,7 @@
 namespace rel::model {
 
 inline NodeId unguarded(const Graph& graph, NodeId node) {
-  while (graph[node].op >= Op::if_less && graph[node].op <= Op::if_equal &&
-         graph[graph.operand(node, 3)].op == Op::fail)
+  while (is_choice(graph[node].op) && graph[graph.operand(node, 3)].op == Op::fail)
     node = graph.operand(node, 2);
   return node;
 }

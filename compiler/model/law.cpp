@@ -134,26 +134,26 @@ Survival weakest_link(const LawView& law, Term t) {
 
 bool may_be_below(Term x, double limit) { return x.constant().value_or(-infinity) < limit; }
 
-void add_cluster(Landmarks& marks, Term centre, Term width) {
-  if (!if_less(width, narrow_share * centre, 1, 0).is(0)) marks.clusters.push_back({centre, width});
+void add_cluster(LawProperties& found, Term centre, Term width) {
+  if (!if_less(width, narrow_share * centre, 1, 0).is(0)) found.clusters.push_back({centre, width});
 }
 
-void gamma_landmarks(const LawView& law, Landmarks& marks) {
-  marks.has_pole = may_be_below(law[0], 1);
-  add_cluster(marks, law[0] * law[1], square_root(law[0]) * law[1]);
+void gamma_properties(const LawView& law, LawProperties& found) {
+  found.has_pole = may_be_below(law[0], 1);
+  add_cluster(found, law[0] * law[1], square_root(law[0]) * law[1]);
 }
 
-void loglogistic_landmarks(const LawView& law, Landmarks& marks) {
-  marks.has_pole = may_be_below(law[0], 1);
-  add_cluster(marks, law[1], law[1] / law[0]);
+void loglogistic_properties(const LawView& law, LawProperties& found) {
+  found.has_pole = may_be_below(law[0], 1);
+  add_cluster(found, law[1], law[1] / law[0]);
 }
 
-void weibull_landmarks(const LawView& law, Landmarks& marks) {
-  marks.has_pole = may_be_below(law[0], 1);
-  add_cluster(marks, law[2] + law[1], law[1] / law[0]);
-  if (!law[2].is(0)) marks.kinks = {law[2]};
-  marks.has_jump = !law[2].is(0) && !(law[0].constant() > 1);
-  marks.reaches_below_zero = may_be_below(law[2], 0);
+void weibull_properties(const LawView& law, LawProperties& found) {
+  found.has_pole = may_be_below(law[0], 1);
+  add_cluster(found, law[2] + law[1], law[1] / law[0]);
+  if (!law[2].is(0)) found.kinks = {law[2]};
+  found.has_jump = !law[2].is(0) && !(law[0].constant() > 1);
+  found.reaches_below_zero = may_be_below(law[2], 0);
 }
 
 const LawParameter shape{"shape", Role::number, Domain::positive};
@@ -167,92 +167,102 @@ Term root(Term x, Term degree) { return ratio_power(x, 1, 1 / degree); }
 
 std::vector<LawFamily> simple_families() {
   return {
-      {"exponential",
+      {Family::exponential,
+       "exponential",
        {{"rate", Role::rate, Domain::not_negative}},
        "A constant failure rate.",
        [](L law, Term t) { return from_cumulative_hazard(times(law[0], t)); },
        nullptr,
        true,
        [](L law, Chances p) { return cumulative_hazard(p) / law[0]; }},
-      {"exponential",
+      {Family::exponential,
+       "exponential",
        {{"mean", Role::length, Domain::positive, {}, true}},
        "The same, by its mean life.",
        [](L law, Term t) { return from_cumulative_hazard(1 / law[0] * t); },
        nullptr,
        true,
        [](L law, Chances p) { return cumulative_hazard(p) * law[0]; }},
-      {"weibull",
+      {Family::weibull,
+       "weibull",
        {shape, scale, {"location", Role::point, Domain::finite, 0.0}},
        "R = exp(-((t - location) / scale)^shape): early failures below shape 1, wear-out above.",
        weibull,
-       weibull_landmarks,
+       weibull_properties,
        false,
        [](L law, Chances p) { return fused(law[1], root(cumulative_hazard(p), law[0]), law[2]); }},
-      {"lognormal",
+      {Family::lognormal,
+       "lognormal",
        {{"median", Role::length, Domain::positive}, {"sigma", Role::number, Domain::positive}},
        "The logarithm of the life is normal, with standard deviation sigma.",
        [](L law, Term t) { return standard_normal(logarithm(t / law[0]) / law[1]); },
-       [](L law, Landmarks& marks) { add_cluster(marks, law[0], law[0] * law[1]); },
+       [](L law, LawProperties& found) { add_cluster(found, law[0], law[0] * law[1]); },
        true,
        [](L law, Chances p) { return law[0] * exponential(law[1] * normal_score(p)); }},
-      {"normal",
+      {Family::normal,
+       "normal",
        {{"mean", Role::point, Domain::finite}, {"sd", Role::length, Domain::positive}},
        "The normal law, not truncated at zero.",
        [](L law, Term t) { return standard_normal((t - law[0]) / law[1]); },
-       [](L law, Landmarks& marks) {
-         marks.reaches_below_zero = true;
-         add_cluster(marks, law[0], law[1]);
+       [](L law, LawProperties& found) {
+         found.reaches_below_zero = true;
+         add_cluster(found, law[0], law[1]);
        },
        false,
        [](L law, Chances p) { return fused(law[1], normal_score(p), law[0]); }},
-      {"gamma",
+      {Family::gamma,
+       "gamma",
        {shape, scale},
        "The gamma law, with mean shape * scale.",
        gamma,
-       gamma_landmarks,
+       gamma_properties,
        true,
        [](L law, Chances p) {
          return law[1] * call(Special::gamma_quantile, {law[0], p.failed, p.works});
        }},
-      {"loglogistic",
+      {Family::loglogistic,
+       "loglogistic",
        {shape, scale},
        "R = 1 / (1 + (t / scale)^shape), a heavy tail.",
        loglogistic,
-       loglogistic_landmarks,
+       loglogistic_properties,
        true,
        [](L law, Chances p) { return law[1] * root(p.failed / p.works, law[0]); }},
-      {"uniform",
+      {Family::uniform,
+       "uniform",
        {{"min", Role::point, Domain::finite}, {"max", Role::point, Domain::finite, {}, false, true}},
        "Every life between min and max is equally likely.",
        uniform,
-       [](L law, Landmarks& marks) {
-         marks = {{law[0], law[1]}, may_be_below(law[0], 0)};
-         add_cluster(marks, law[0], law[1] - law[0]);
-         marks.has_jump = true;
+       [](L law, LawProperties& found) {
+         found = {{law[0], law[1]}, may_be_below(law[0], 0)};
+         add_cluster(found, law[0], law[1] - law[0]);
+         found.has_jump = true;
        },
        false,
        [](L law, Chances p) { return fused(p.failed, law[1] - law[0], law[0]); }},
-      {"reversed_weibull",
+      {Family::reversed_weibull,
+       "reversed_weibull",
        {shape, scale, {"max", Role::point, Domain::finite}},
        "F = exp(-((max - t) / scale)^shape) up to max: the law of a bounded largest value.",
        reversed_weibull,
-       [](L law, Landmarks& marks) {
-         marks = {{law[2]}, true, may_be_below(law[0], 1)};
-         add_cluster(marks, law[2] - law[1], law[1] / law[0]);
-         marks.has_jump = !(law[0].constant() > 1);
+       [](L law, LawProperties& found) {
+         found = {{law[2]}, true, may_be_below(law[0], 1)};
+         add_cluster(found, law[2] - law[1], law[1] / law[0]);
+         found.has_jump = !(law[0].constant() > 1);
        },
        false,
        [](L law, Chances p) { return law[2] - law[1] * root(cumulative_hazard(opposite(p)), law[0]); }},
-      {"grafted",
+      {Family::grafted,
+       "grafted",
        {{"mean", Role::length, Domain::positive},
         {"sd", Role::length, Domain::positive},
         {"modulus", Role::number, Domain::positive},
         scale},
        "The strength of a quasibrittle material: a normal core on a Weibull tail.",
        grafted,
-       [](L law, Landmarks& marks) {
-         marks = {{graft_of(law)}, false, may_be_below(law[2], 1)};
-         add_cluster(marks, law[0], law[1]);
+       [](L law, LawProperties& found) {
+         found = {{graft_of(law)}, false, may_be_below(law[2], 1)};
+         add_cluster(found, law[0], law[1]);
        },
        true},
   };
@@ -260,30 +270,33 @@ std::vector<LawFamily> simple_families() {
 
 std::vector<LawFamily> chance_families() {
   return {
-      {"fixed",
+      {Family::fixed,
+       "fixed",
        {{"R", Role::probability, Domain::probability, {}, true}},
        "Works with chance R, at any time.",
        [](L law, Term) {
          return Survival{law[0], law[1]};
        },
-       [](L, Landmarks& marks) { marks.may_fail_at_once = true; },
+       [](L, LawProperties& found) { found.may_fail_at_once = true; },
        false,
        [](L law, Chances p) { return if_less_equal(p.failed, law[1], 0, infinity); }},
-      {"fixed",
+      {Family::fixed,
+       "fixed",
        {{"F", Role::probability, Domain::probability, {}, true}},
        "Has failed with chance F, at any time.",
        [](L law, Term) {
          return Survival{law[1], law[0]};
        },
-       [](L, Landmarks& marks) { marks.may_fail_at_once = true; },
+       [](L, LawProperties& found) { found.may_fail_at_once = true; },
        false,
        [](L law, Chances p) { return if_less_equal(p.failed, law[0], 0, infinity); }},
-      {"_beta",
+      {Family::beta,
+       "_beta",
        {{"alpha", Role::number, Domain::positive}, {"beta", Role::length, Domain::positive}},
        "",
        beta,
-       [](L, Landmarks& marks) {
-         marks = {{1}, false, true};
+       [](L, LawProperties& found) {
+         found = {{1}, false, true};
        },
        true},
   };
@@ -291,27 +304,34 @@ std::vector<LawFamily> chance_families() {
 
 std::vector<LawFamily> compound_families() {
   return {
-      {"competing", {{"laws", Role::laws}}, "Fails by the first of several independent causes.", competing},
-      {"mixture",
+      {Family::competing,
+       "competing",
+       {{"laws", Role::laws}},
+       "Fails by the first of several independent causes.",
+       competing},
+      {Family::mixture,
+       "mixture",
        {{"list", Role::laws}, {"weights", Role::weights, Domain::probability}},
        "Follows one of the laws, each with the chance given by its weight.",
        mixture},
-      {"accelerated",
+      {Family::accelerated,
+       "accelerated",
        {{"law", Role::law}, {"factor", Role::pace, Domain::not_negative}},
        "Ages factor times as fast.",
        [](L law, Term t) { return law.part(0, times(law[1], t)); },
-       [](L law, Landmarks& marks) {
-         for (Term& kink : marks.kinks) kink = times(kink, 1 / law[1]);
-         for (Cluster& cluster : marks.clusters) cluster = {cluster.centre / law[1], cluster.width / law[1]};
-         for (auto& [first, interval] : marks.tests)
+       [](L law, LawProperties& found) {
+         for (Term& kink : found.kinks) kink = times(kink, 1 / law[1]);
+         for (Cluster& cluster : found.clusters) cluster = {cluster.centre / law[1], cluster.width / law[1]};
+         for (auto& [first, interval] : found.tests)
            std::tie(first, interval) = std::pair(first / law[1], interval / law[1]);
        },
        false,
        [](L law, Chances p) { return times(law.inverse_of(law.operands[0], p), 1 / law[1]); }},
-      {"_modes", {{"laws", Role::laws}}, "", competing},
+      {Family::modes, "_modes", {{"laws", Role::laws}}, "", competing},
       // One of the causes of a `_modes`, by its position.
-      {"_mode", {}, "", nullptr},
-      {"weakest_link",
+      {Family::mode, "_mode", {}, "", nullptr},
+      {Family::weakest_link,
+       "weakest_link",
        {{"law", Role::law}, {"n", Role::number, Domain::positive}},
        "The first failure among n independent items; n need not be whole.",
        weakest_link,
@@ -320,11 +340,12 @@ std::vector<LawFamily> compound_families() {
        [](L law, Chances p) {
          return law.inverse_of(law.operands[0], from_cumulative_hazard(cumulative_hazard(p) / law[1]));
        }},
-      {"from_cumulative_hazard",
+      {Family::from_cumulative_hazard,
+       "from_cumulative_hazard",
        {{"hazard", Role::function}},
        "R = exp(-H(t)), for a function H that never decreases.",
        [](L law, Term t) { return from_cumulative_hazard(law.apply(law.operands[0], t)); },
-       [](L, Landmarks& marks) { marks.has_pole = marks.may_fail_at_once = true; },
+       [](L, LawProperties& found) { found.has_pole = found.may_fail_at_once = true; },
        true},
   };
 }
@@ -336,19 +357,19 @@ std::span<const LawFamily> law_families() {
     std::vector<LawFamily> all = simple_families();
     std::ranges::copy(chance_families(), std::back_inserter(all));
     std::ranges::copy(compound_families(), std::back_inserter(all));
-    std::ranges::copy(process_families(), std::back_inserter(all));
+    for (const LawFamily& family : process_families()) all.emplace_back(family).is_process = true;
     return all;
   }();
   return families;
 }
 
-std::uint32_t family_index(std::string_view name) {
-  return static_cast<std::uint32_t>(std::ranges::find(law_families(), name, &LawFamily::name) -
+std::uint32_t family_index(Family kind) {
+  return static_cast<std::uint32_t>(std::ranges::find(law_families(), kind, &LawFamily::kind) -
                                     law_families().begin());
 }
 
 NodeId make_law(Graph& graph, std::size_t family, const Nodes& operands) {
-  const bool is_process = family >= family_index("_repaired");
+  const bool is_process = law_families()[family].is_process;
   return graph.make(Op::law, operands, static_cast<std::uint32_t>(family),
                     is_process ? Traits{has_process} : Traits{0});
 }

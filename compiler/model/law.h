@@ -8,6 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "compiler/model/measure.h"
 #include "compiler/model/survival.h"
 
 namespace rel::model {
@@ -48,7 +49,7 @@ struct Cluster {
 };
 
 // What numerical methods must know about the shape of a law.
-struct Landmarks {
+struct LawProperties {
   std::vector<Term> kinks;          // points at which it is not smooth
   bool reaches_below_zero = false;  // or may do so
   bool has_pole = false;            // its density is infinite somewhere, or may be
@@ -75,49 +76,75 @@ struct LawView {
   }
 };
 
+enum class Family : std::uint8_t {
+  exponential,
+  weibull,
+  lognormal,
+  normal,
+  gamma,
+  loglogistic,
+  uniform,
+  reversed_weibull,
+  grafted,
+  fixed,
+  beta,
+  competing,
+  mixture,
+  accelerated,
+  modes,
+  mode,
+  weakest_link,
+  from_cumulative_hazard,
+  repaired,
+  over_time,
+  standby,
+  load_sharing,
+};
+
 struct LawFamily {
+  Family kind;
   std::string_view name;  // families of one name differ in the names of their arguments
   std::vector<LawParameter> parameters;
   std::string_view help;
   Survival (*survival)(const LawView& law, Term t);  // null if that takes more than a formula
-  // Adds to, or changes, the landmarks of the laws among its operands. May be null.
-  void (*landmarks)(const LawView& law, Landmarks& marks) = nullptr;
+  // Adds to, or changes, the properties of the laws among its operands. May be null.
+  void (*properties)(const LawView& law, LawProperties& found) = nullptr;
   bool needs_positive_time = false;  // `survival` holds for t >= 0 only
   // The point at which it has these chances. Null if that takes a search.
   Term (*inverse)(const LawView& law, const Survival& chances) = nullptr;
+  bool is_process = false;  // it is more than one time to failure
 };
 
 std::span<const LawFamily> law_families();
-std::uint32_t family_index(std::string_view name);
+// Of the first entry of that kind.
+std::uint32_t family_index(Family kind);
 inline const LawFamily& family_of(const Graph& graph, NodeId law) {
   return law_families()[graph[law].detail];
 }
-inline bool is_law(const Graph& graph, NodeId id) {
-  return graph[id].op >= Op::law && graph[id].op <= Op::mission;
-}
+inline bool is_law(const Graph& graph, NodeId id) { return is_law(graph[id].op); }
 
-inline bool is_family(const Graph& graph, NodeId law, std::string_view name) {
-  return graph[law].op == Op::law && family_of(graph, law).name == name;
+inline bool is_family(const Graph& graph, NodeId law, Family kind) {
+  return graph[law].op == Op::law && family_of(graph, law).kind == kind;
 }
 NodeId make_law(Graph& graph, std::size_t family, const Nodes& operands);
-inline NodeId make_law(Graph& graph, std::string_view family, const Nodes& operands) {
+inline NodeId make_law(Graph& graph, Family family, const Nodes& operands) {
   return make_law(graph, family_index(family), operands);
 }
 
 // Remembers what it has found.
-class Survey {
+class PropertyCache {
  public:
-  explicit Survey(Graph& graph) : graph_(graph) {}
-  const Landmarks& of(NodeId law);
+  explicit PropertyCache(Graph& graph) : graph_(graph) {}
+  const LawProperties& of(NodeId law);
 
  private:
   Graph& graph_;
-  std::unordered_map<NodeId, Landmarks> done_;
+  std::unordered_map<NodeId, LawProperties> done_;
 };
-inline Landmarks landmarks_of(Graph& graph, NodeId law) { return Survey(graph).of(law); }
+inline LawProperties properties_of(Graph& graph, NodeId law) { return PropertyCache(graph).of(law); }
 
 // Points across each cluster, without marks for differentiation. They are 0 where it turns out to be wide.
-std::vector<Term> cluster_points(Graph& graph, const Landmarks& marks);
+std::vector<Term> cluster_points(Graph& graph, const LawProperties& found);
 
 // Whether its chances are the same at all times.
 bool is_timeless(const Graph& graph, NodeId law);
@@ -126,36 +153,5 @@ bool is_timeless(const Graph& graph, NodeId law);
 std::optional<Term> constant_rate(Graph& graph, NodeId law);
 // The causes of a `competing` or `modes`, each with the factors that were put around the whole; else the law.
 Nodes causes_of(Graph& graph, NodeId law);
-
-// What a `measure` node asks of the law that is its first operand. The others are listed here;
-// `refusal` is a `fail` node for the case that the measure cannot be computed.
-enum class Measure : std::uint8_t {
-  reliability,           // t
-  unreliability,         // t
-  reliability_at_age,    // t, age, refusal
-  unreliability_at_age,  // t, age, refusal
-  density,               // t, refusal
-  hazard,                // t, refusal, refusal
-  peak_hazard,
-  mean_life,  // two results: the value, and an estimate of its error
-  quantile,   // p, 1 - p. The same two results
-  draw,       // the same quantile, in closed form where there is one
-         // t. Six results for each component of a `life` or `mission`: its F; the whole's F if it has failed,
-         // and if
-  // it works; their difference; and its F times that difference, and times the first of the two.
-  influences,
-  // These ask for its state, which repair can make work again. The `period` is that after which all tests
-  // recur, and an infinite t is the long run.
-  availability,         // t, period. Two results: the chance, and its complement
-  unavailability,       // the same
-  mean_unavailability,  // t. The same two results
-  state_influences,     // t, period. As `influences`
-  downtime,             // the span that it is for, period
-  frequency,            // 0, period
-  mean_up_time,         // the same
-  mean_down_time,
-  // Its operands are another measure, the runs and the seed. SimulationPlan lists the results.
-  simulation,
-};
 
 }  // namespace rel::model

@@ -1,6 +1,7 @@
 // The operations that formulas and kernels are made of, and the meaning of the arithmetic ones.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string_view>
@@ -58,29 +59,71 @@ enum class Op : std::uint8_t {
   gradient,  // the derivatives of its first operand by the tags that follow, as results
 };
 
-constexpr std::size_t arithmetic_ops = index_of(Op::constant);
-constexpr bool is_arithmetic(Op op) { return op < Op::constant; }
-
 struct OpTraits {
+  enum class Kind : std::uint8_t { arithmetic, choice, other, mark, law, abstract };
+
+  Op id;
   std::string_view name;
+  Kind kind;
   unsigned operands;  // in a kernel
   unsigned cost;      // in machine instructions, roughly
 };
 
-inline constexpr auto op_traits = std::to_array<OpTraits>(
-    {{"add", 2, 1},          {"subtract", 2, 1},  {"multiply", 2, 1},      {"divide", 2, 2},
-     {"negate", 1, 1},       {"magnitude", 1, 1}, {"square_root", 1, 2},   {"round_down", 1, 1},
-     {"multiply_add", 3, 1}, {"times", 2, 4},     {"exp", 1, 28},          {"expm1", 1, 30},
-     {"log", 1, 45},         {"log1p", 1, 50},    {"survival", 1, 20},     {"failure", 1, 0},
-     {"ratio_power", 3, 90}, {"if_less", 4, 2},   {"if_less_equal", 4, 2}, {"if_equal", 4, 2},
-     {"uniform", 0, 1},      {"input", 0, 1},     {"special", 4, 10},      {"gather", 1, 8},
-     {"fail", 1, 0},         {"routine", 0, 0},   {"result", 1, 0},        {"tag", 0, 0},
-     {"derived", 0, 0},      {"slope", 0, 0},     {"function", 0, 0},      {"law", 0, 0},
-     {"chain", 0, 0},        {"life", 0, 0},      {"mission", 0, 0},       {"measure", 0, 0},
-     {"gradient", 0, 0}});
-static_assert(op_traits.size() == index_of(Op::gradient) + 1);
+inline constexpr auto op_traits = [] {
+  using enum OpTraits::Kind;
+  return std::to_array<OpTraits>({
+      {Op::add, "add", arithmetic, 2, 1},
+      {Op::subtract, "subtract", arithmetic, 2, 1},
+      {Op::multiply, "multiply", arithmetic, 2, 1},
+      {Op::divide, "divide", arithmetic, 2, 2},
+      {Op::negate, "negate", arithmetic, 1, 1},
+      {Op::magnitude, "magnitude", arithmetic, 1, 1},
+      {Op::square_root, "square_root", arithmetic, 1, 2},
+      {Op::round_down, "round_down", arithmetic, 1, 1},
+      {Op::multiply_add, "multiply_add", arithmetic, 3, 1},
+      {Op::times, "times", arithmetic, 2, 4},
+      {Op::exp, "exp", arithmetic, 1, 28},
+      {Op::expm1, "expm1", arithmetic, 1, 30},
+      {Op::log, "log", arithmetic, 1, 45},
+      {Op::log1p, "log1p", arithmetic, 1, 50},
+      {Op::survival, "survival", arithmetic, 1, 20},
+      {Op::failure, "failure", arithmetic, 1, 0},
+      {Op::ratio_power, "ratio_power", arithmetic, 3, 90},
+      {Op::if_less, "if_less", choice, 4, 2},
+      {Op::if_less_equal, "if_less_equal", choice, 4, 2},
+      {Op::if_equal, "if_equal", choice, 4, 2},
+      {Op::constant, "uniform", other, 0, 1},
+      {Op::variable, "input", other, 0, 1},
+      {Op::special, "special", other, 4, 10},
+      {Op::gather, "gather", other, 1, 8},
+      {Op::fail, "fail", other, 1, 0},
+      {Op::routine, "routine", other, 0, 0},
+      {Op::result, "result", other, 1, 0},
+      {Op::tag, "tag", mark, 0, 0},
+      {Op::derived, "derived", mark, 0, 0},
+      {Op::slope, "slope", mark, 0, 0},
+      {Op::function, "function", abstract, 0, 0},
+      {Op::law, "law", law, 0, 0},
+      {Op::chain, "chain", law, 0, 0},
+      {Op::life, "life", law, 0, 0},
+      {Op::mission, "mission", law, 0, 0},
+      {Op::measure, "measure", abstract, 0, 0},
+      {Op::gradient, "gradient", abstract, 0, 0},
+  });
+}();
+static_assert(is_in_order(op_traits, Op::gradient));
 
 constexpr const OpTraits& traits(Op op) { return op_traits[index_of(op)]; }
+constexpr bool is_choice(Op op) { return traits(op).kind == OpTraits::Kind::choice; }
+constexpr bool is_arithmetic(Op op) { return traits(op).kind == OpTraits::Kind::arithmetic || is_choice(op); }
+constexpr bool is_law(Op op) { return traits(op).kind == OpTraits::Kind::law; }
+constexpr bool needs_lowering(Op op) { return traits(op).kind == OpTraits::Kind::abstract || is_law(op); }
+
+// The arithmetic ones come first, since tables of functions are indexed by them.
+constexpr std::size_t arithmetic_ops = index_of(Op::constant);
+static_assert(std::ranges::all_of(op_traits, [](const OpTraits& op) {
+  return is_arithmetic(op.id) == (index_of(op.id) < arithmetic_ops);
+}));
 
 template <Op op, class V>
 V compute([[maybe_unused]] const V& a, [[maybe_unused]] const V& b, [[maybe_unused]] const V& c,

@@ -36,6 +36,10 @@ struct Bars {
   std::vector<std::pair<std::string, double>> bars;
 };
 
+constexpr bool is_of_chances(Axis::Scale scale) {
+  return scale != Axis::Scale::linear && scale != Axis::Scale::logarithmic;
+}
+
 // A required function, as far as it is unfolded.
 struct Outline {
   enum class Kind : std::uint8_t { component, folded, all, any, at_least, negation, exclusive };
@@ -47,7 +51,7 @@ struct Outline {
   bool is_repeated = false;
   std::vector<Outline> members;
 
-  [[nodiscard]] bool is_box() const { return kind <= Kind::folded; }
+  [[nodiscard]] bool is_box() const { return kind == Kind::component || kind == Kind::folded; }
 };
 
 struct BlockDiagram {

@@ -5,8 +5,8 @@
 #include <variant>
 
 #include "compiler/model/chain.h"
+#include "compiler/model/counting_gates.h"
 #include "compiler/model/law.h"
-#include "compiler/model/wiring.h"
 
 namespace rel::model {
 
@@ -78,7 +78,7 @@ struct SimulationPlan {
   };
 
   Measure measure = Measure::reliability;
-  Wiring wiring;
+  CountingGates counting;
   std::vector<std::uint32_t> requirements;  // a gate for each phase
   bool repeats = false;
   std::vector<Item> items;

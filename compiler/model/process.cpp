@@ -10,22 +10,22 @@ Survival until_first_failure(const LawView& law, Term t) {
   return q.is(0) ? law.part(0, t) : in_series({{1 - q, q}, law.part(0, t)});
 }
 
-void repaired_landmarks(const LawView& law, Landmarks& marks) {
-  marks = landmarks_of(law.graph, law.operands[0]);
-  marks.is_process = marks.is_repaired = true;
-  marks.has_crew = !law[index_of(Repaired::crew)].is(0);
+void repaired_properties(const LawView& law, LawProperties& found) {
+  found = properties_of(law.graph, law.operands[0]);
+  found.is_process = found.is_repaired = true;
+  found.has_crew = !law[index_of(Repaired::crew)].is(0);
   const Term interval = law[index_of(Repaired::interval)];
   const Term first = law[index_of(Repaired::first_test)];
   const Term duration = law[index_of(Repaired::test_duration)];
   if (interval.is(infinity)) return;
-  marks.tests.emplace_back(first, interval);
-  if (!duration.is(0)) marks.tests.emplace_back(first + duration, interval);
+  found.tests.emplace_back(first, interval);
+  if (!duration.is(0)) found.tests.emplace_back(first + duration, interval);
 }
 
-void group_landmarks(const LawView& law, Landmarks& marks) {
-  marks.is_process = true;
-  marks.is_repaired = !law[index_of(Grouped::repair_rate)].is(0);
-  marks.may_fail_at_once |= std::exchange(marks.reaches_below_zero, false);
+void group_properties(const LawView& law, LawProperties& found) {
+  found.is_process = true;
+  found.is_repaired = !law[index_of(Grouped::repair_rate)].is(0);
+  found.may_fail_at_once |= std::exchange(found.reaches_below_zero, false);
 }
 
 }  // namespace
@@ -43,7 +43,8 @@ std::vector<LawFamily> process_families() {
     return LawParameter{name, Role::number, Domain::probability, fallback};
   };
   return {
-      {"_repaired",
+      {Family::repaired,
+       "_repaired",
        {{"life", Role::law},
         {"repair", Role::law},
         {"crew", Role::number, Domain::any, 0.0},
@@ -59,14 +60,15 @@ std::vector<LawFamily> process_families() {
         chance("bad_restart", 0)},
        "",
        until_first_failure,
-       repaired_landmarks},
-      {"_over_time",
+       repaired_properties},
+      {Family::over_time,
+       "_over_time",
        {{"unavailability", Role::chance}},
        "",
        nullptr,
-       [](const LawView&, Landmarks& marks) { marks.is_process = marks.is_repaired = true; }},
-      {"_standby", {}, "", nullptr, group_landmarks},
-      {"_load_sharing", {}, "", nullptr, group_landmarks},
+       [](const LawView&, LawProperties& found) { found.is_process = found.is_repaired = true; }},
+      {Family::standby, "_standby", {}, "", nullptr, group_properties},
+      {Family::load_sharing, "_load_sharing", {}, "", nullptr, group_properties},
   };
 }
 

@@ -35,7 +35,8 @@ inline std::size_t whole_number(const Graph& graph, NodeId id) {
 }
 // Of any law.
 inline std::size_t crew_of(const Graph& graph, NodeId law) {
-  return is_family(graph, law, "_repaired") ? whole_number(graph, operand(graph, law, Repaired::crew)) : 0;
+  return is_family(graph, law, Family::repaired) ? whole_number(graph, operand(graph, law, Repaired::crew))
+                                                 : 0;
 }
 
 // Of `_standby` and `_load_sharing`. The law of each unit follows.
@@ -53,7 +54,7 @@ inline NodeId operand(const Graph& graph, NodeId law, Grouped which) {
   return graph.operand(law, index_of(which));
 }
 inline bool is_group(const Graph& graph, NodeId law) {
-  return is_family(graph, law, "_standby") || is_family(graph, law, "_load_sharing");
+  return is_family(graph, law, Family::standby) || is_family(graph, law, Family::load_sharing);
 }
 inline Nodes units_of(const Graph& graph, NodeId group) {
   return {graph.operands(group).begin() + index_of(Grouped::first_unit), graph.operands(group).end()};

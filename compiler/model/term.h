@@ -60,8 +60,8 @@ inline Term if_equal(Term a, Term b, Term yes, Term no) { return Term::make(Op::
 inline Term at_least(Term x, Term low) { return if_less(x, low, low, x); }
 inline Term at_most(Term x, Term high) { return if_less(high, x, high, x); }
 
-// `value`, unless `witness` is NaN: an error in the witness must not get lost.
-inline Term provided(Term witness, Term value) { return if_equal(witness, witness, value, witness); }
+// `value`, unless `nan_guard` is NaN: an error in that must not get lost.
+inline Term provided(Term nan_guard, Term value) { return if_equal(nan_guard, nan_guard, value, nan_guard); }
 
 // A product in which zero wins over infinity and NaN.
 Term times(Term a, Term b);

@@ -3,7 +3,6 @@
 
 #include <compare>
 #include <cstdint>
-#include <functional>
 #include <vector>
 
 namespace rel::model {
@@ -29,27 +28,5 @@ struct Topology {
   std::vector<Link> links;
   auto operator<=>(const Topology&) const = default;
 };
-
-// Searches one topology again and again.
-class Reach {
- public:
-  explicit Reach(const Topology& topology);
-  // From node 0, with the members that `works` accepts.
-  const std::vector<bool>& nodes(const std::function<bool(std::uint32_t)>& works);
-  bool connects(const std::function<bool(std::uint32_t)>& works);
-
- private:
-  struct Way {
-    std::uint32_t to;
-    std::uint32_t member;
-  };
-  const Topology* topology_;
-  std::vector<std::vector<Way>> ways_;
-  std::vector<bool> is_reached_;
-  std::vector<std::uint32_t> pending_;
-};
-
-// Sorts the links so that few nodes at a time have links both before and after.
-void order_for_narrow_frontier(Topology& topology);
 
 }  // namespace rel::model

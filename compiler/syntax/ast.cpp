@@ -24,9 +24,9 @@ std::string label(const Expr& expr) {
           [](const Boolean& node) { return fmt::format("{}", node.value); },
           [](const Name& node) { return fmt::format("name {}", node.text); },
           [](const Unary& node) { return fmt::format("unary {}", symbol(node.op)); },
-          [](const Chain& node) {
+          [](const Operation& node) {
             std::string text = "operators";
-            for (const Chain::Link& link : node.links) text += fmt::format(" {}", symbol(link.op));
+            for (const Operation::Link& link : node.links) text += fmt::format(" {}", symbol(link.op));
             return text;
           },
           [](const Call& node) { return "call" + names_of(node.arguments); },
@@ -90,9 +90,9 @@ std::vector<const Expr*> children(const Expr& expr) {
   };
   std::visit(Overloaded{
                  [&](const Unary& node) { found = {node.operand}; },
-                 [&](const Chain& node) {
+                 [&](const Operation& node) {
                    found = {node.first};
-                   for (const Chain::Link& link : node.links) found.push_back(link.operand);
+                   for (const Operation::Link& link : node.links) found.push_back(link.operand);
                  },
                  [&](const Call& node) {
                    found = {node.callee};

@@ -59,6 +59,11 @@ enum class Operator : std::uint8_t {
 };
 
 std::string_view symbol(Operator op);
+constexpr bool is_logical(Operator op) { return op == Operator::either || op == Operator::both; }
+constexpr bool is_comparison(Operator op) {
+  return op == Operator::equal || op == Operator::unequal || op == Operator::less ||
+         op == Operator::less_equal || op == Operator::greater || op == Operator::greater_equal;
+}
 
 struct Unary {
   Operator op;
@@ -66,7 +71,7 @@ struct Unary {
 };
 
 // `first op operand op operand ...`, for operators of one precedence.
-struct Chain {
+struct Operation {
   struct Link {
     Operator op;
     bool tight;  // no space follows the sign
@@ -141,7 +146,7 @@ struct Sweep {
 };
 
 struct Expr {
-  using Node = std::variant<Literal, Text, Boolean, Name, Unary, Chain, Call, Field, Index, List,
+  using Node = std::variant<Literal, Text, Boolean, Name, Unary, Operation, Call, Field, Index, List,
                             Comprehension, Lambda, Conditional, With, As, Sweep>;
   Node node;
   Span span;
@@ -185,6 +190,9 @@ enum class StatementKind : std::uint8_t {
 };
 
 std::string_view keyword(StatementKind kind);
+constexpr bool names_structure(StatementKind kind) {
+  return kind == StatementKind::block || kind == StatementKind::system || kind == StatementKind::fault;
+}
 
 // `component a, b : LAW` becomes one statement for each name, and so does `unit`.
 struct Statement {

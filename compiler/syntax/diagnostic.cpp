@@ -111,7 +111,7 @@ bool Diagnostics::is_full() const { return errors_ > most_errors; }
 
 void Diagnostics::add(Diagnostic diagnostic) {
   if (is_full()) return;
-  const bool is_error = diagnostic.severity >= Severity::error;
+  const bool is_error = syntax::is_error(diagnostic.severity);
   const std::string key = fmt::format("{}:{}:{}:{}", diagnostic.file, diagnostic.line, diagnostic.column,
                                       is_error && diagnostic.line != 0 ? "" : diagnostic.message);
   if (!seen_.insert(key).second) return;
@@ -142,17 +142,26 @@ std::vector<Diagnostic> Diagnostics::take() {
   return taken;
 }
 
-std::string suggest(std::string_view name, const std::vector<std::string_view>& candidates) {
+static std::string closest(std::string_view name, const std::vector<std::string_view>& candidates,
+                           std::size_t edits) {
   constexpr std::size_t longest_name = 200;
   if (name.size() > longest_name) return {};
-  const std::size_t edits = name.size() == 1 ? 0 : (name.size() + 2) / 3;
-  std::pair<std::size_t, std::string_view> best{std::max(4 * edits, name.size()) + 1, {}};
+  std::pair<std::size_t, std::string_view> best{4 * edits + std::min<std::size_t>(name.size(), 3) + 1, {}};
   for (const std::string_view candidate : candidates) {
     if (candidate == name || candidate.size() > name.size() + edits || candidate.size() + edits < name.size())
       continue;
-    best = std::min(best, {distance(name, candidate), candidate});
+    const bool differs_in_case = std::ranges::equal(name, candidate, {}, lower, lower);
+    best = std::min(best, {differs_in_case ? 1 : distance(name, candidate), candidate});
   }
   return best.second.empty() ? std::string() : fmt::format("did you mean {}?", best.second);
+}
+
+std::string suggest(std::string_view name, const std::vector<std::string_view>& candidates) {
+  return closest(name, candidates, name.size() == 1 ? 0 : (name.size() + 2) / 3);
+}
+
+std::string suggest_cautiously(std::string_view name, const std::vector<std::string_view>& candidates) {
+  return closest(name, candidates, name.size() < 4 ? 0 : name.size() < 8 ? 1 : 2);
 }
 
 }  // namespace rel::syntax

@@ -18,6 +18,10 @@ enum class Severity : std::uint8_t {
   limit,  // a limit was reached, or a method did not converge
 };
 
+constexpr bool is_error(Severity severity) {
+  return severity == Severity::error || severity == Severity::limit;
+}
+
 // Holds its own copy of the source line, so that it outlives the model.
 struct Diagnostic {
   Diagnostic(Severity level, Span span, std::string text, std::string advice = {});
@@ -70,5 +74,8 @@ class Diagnostics {
 
 // "did you mean X?" for the candidate closest to `name`, or nothing if none is close.
 std::string suggest(std::string_view name, const std::vector<std::string_view>& candidates);
+// The same for names that the user did not choose, where a short word that is one letter off means something
+// else.
+std::string suggest_cautiously(std::string_view name, const std::vector<std::string_view>& candidates);
 
 }  // namespace rel::syntax

@@ -50,10 +50,10 @@ Literal* bare_literal(Expr* expr) {
 }
 
 // Pasted as plain text, a power of ten loses its superscript and would read as a difference.
-void refuse_flattened_power(const Chain& sum) {
+void refuse_flattened_power(const Operation& sum) {
   const Expr* left = sum.first;
-  for (const Chain::Link& link : sum.links) {
-    const auto* product = left->as<Chain>();
+  for (const Operation::Link& link : sum.links) {
+    const auto* product = left->as<Operation>();
     const Span ten =
         (product != nullptr && !left->parenthesised ? product->links.back().operand : left)->span;
     const Span next = link.operand->span;
@@ -195,7 +195,7 @@ Expr* TreeBuilder::chain(antlr4::ParserRuleContext* context, std::size_t first) 
   const auto operand = [&](std::size_t at) { return build(static_cast<Operand*>(context->children[at])); };
   Expr* head = operand(first);
   if (context->children.size() == first + 1) return head;
-  Chain links{head, {}};
+  Operation links{head, {}};
   for (std::size_t at = first + 1; at < context->children.size(); at += 2) {
     const antlr4::Token* sign = token_at(context, at);
     const Expr* next = operand(at + 1);
@@ -214,7 +214,7 @@ Expr* TreeBuilder::build(Parser::RangeContext* context) { return chain<Parser::S
 
 Expr* TreeBuilder::build(Parser::SumContext* context) {
   Expr* sum = chain<Parser::ProductContext>(context);
-  if (context->children.size() > 1) refuse_flattened_power(*sum->as<Chain>());
+  if (context->children.size() > 1) refuse_flattened_power(*sum->as<Operation>());
   return sum;
 }
 
@@ -241,7 +241,7 @@ Expr* TreeBuilder::raise(Expr* base, Parser::PowerContext* context) {
     base->span = whole;
     return base;
   }
-  return make(whole, Chain{base, {{Operator::power, tight, exponent}}});
+  return make(whole, Operation{base, {{Operator::power, tight, exponent}}});
 }
 
 Expr* TreeBuilder::build(Parser::PowerContext* context) {

@@ -6,8 +6,8 @@
 
 namespace rel::syntax {
 
-Source::Source(std::string name, std::string text, bool is_library)
-    : name_(std::move(name)), text_(std::move(text)), is_library_(is_library), line_starts_{0} {
+Source::Source(std::string name, std::string text, Origin origin)
+    : name_(std::move(name)), text_(std::move(text)), origin_(origin), line_starts_{0} {
   for (std::uint32_t at = 0; at < text_.size(); ++at) {
     if (text_[at] == '\n' || (text_[at] == '\r' && text_[at + 1] != '\n')) line_starts_.push_back(at + 1);
   }

@@ -11,12 +11,16 @@ namespace rel::syntax {
 
 class Source : public std::enable_shared_from_this<Source> {
  public:
+  enum class Origin : std::uint8_t { user, library, other_format };
+
   // `text` is UTF-8.
-  Source(std::string name, std::string text, bool is_library = false);
+  Source(std::string name, std::string text, Origin origin = Origin::user);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::string_view text() const { return text_; }
-  [[nodiscard]] bool is_library() const { return is_library_; }
+  [[nodiscard]] bool is_library() const { return origin_ == Origin::library; }
+  // Then its text is not Rel, and its syntax tree was made by a reader of that format.
+  [[nodiscard]] bool is_translated() const { return origin_ == Origin::other_format; }
   // Lines count from 1.
   [[nodiscard]] std::uint32_t line_of(std::uint32_t offset) const;
   [[nodiscard]] std::uint32_t line_start(std::uint32_t line) const { return line_starts_[line - 1]; }
@@ -25,7 +29,7 @@ class Source : public std::enable_shared_from_this<Source> {
  private:
   std::string name_;
   std::string text_;
-  bool is_library_;
+  Origin origin_;
   std::vector<std::uint32_t> line_starts_;
 };
 

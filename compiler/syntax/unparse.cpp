@@ -10,7 +10,6 @@
 
 #include "compiler/support/index.h"
 #include "compiler/support/stack.h"
-#include "compiler/syntax/open_psa/reader.h"
 
 namespace rel::syntax {
 namespace {
@@ -30,7 +29,7 @@ std::string literal_text(const Literal& literal) {
 std::string operand_text(const Expr& expr) {
   const auto* literal = expr.as<Literal>();
   const auto* unary = expr.as<Unary>();
-  const bool is_compound = expr.as<Chain>() != nullptr || expr.as<Conditional>() != nullptr ||
+  const bool is_compound = expr.as<Operation>() != nullptr || expr.as<Conditional>() != nullptr ||
                            (unary != nullptr && unary->op == Operator::negate) ||
                            (literal != nullptr && (literal->unit || literal->value < 0));
   return is_compound ? "(" + unparse(expr) + ")" : unparse(expr);
@@ -54,9 +53,9 @@ std::string node_text(const Expr& expr) {
           [](const Boolean& node) { return node.value ? "true" : "false"; },
           [](const Name& node) { return quoted_name(node.text); },
           [](const Unary& node) { return std::string(symbol(node.op)) + operand_text(*node.operand); },
-          [](const Chain& node) {
+          [](const Operation& node) {
             std::string text = operand_text(*node.first);
-            for (const Chain::Link& link : node.links)
+            for (const Operation::Link& link : node.links)
               text += fmt::format(" {} {}", symbol(link.op), operand_text(*link.operand));
             return text;
           },
@@ -134,7 +133,7 @@ std::string unparse(const File& file) {
 }
 
 std::string in_rel(const Expr& expr) {
-  return open_psa::is_xml(expr.span.source->text()) ? unparse(expr) : one_line(expr.span);
+  return expr.span.source->is_translated() ? unparse(expr) : one_line(expr.span);
 }
 
 }  // namespace rel::syntax

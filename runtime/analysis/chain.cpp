@@ -184,9 +184,9 @@ class ChainSolver final : public jit::Solver {
 
 }  // namespace
 
-std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Context& context) {
-  if (routine.by) return std::make_unique<ChainSolver<Complex>>(routine, context.engine->budget);
-  return std::make_unique<ChainSolver<double>>(routine, context.engine->budget);
+std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Resources& resources) {
+  if (routine.by) return std::make_unique<ChainSolver<Complex>>(routine, resources.engine->budget);
+  return std::make_unique<ChainSolver<double>>(routine, resources.engine->budget);
 }
 
 }  // namespace rel::analysis

@@ -14,6 +14,8 @@ namespace rel::analysis {
 namespace {
 
 using model::Measure;
+using Concern = model::MeasureTraits::Concern;
+using Estimate = model::MeasureTraits::Estimate;
 using model::SimulationPlan;
 using simulation::Interval;
 using simulation::never;
@@ -27,13 +29,13 @@ constexpr std::uint64_t pilot_block = UINT64_MAX;
 class Study {
  public:
   Study(const SimulationPlan& plan, std::span<const double> arguments, std::span<const jit::Kernel> bodies,
-        const double* captures, const jit::Context& context)
+        const double* captures, const jit::Resources& resources)
       : measure_(plan.measure),
         system_(plan, arguments),
         bodies_(bodies),
         captures_(captures),
-        context_(context),
-        budget_(context.engine->budget),
+        resources_(resources),
+        budget_(resources.engine->budget),
         runs_(static_cast<std::size_t>(arguments[SimulationPlan::runs])),
         seed_(arguments[SimulationPlan::seed]),
         own_(arguments.subspan(SimulationPlan::first_own, 2)),
@@ -42,9 +44,9 @@ class Study {
     pilot_.start(seed_, pilot_block);
     const bool asks_for_life = measure_ == Measure::mean_life || measure_ == Measure::quantile;
     is_long_run_ =
-        measure_ >= Measure::downtime ||
+        traits(measure_).concern == Concern::long_run ||
         ((measure_ == Measure::availability || measure_ == Measure::unavailability) && std::isinf(own_[0]));
-    task_.ends_at_failure = measure_ < Measure::availability;
+    task_.ends_at_failure = traits(measure_).concern == Concern::first_failure;
     // A failure at exactly the age is one before it.
     if (measure_ == Measure::reliability_at_age || measure_ == Measure::unreliability_at_age)
       task_.from = std::nextafter(own_[1], never);
@@ -91,7 +93,7 @@ class Study {
     const std::vector<double> blocks = run_blocks(false);
     for (std::size_t first = 0; first < blocks.size(); first += Sums::width)
       sums.add(std::span(blocks).subspan(first, Sums::width));
-    const bool is_mean = measure_ == Measure::mean_life || measure_ >= Measure::mean_up_time;
+    const bool is_mean = traits(measure_).estimate == Estimate::time;
     if (!is_mean && sums.denominator() <= 0) syntax::fail_at_limit({}, "no run reached that age");
     const bool is_probability = !is_mean && measure_ != Measure::frequency;
     const bool has_seen =
@@ -108,8 +110,7 @@ class Study {
       if (unseen > found.high - found.low) seen = Seen::too_few_parts;
       found.high = std::min(found.high + unseen, is_probability ? 1 : never);
     }
-    if (measure_ == Measure::reliability || measure_ == Measure::reliability_at_age ||
-        measure_ == Measure::availability)
+    if (traits(measure_).estimate == Estimate::chance_of_working)
       found = {1 - found.estimate, 1 - found.high, 1 - found.low};
     if (measure_ == Measure::downtime)
       found = {found.estimate * own_[0], found.low * own_[0], found.high * own_[0]};
@@ -159,17 +160,14 @@ class Study {
   // The numerator and the denominator.
   [[nodiscard]] std::pair<double, double> share_of(const Score& score) const {
     const double window = task_.until - task_.from;
-    switch (measure_) {
-      case Measure::mean_life: return {score.time, task_.cycles > 0 ? score.failures : 1};
-      case Measure::frequency: return {score.failures, window};
-      case Measure::mean_up_time: return {window - score.downtime, score.failures};
-      case Measure::mean_down_time: return {score.downtime, score.failures};
-      default:
-        if (task_.ends_at_failure) return {score.failures, 1 - score.early_failures};
-        return {is_long_run_ || measure_ == Measure::mean_unavailability ? score.downtime / window
-                                                                         : score.down_at_end,
-                1};
-    }
+    if (measure_ == Measure::mean_life) return {score.time, task_.cycles > 0 ? score.failures : 1};
+    if (task_.ends_at_failure) return {score.failures, 1 - score.early_failures};
+    if (measure_ == Measure::frequency) return {score.failures, window};
+    if (measure_ == Measure::mean_up_time) return {window - score.downtime, score.failures};
+    if (measure_ == Measure::mean_down_time) return {score.downtime, score.failures};
+    return {is_long_run_ || measure_ == Measure::mean_unavailability ? score.downtime / window
+                                                                     : score.down_at_end,
+            1};
   }
 
   // The sums of each block, or else the time of each run.
@@ -201,8 +199,8 @@ class Study {
       return true;
     };
     double* column = results.data();
-    jit::fill_in_pieces(context_, width, {0, results.size(), results.size()}, {&column, 1}, run_block);
-    if (jit::Engine& engine = *context_.engine; engine.ranks.count > 1 && engine.batches == 0)
+    jit::fill_in_pieces(resources_, width, {0, results.size(), results.size()}, {&column, 1}, run_block);
+    if (jit::Engine& engine = *resources_.engine; engine.ranks.count > 1 && engine.batches == 0)
       engine.lockstep.merge(std::as_writable_bytes(std::span(failed_items_)));
     if (keeps_times) results.resize(runs_);
     return results;
@@ -212,7 +210,7 @@ class Study {
   simulation::System system_;
   std::span<const jit::Kernel> bodies_;
   const double* captures_;
-  const jit::Context& context_;
+  const jit::Resources& resources_;
   const Budget& budget_;
   std::size_t runs_;
   double seed_;
@@ -227,11 +225,11 @@ class Study {
 
 class Simulation final : public jit::Solver {
  public:
-  Simulation(const SimulationPlan& plan, std::span<const jit::Kernel> bodies, const jit::Context& context)
-      : plan_(plan), bodies_(bodies), context_(context) {}
+  Simulation(const SimulationPlan& plan, std::span<const jit::Kernel> bodies, const jit::Resources& resources)
+      : plan_(plan), bodies_(bodies), resources_(resources) {}
 
   void solve(std::span<const double> arguments, const double* captures, std::span<double> results) override {
-    const auto [interval, seen] = Study(plan_, arguments, bodies_, captures, context_).estimate();
+    const auto [interval, seen] = Study(plan_, arguments, bodies_, captures, resources_).estimate();
     std::ranges::copy(std::array{interval.estimate, interval.low, interval.high, static_cast<double>(seen)},
                       results.begin());
   }
@@ -239,15 +237,15 @@ class Simulation final : public jit::Solver {
  private:
   const SimulationPlan& plan_;
   std::span<const jit::Kernel> bodies_;
-  const jit::Context& context_;
+  const jit::Resources& resources_;
 };
 
 }  // namespace
 
 std::unique_ptr<jit::Solver> make_simulation(const model::Routine& routine,
                                              std::span<const jit::Kernel> bodies,
-                                             const jit::Context& context) {
-  return std::make_unique<Simulation>(std::get<SimulationPlan>(*routine.plan), bodies, context);
+                                             const jit::Resources& resources) {
+  return std::make_unique<Simulation>(std::get<SimulationPlan>(*routine.plan), bodies, resources);
 }
 
 }  // namespace rel::analysis

@@ -24,12 +24,12 @@ void analysis::for_each_piece(const jit::Kernel& body, const double* captures, s
     if (is_sound) take(first, values);
     return is_sound;
   };
-  const auto spoiled = shared != nullptr ? fill_in_pieces(body.context(), points_in_piece(body),
-                                                          {0, count, count}, {&shared, 1}, piece)
-                                         : run_in_pieces(body, {0, count, count}, piece);
-  if (!spoiled) return;
+  const auto undefined = shared != nullptr ? fill_in_pieces(body.resources(), points_in_piece(body),
+                                                            {0, count, count}, {&shared, 1}, piece)
+                                           : run_in_pieces(body, {0, count, count}, piece);
+  if (!undefined) return;
   jit::Workspace workspace;
-  for (std::size_t position = *spoiled;; ++position) {
+  for (std::size_t position = *undefined;; ++position) {
     const auto [is_sound, values] = evaluate(position, position + 1, workspace);
     if (is_sound) continue;
     BodyCurves curves(body);
@@ -42,23 +42,26 @@ void analysis::for_each_piece(const jit::Kernel& body, const double* captures, s
 }
 
 std::unique_ptr<jit::Solver> jit::make_solver(const model::Routine& routine, std::span<const Kernel> bodies,
-                                              const Context& context) {
+                                              const Resources& resources) {
   const model::Method method = routine.method;
-  if (method == model::Method::chain) return analysis::make_chain(routine, context);
-  if (method == model::Method::simulation) return analysis::make_simulation(routine, bodies, context);
-  const Kernel& body = bodies[0];
   switch (method) {
-    case model::Method::integral: return analysis::make_integral(routine, body);
-    case model::Method::tabulated: return analysis::make_table(routine, body);
-    case model::Method::mean_life: return analysis::make_mean_life(body);
-    case model::Method::peak: return analysis::make_peak(body);
-    case model::Method::quantile: return analysis::make_quantile(body);
-    case model::Method::statistics: return analysis::make_uncertainty(body);
-    case model::Method::unit_integral: return analysis::make_unit_integral(body);
-    case model::Method::series: return analysis::make_series(body);
-    case model::Method::solve: return analysis::make_solve(body);
-    default: return analysis::make_reduction(method, body);
+    case model::Method::sum:
+    case model::Method::product:
+    case model::Method::minimum:
+    case model::Method::maximum: return analysis::make_reduction(method, bodies[0]);
+    case model::Method::statistics: return analysis::make_uncertainty(bodies[0]);
+    case model::Method::mean_life: return analysis::make_mean_life(bodies[0]);
+    case model::Method::unit_integral: return analysis::make_unit_integral(bodies[0]);
+    case model::Method::series: return analysis::make_series(bodies[0]);
+    case model::Method::integral: return analysis::make_integral(routine, bodies[0]);
+    case model::Method::tabulated: return analysis::make_table(routine, bodies[0]);
+    case model::Method::quantile: return analysis::make_quantile(bodies[0]);
+    case model::Method::solve: return analysis::make_solve(bodies[0]);
+    case model::Method::peak: return analysis::make_peak(bodies[0]);
+    case model::Method::chain: return analysis::make_chain(routine, resources);
+    case model::Method::simulation: return analysis::make_simulation(routine, bodies, resources);
   }
+  __builtin_unreachable();
 }
 
 }  // namespace rel

@@ -16,7 +16,7 @@ void for_each_piece(const jit::Kernel& body, const double* captures, std::size_t
 
 // Arguments: the number of elements.
 std::unique_ptr<jit::Solver> make_reduction(model::Method method, const jit::Kernel& body);
-// The first body is R. Arguments: a witness of the laws' arguments, then the kinks.
+// The first body is R. Arguments: NaN if an argument of a law is, then the kinks.
 std::unique_ptr<jit::Solver> make_mean_life(const jit::Kernel& body);
 // The bodies are the hazard, negative where it has none, and R. The same arguments.
 std::unique_ptr<jit::Solver> make_peak(const jit::Kernel& body);
@@ -35,9 +35,9 @@ std::unique_ptr<jit::Solver> make_integral(const model::Routine& routine, const 
 // Arguments: the point, which is not negative.
 std::unique_ptr<jit::Solver> make_table(const model::Routine& routine, const jit::Kernel& body);
 // compiler/model/plan.h has the arguments of these.
-std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Context& context);
+std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Resources& resources);
 std::unique_ptr<jit::Solver> make_simulation(const model::Routine& routine,
                                              std::span<const jit::Kernel> bodies,
-                                             const jit::Context& context);
+                                             const jit::Resources& resources);
 
 }  // namespace rel::analysis

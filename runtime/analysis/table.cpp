@@ -8,9 +8,9 @@
 namespace rel::analysis {
 namespace {
 
-class Table final : public jit::Solver {
+class TableSolver final : public jit::Solver {
  public:
-  Table(const model::Routine& routine, const jit::Kernel& body)
+  TableSolver(const model::Routine& routine, const jit::Kernel& body)
       : curves_(body),
         captures_(body.uniforms()),
 
@@ -37,7 +37,7 @@ class Table final : public jit::Solver {
 }  // namespace
 
 std::unique_ptr<jit::Solver> make_table(const model::Routine& routine, const jit::Kernel& body) {
-  return std::make_unique<Table>(routine, body);
+  return std::make_unique<TableSolver>(routine, body);
 }
 
 }  // namespace rel::analysis

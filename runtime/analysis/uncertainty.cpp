@@ -28,7 +28,7 @@ class Uncertainty final : public jit::Solver {
 
   void solve(std::span<const double> arguments, const double* captures, std::span<double> results) override {
     const auto count = static_cast<std::size_t>(arguments[0]);
-    const Budget& budget = body_.context().engine->budget;
+    const Budget& budget = body_.resources().engine->budget;
     if (count > budget.memory_bytes / sizeof(double))
       budget.exceed_memory("a set of " + std::to_string(count) + " samples");
     values_.resize(count);

@@ -88,7 +88,8 @@ Piece unframed(const Outline& part) {
       return in_parallel(pieces_of(part), fmt::format("{} of {}", part.needed, part.count));
     case Kind::negation: return in_parallel(pieces_of(part), "not");
     case Kind::exclusive: return in_parallel(pieces_of(part), "xor");
-    default: break;
+    case Kind::component:
+    case Kind::folded: break;
   }
   Piece made;
   made.canvas.size = {std::max({30.0, width_of(label_of(part, longest_in_block)), width_of(part.note)}) + 14,

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <set>
 
-#include "compiler/sema/dimension.h"
+#include "compiler/sema/values/dimension.h"
 #include "runtime/drawing/canvas.h"
 #include "runtime/drawing/ruler.h"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "compiler/model/distribution_functions.h"
-#include "compiler/sema/dimension.h"
+#include "compiler/sema/values/dimension.h"
 
 namespace rel::drawing {
 
@@ -15,12 +15,12 @@ Ruler::Ruler(Scale scale, double low, double high, int count) : scale_(scale) {
   // What differs only by rounding is drawn as level.
   if (high - low <= 1e-13 * std::max(std::abs(low), std::abs(high)) + 1e-300) {
     const double room =
-        low == 0 ? 1 : 0.1 * std::min(std::abs(low), scale > Scale::logarithmic ? 1 - low : INFINITY);
+        low == 0 ? 1 : 0.1 * std::min(std::abs(low), is_of_chances(scale) ? 1 - low : INFINITY);
     std::tie(low, high) = std::pair(low == 0 ? 0 : low - room, std::abs(high - 1) < 1e-12 ? 1 : high + room);
   }
   start_ = stretched(low);
   end_ = stretched(high);
-  if (scale > Scale::logarithmic) {
+  if (is_of_chances(scale)) {
     rule_chances(count);
   } else if (scale == Scale::logarithmic && high >= 8 * low) {
     rule_decades(low, high, count);
@@ -46,8 +46,9 @@ double Ruler::stretched(double value) const {
     case Scale::logarithmic: return std::log10(value);
     case Scale::weibull: return std::log(-std::log1p(-value));
     case Scale::normal: return model::normal_quantile(value, 1 - value);
-    default: return std::log(value / (1 - value));
+    case Scale::logistic: return std::log(value / (1 - value));
   }
+  __builtin_unreachable();
 }
 
 void Ruler::rule_evenly(double low, double high, int count) {

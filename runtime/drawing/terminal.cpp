@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "compiler/sema/dimension.h"
+#include "compiler/sema/values/dimension.h"
 #include "compiler/syntax/encoding.h"
 #include "runtime/drawing/canvas.h"
 #include "runtime/drawing/drawing.h"

@@ -79,7 +79,8 @@ class JsonPrinter final : public Printer {
       case Kind::list:
         add_array("[", datum.size(), "]", [&](std::size_t i) { add_element(datum, i); });
         break;
-      default: add_object(datum);
+      case Kind::table:
+      case Kind::record: add_object(datum);
     }
   }
 

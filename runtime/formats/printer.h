@@ -30,7 +30,9 @@ class Printer {
   // Passes the buffer on once it is large, or at the end of a result.
   void flush(bool at_end = false) {
     constexpr std::size_t large = 65536;
-    if (at_end || buffer_.size() >= large) write_(std::exchange(buffer_, {}));
+    if (!at_end && buffer_.size() < large) return;
+    write_(buffer_);
+    buffer_.clear();
   }
 
   std::string buffer_;

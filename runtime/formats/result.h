@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "compiler/model/picture.h"
-#include "compiler/sema/dimension.h"
+#include "compiler/sema/values/dimension.h"
 
 namespace rel::formats {
 

@@ -26,8 +26,9 @@ class TextPrinter final : public Printer {
 
   void print(const Result& result) override {
     const Datum& value = result.value;
-    if (std::exchange(after_block_,
-                      result.picture ? result.picture->file.empty() : value.kind >= Kind::table) ||
+    if (std::exchange(after_block_, result.picture
+                                        ? result.picture->file.empty()
+                                        : value.kind == Kind::table || value.kind == Kind::record) ||
         (after_block_ && has_printed_))
       buffer_ += '\n';
     has_printed_ = true;

@@ -82,7 +82,7 @@ std::string aside(const Datum& datum) {
 
 std::string to_text(const Datum& datum) {
   if (datum.kind == Kind::text) return datum.text;
-  const bool is_numeric = datum.kind <= Kind::numbers;
+  const bool is_numeric = datum.kind == Kind::number || datum.kind == Kind::numbers;
   const sema::Unit unit = is_numeric ? friendly_unit(datum) : sema::Unit();
   if (datum.kind == Kind::number) return with_unit(number_text(datum, 0, unit), unit);
   const std::size_t size = is_numeric ? datum.numbers.size() : datum.items.size();

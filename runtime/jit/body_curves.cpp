@@ -14,8 +14,8 @@ void BodyCurves::explain(double point, std::size_t curve) {
   const double* input = &point;
   try {
     body_.explain({&input, captures_, nullptr, 0, 1}, 0, curve);
-  } catch (const SpoiledUniform& spoiled) {
-    throw SpoiledUniform(first_capture_ + spoiled.index);
+  } catch (const NanUniform& undefined) {
+    throw NanUniform(first_capture_ + undefined.index);
   }
 }
 

@@ -25,7 +25,7 @@ std::vector<double> Kernel::trace(const Batch& batch, std::size_t point) const {
   return values;
 }
 
-// Returns the instruction that spoiled a routine, or throws the routine's own failure.
+// Returns the instruction that undefined a routine, or throws the routine's own failure.
 std::uint32_t Kernel::blame_routine(std::uint32_t call, const std::vector<double>& values) const {
   for (const std::uint32_t argument : program_.calls[call].arguments) {
     if (std::isnan(values[argument])) return argument;
@@ -33,8 +33,8 @@ std::uint32_t Kernel::blame_routine(std::uint32_t call, const std::vector<double
   try {
     Workspace workspace;
     solve(call, workspace, [&](std::uint32_t value) { return values[value]; });
-  } catch (const SpoiledUniform& spoiled) {
-    return program_.calls[call].captures[spoiled.index];
+  } catch (const NanUniform& undefined) {
+    return program_.calls[call].captures[undefined.index];
   }
   syntax::fail({}, "the result is undefined",
                "its terms are infinite and cancel, or an infinite result has no derivative");
@@ -45,21 +45,21 @@ void Kernel::explain(const Batch& batch, std::size_t point, std::size_t output) 
   for (std::uint32_t at = program_.outputs[output];;) {
     const kernel::Instruction& instruction = program_.instructions[at];
     auto suspects = std::span(instruction.operands).first(operand_count(instruction));
-    if (instruction.op == Op::constant) throw SpoiledUniform(instruction.detail);
+    if (instruction.op == Op::constant) throw NanUniform(instruction.detail);
     if (instruction.op == Op::variable) syntax::fail({}, "an input is not a number (NaN)");
     if (instruction.op == Op::result) {
       at = blame_routine(program_.instructions[suspects[0]].detail, values);
       continue;
     }
-    if (instruction.op >= Op::if_less && instruction.op <= Op::if_equal) {
+    if (is_choice(instruction.op)) {
       const bool first_branch =
           model::compute<double>(instruction.op, {values[suspects[0]], values[suspects[1]], 1, 0}) == 1;
       suspects = suspects.subspan(first_branch ? 2 : 3, 1);
     }
-    const auto spoiled =
+    const auto undefined =
         std::ranges::find_if(suspects, [&](std::uint32_t operand) { return std::isnan(values[operand]); });
-    if (spoiled != suspects.end()) {
-      at = *spoiled;
+    if (undefined != suspects.end()) {
+      at = *undefined;
     } else if (instruction.op == Op::fail) {
       throw syntax::Failure(program_.sites[instruction.detail](values[suspects[0]]));
     } else {

@@ -17,8 +17,8 @@ std::vector<double*> addresses_of(std::vector<double>& values) {
 
 }  // namespace
 
-Constants::Constants(kernel::Program program, std::vector<double> uniforms, Context context)
-    : kernel_(std::move(program), std::move(context)),
+Constants::Constants(kernel::Program program, std::vector<double> uniforms, Resources resources)
+    : kernel_(std::move(program), std::move(resources)),
       uniforms_(std::move(uniforms)),
       values_(kernel_.outputs()) {
   kernel_.anticipate(1);
@@ -29,7 +29,7 @@ Constants::Constants(kernel::Program program, std::vector<double> uniforms, Cont
 void Constants::explain(std::size_t index) const {
   try {
     kernel_.explain({nullptr, uniforms_.data(), nullptr, 0, 1}, 0, index);
-  } catch (const SpoiledUniform&) {
+  } catch (const NanUniform&) {
     syntax::fail({}, "the result is undefined", "it comes to 0 / 0, inf - inf or the like");
   }
 }
@@ -44,8 +44,8 @@ void Function::explain(double* const* outputs, std::size_t from,
   try {
     try {
       kernel_.explain({addresses_of(inputs).data(), uniforms_.values().data(), nullptr, 0, 1}, 0, output);
-    } catch (const SpoiledUniform& spoiled) {
-      uniforms_.explain(spoiled.index);
+    } catch (const NanUniform& undefined) {
+      uniforms_.explain(undefined.index);
     }
   } catch (const syntax::Failure& failure) {
     throw PointFailure(failure, from);
@@ -66,7 +66,7 @@ void Function::evaluate(const double* const* inputs, double* const* outputs, std
   };
   // Only routines share work among ranks.
   if (kernel_.has_routines()) {
-    kernel_.context().engine->lockstep.with_inputs({inputs, kernel_.inputs()}, points, std::ref(work));
+    kernel_.resources().engine->lockstep.with_inputs({inputs, kernel_.inputs()}, points, std::ref(work));
   } else {
     work();
   }
@@ -77,14 +77,14 @@ void Function::run(const double* const* inputs, double* const* outputs, std::siz
   const auto piece = [&](std::size_t first, std::size_t end, Workspace& workspace) {
     return kernel_.run({inputs, uniforms_.values().data(), outputs, first, end}, workspace);
   };
-  std::optional<std::size_t> spoiled;
+  std::optional<std::size_t> undefined;
   if (is_shared) {
-    spoiled = run_in_pieces(kernel_, {0, points, points}, std::ref(piece));
+    undefined = run_in_pieces(kernel_, {0, points, points}, std::ref(piece));
   } else if (Workspace workspace; !piece(0, points, workspace)) {
-    spoiled = 0;
+    undefined = 0;
   }
-  if (!spoiled) return;
-  explain(outputs, *spoiled, [&](std::size_t point) {
+  if (!undefined) return;
+  explain(outputs, *undefined, [&](std::size_t point) {
     std::vector<double> values(kernel_.inputs());
     for (std::size_t column = 0; column < values.size(); ++column) values[column] = inputs[column][point];
     return values;
@@ -92,8 +92,8 @@ void Function::run(const double* const* inputs, double* const* outputs, std::siz
 }
 
 void Function::tabulate(const Rows& rows, double* const* outputs, bool keep_nan) const {
-  const auto spoiled =
-      fill_in_pieces(kernel_.context(), points_in_piece(kernel_), rows, {outputs, kernel_.outputs()},
+  const auto undefined =
+      fill_in_pieces(kernel_.resources(), points_in_piece(kernel_), rows, {outputs, kernel_.outputs()},
                      [&](std::size_t from, std::size_t to, Workspace& workspace) {
                        std::vector<double*> columns(outputs, outputs + kernel_.outputs());
                        for (double*& column : columns) column += from;
@@ -101,8 +101,8 @@ void Function::tabulate(const Rows& rows, double* const* outputs, bool keep_nan)
                                                to - from, columns.data(), workspace) ||
                               keep_nan;
                      });
-  if (spoiled)
-    explain(outputs, *spoiled,
+  if (undefined)
+    explain(outputs, *undefined,
             [&](std::size_t point) { return std::vector{static_cast<double>(rows.first + point)}; });
 }
 

@@ -15,7 +15,7 @@ struct PointFailure : syntax::Failure {
 // Formulas without free variables, evaluated once. A value is NaN where there is an error.
 class Constants {
  public:
-  Constants(kernel::Program program, std::vector<double> uniforms, Context context);
+  Constants(kernel::Program program, std::vector<double> uniforms, Resources resources);
 
   [[nodiscard]] const std::vector<double>& values() const { return values_; }
   [[noreturn]] void explain(std::size_t index) const;
@@ -28,8 +28,8 @@ class Constants {
 
 class Function {
  public:
-  Function(kernel::Program program, Constants uniforms, Context context)
-      : kernel_(std::move(program), std::move(context)), uniforms_(std::move(uniforms)) {}
+  Function(kernel::Program program, Constants uniforms, Resources resources)
+      : kernel_(std::move(program), std::move(resources)), uniforms_(std::move(uniforms)) {}
 
   void anticipate(double points) const { kernel_.anticipate(points); }
   // Throws PointFailure for the first point that has an error. It needs little of the caller's stack.

@@ -33,22 +33,22 @@ bool is_nan(double x) { return std::isnan(x); }
 
 }  // namespace
 
-Kernel::Kernel(kernel::Program program, Context context)
+Kernel::Kernel(kernel::Program program, Resources resources)
     : program_(std::move(program)),
       schedule_(make_schedule(program_)),
-      context_(std::move(context)),
+      resources_(std::move(resources)),
       cost_(static_cast<double>(code_size(program_))),
       stack_bytes_(stack_of_slot *
-                   std::min<std::size_t>(schedule_.slots, context_.engine->tuning.code.unroll_limit)) {
-  for (const model::Table& table : program_.tables)
+                   std::min<std::size_t>(schedule_.slots, resources_.engine->tuning.code.unroll_limit)) {
+  for (const model::NumberTable& table : program_.tables)
     tables_.push_back({table->data(), static_cast<double>(table->size() - 1)});
   cost_ += cost_of_special * static_cast<double>(std::ranges::count(program_.instructions, Op::special,
                                                                     &kernel::Instruction::op));
-  if (program_.calls.empty() && program_.inputs > 0) code_ = context_.engine->code_for(program_);
+  if (program_.calls.empty() && program_.inputs > 0) code_ = resources_.engine->code_for(program_);
   for (kernel::Call& call : program_.calls) {
     std::vector<Kernel>& bodies = bodies_.emplace_back();
     for (kernel::Program& body : call.bodies)
-      cost_ += call.expected_points * bodies.emplace_back(std::move(body), context_).cost();
+      cost_ += call.expected_points * bodies.emplace_back(std::move(body), resources_).cost();
     stack_bytes_ = std::max(stack_bytes_, stack_of_routine);
     for (const Kernel& body : bodies)
       stack_bytes_ = std::max(stack_bytes_, stack_of_routine + body.stack_bytes());
@@ -63,8 +63,8 @@ void Kernel::anticipate(double points) const {
   }
   if (!code_ || code_->ready != nullptr) return;
   const double work = points * static_cast<double>(code_size(program_));
-  if (code_->work.fetch_add(work) + work >= context_.engine->tuning.work_worth_compiling)
-    context_.engine->compile(*code_, program_);
+  if (code_->work.fetch_add(work) + work >= resources_.engine->tuning.work_worth_compiling)
+    resources_.engine->compile(*code_, program_);
 }
 
 bool Kernel::run(const Batch& batch, Workspace& workspace) const {
@@ -125,7 +125,8 @@ void Kernel::solve(std::uint32_t call, Workspace& workspace,
                    const std::function<double(std::uint32_t)>& value_of) const {
   const kernel::Call& site = program_.calls[call];
   workspace.solvers.resize(bodies_.size());
-  if (!workspace.solvers[call]) workspace.solvers[call] = make_solver(site.routine, bodies_[call], context_);
+  if (!workspace.solvers[call])
+    workspace.solvers[call] = make_solver(site.routine, bodies_[call], resources_);
   std::vector<double>& operands = workspace.operands;
   operands.clear();
   for (const std::uint32_t argument : site.arguments) operands.push_back(value_of(argument));
@@ -142,7 +143,7 @@ void Kernel::run_routine(const kernel::Step& step, std::size_t stride, std::size
                          Workspace& workspace) const {
   const std::size_t count = program_.calls[step.detail].routine.results();
   for (std::size_t point = 0; point < points; ++point) {
-    context_.engine->budget.check_interrupt();
+    resources_.engine->budget.check_interrupt();
     const auto value_of = [&](std::uint32_t value) {
       return slots[schedule_.slot_of[value] * stride + point];
     };
@@ -151,7 +152,7 @@ void Kernel::run_routine(const kernel::Step& step, std::size_t stride, std::size
       solve(step.detail, workspace, std::ref(value_of));
     } catch (const syntax::Failure&) {
       solved = false;
-    } catch (const SpoiledUniform&) {
+    } catch (const NanUniform&) {
       solved = false;
     }
     const auto results = std::span(workspace.operands).last(count);

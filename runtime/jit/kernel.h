@@ -11,7 +11,7 @@
 
 namespace rel::jit {
 
-struct Context {
+struct Resources {
   std::shared_ptr<Engine> engine;
   std::shared_ptr<const Workers> workers;
 };
@@ -33,14 +33,14 @@ class Solver {
   Solver& operator=(const Solver&) = delete;
   virtual ~Solver() = default;
 
-  // No argument is NaN. Throws syntax::Failure or SpoiledUniform where there is no answer.
+  // No argument is NaN. Throws syntax::Failure or NanUniform where there is no answer.
   virtual void solve(std::span<const double> arguments, const double* captures,
                      std::span<double> results) = 0;
 };
 
 // The NaN that was to be explained came in through a uniform.
-struct SpoiledUniform : std::exception {
-  explicit SpoiledUniform(std::size_t position) : index(position) {}
+struct NanUniform : std::exception {
+  explicit NanUniform(std::size_t position) : index(position) {}
   std::size_t index;
 };
 
@@ -53,13 +53,13 @@ struct Workspace {
 
 class Kernel {
  public:
-  Kernel(kernel::Program program, Context context);
+  Kernel(kernel::Program program, Resources resources);
 
   // Announces work, so that what will be worth compiling is compiled before it starts.
   void anticipate(double points) const;
   // Returns whether all outputs are numbers. An error at a point makes its outputs NaN.
   bool run(const Batch& batch, Workspace& workspace) const;
-  // Throws the error behind an output that is NaN: a syntax::Failure, or SpoiledUniform.
+  // Throws the error behind an output that is NaN: a syntax::Failure, or NanUniform.
   [[noreturn]] void explain(const Batch& batch, std::size_t point, std::size_t output) const;
 
   [[nodiscard]] std::size_t inputs() const { return program_.inputs; }
@@ -70,7 +70,7 @@ class Kernel {
   [[nodiscard]] double cost() const { return cost_; }
   // An estimate, from above, of the stack that `run` needs.
   [[nodiscard]] std::size_t stack_bytes() const { return stack_bytes_; }
-  [[nodiscard]] const Context& context() const { return context_; }
+  [[nodiscard]] const Resources& resources() const { return resources_; }
 
  private:
   bool interpret(const Batch& batch, Workspace& workspace) const;
@@ -85,7 +85,7 @@ class Kernel {
 
   kernel::Program program_;
   kernel::Schedule schedule_;
-  Context context_;
+  Resources resources_;
   std::vector<std::vector<Kernel>> bodies_;  // of the calls
   std::vector<codegen::TableView> tables_;
   std::shared_ptr<SharedCode> code_;  // null if the program has calls, or runs only once
@@ -95,6 +95,6 @@ class Kernel {
 
 // Defined with the analyses.
 std::unique_ptr<Solver> make_solver(const model::Routine& routine, std::span<const Kernel> bodies,
-                                    const Context& context);
+                                    const Resources& resources);
 
 }  // namespace rel::jit

@@ -40,13 +40,13 @@ class Meter {
   std::size_t done_ = 0;
 };
 
-std::optional<std::size_t> run_here(const Context& context, std::size_t size, const Rows& rows,
+std::optional<std::size_t> run_here(const Resources& resources, std::size_t size, const Rows& rows,
                                     const Piece& piece) {
   const std::size_t pieces = (rows.count + size - 1) / size;
-  Engine& engine = *context.engine;
+  Engine& engine = *resources.engine;
   Meter meter(engine, rows, rows.total > size);
   std::atomic<std::size_t> first_spoiled = pieces;
-  context.workers->share(pieces, [&](std::size_t from, std::size_t to) {
+  resources.workers->share(pieces, [&](std::size_t from, std::size_t to) {
     Workspace workspace;
     for (std::size_t index = from; index < to && index < first_spoiled; ++index) {
       engine.budget.check_interrupt();
@@ -77,27 +77,28 @@ bool is_worth_sharing(const Kernel& kernel, std::size_t points) {
 }
 
 std::optional<std::size_t> run_in_pieces(const Kernel& kernel, const Rows& rows, const Piece& piece) {
-  return run_here(kernel.context(), points_in_piece(kernel), rows, piece);
+  return run_here(kernel.resources(), points_in_piece(kernel), rows, piece);
 }
 
 // If any rank meets an error, all do the whole work again, so that they stay in step and report the same.
-std::optional<std::size_t> fill_in_pieces(const Context& context, std::size_t size, const Rows& rows,
+std::optional<std::size_t> fill_in_pieces(const Resources& resources, std::size_t size, const Rows& rows,
                                           std::span<double* const> columns, const Piece& piece) {
-  const Ranks& ranks = context.engine->ranks;
-  if (ranks.count == 1 || rows.count <= size || context.engine->batches > 0)
-    return run_here(context, size, rows, piece);
+  const Ranks& ranks = resources.engine->ranks;
+  if (ranks.count == 1 || rows.count <= size || resources.engine->batches > 0)
+    return run_here(resources, size, rows, piece);
   for (double* column : columns) std::fill_n(column, rows.count, 0);
   std::byte has_error{1};
   try {
     const auto own_piece = [&](std::size_t first, std::size_t end, Workspace& workspace) {
       return first / size % ranks.count != ranks.own || piece(first, end, workspace);
     };
-    if (!run_here(context, size, rows, own_piece)) has_error = {};
+    if (!run_here(resources, size, rows, own_piece)) has_error = {};
   } catch (const std::exception&) {
     // It comes again below.
   }
-  context.engine->lockstep.merge({&has_error, 1}, {size, rows.first, rows.count, rows.total, columns.size()});
-  if (has_error != std::byte{}) return run_here(context, size, rows, piece);
+  resources.engine->lockstep.merge({&has_error, 1},
+                                   {size, rows.first, rows.count, rows.total, columns.size()});
+  if (has_error != std::byte{}) return run_here(resources, size, rows, piece);
   for (double* column : columns) ranks.merge(std::as_writable_bytes(std::span(column, rows.count)));
   return {};
 }

@@ -25,7 +25,7 @@ using Piece = std::function<bool(std::size_t first, std::size_t end, Workspace&)
 std::optional<std::size_t> run_in_pieces(const Kernel& kernel, const Rows& rows, const Piece& piece);
 
 // The same for pieces of `size` that write only their own part of `columns`, so that ranks can share them.
-std::optional<std::size_t> fill_in_pieces(const Context& context, std::size_t size, const Rows& rows,
+std::optional<std::size_t> fill_in_pieces(const Resources& resources, std::size_t size, const Rows& rows,
                                           std::span<double* const> columns, const Piece& piece);
 
 // Runs a kernel of one input at the whole numbers from `first` on.

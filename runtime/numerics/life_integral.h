@@ -13,7 +13,7 @@ constexpr double target_error = 1e-10;
 constexpr double promised_error = 1e-9;
 // Below this share of what it is taken of, a derivative may consist of rounding errors, as that by a part
 // which cannot matter does.
-constexpr double rounding_level = 1e-13;
+constexpr double rounding_level = 1e-11;
 
 // The largest point at which a curve is evaluated.
 constexpr double horizon = 0x1p960;

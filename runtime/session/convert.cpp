@@ -1,9 +1,8 @@
 // `rel convert`: a model in the other of its two formats.
 #include <fmt/core.h>
 
-#include "compiler/sema/export/open_psa.h"
-#include "compiler/sema/what_if.h"
-#include "compiler/syntax/open_psa/reader.h"
+#include "compiler/exchange/formats.h"
+#include "compiler/sema/eval/what_if.h"
 #include "compiler/syntax/unparse.h"
 #include "runtime/session/session.h"
 
@@ -25,8 +24,9 @@ void check_settings_written(const sema::Context& context) {
 std::string Session::convert(std::string_view format) {
   std::string text;
   guarded(jit::Stage::check, [&] {
-    if (format == "xml") {
-      std::string trees = to_open_psa(context_, own_queries_);
+    const auto other = std::ranges::find(exchange::formats(), format, &exchange::Format::extension);
+    if (other != exchange::formats().end() && other->write != nullptr) {
+      std::string trees = other->write(context_, own_queries_);
       check_settings_written(context_);
       text = std::move(trees);
       return;
@@ -36,7 +36,7 @@ std::string Session::convert(std::string_view format) {
       syntax::fail({}, "a conversion to Rel takes no settings", "change the params in the new file");
     for (const auto& file : context_.files) {
       // What is not a page, such as an expression, has a name in angle brackets.
-      if (syntax::open_psa::is_xml(file->source->text())) {
+      if (file->source->is_translated()) {
         text = unparse(*file);
       } else if (!file->source->is_library() && !file->source->name().starts_with('<')) {
         syntax::fail({}, fmt::format("{} is in Rel already", file->source->name()),

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "compiler/sema/components.h"
-#include "compiler/sema/print_model.h"
+#include "compiler/sema/declare/components.h"
+#include "compiler/views/print_model.h"
 #include "runtime/session/session.h"
 
 namespace rel::session {
@@ -36,7 +36,7 @@ std::string Session::emit_kernels(std::string_view stage, const std::vector<std:
     const auto note = [&](syntax::Span span, const sema::Law& law) {
       subjects.emplace_back(excerpt(span), law.node);
     };
-    const sema::Setting<decltype(context_.on_subject)> listening(context_.on_subject, note);
+    const Setting<decltype(context_.on_subject)> listening(context_.on_subject, note);
     prepare(expressions);
     if (expressions.empty()) summarise(context_);
   }
@@ -51,14 +51,14 @@ std::string Session::emit_kernels(std::string_view stage, const std::vector<std:
         continue;
       const std::vector<model::ComponentId> components = context_.structures.components(structure);
       text += name + '\n' +
-              logic::print(calculator_.lowering().catalogue().decomposition(structure),
+              logic::print(evaluator_.lowering().catalogue().decomposition(structure),
                            [&](std::size_t i) { return component_name(context_, components[i]); });
       continue;
     }
     model::Nodes inputs = graph.free_variables(law);
     inputs.insert(inputs.begin(), t);
     const kernel::Program program =
-        calculator_
+        evaluator_
             .extract({graph.make(model::Op::measure, {law, t}, index_of(model::Measure::reliability))},
                      inputs)
             .program;

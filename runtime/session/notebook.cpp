@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "compiler/syntax/open_psa/reader.h"
+#include "compiler/exchange/formats.h"
 
 namespace rel::session {
 namespace {
@@ -48,7 +48,7 @@ std::string commented_out(const std::string& text) {
 
 }  // namespace
 
-Notebook::Notebook(Options options) : options_(std::move(options)), kernels_(make_kernel_context(options_)) {}
+Notebook::Notebook(Options options) : options_(std::move(options)), kernels_(make_resources(options_)) {}
 
 sema::FileReader Notebook::reader(const std::shared_ptr<Files>& files) const {
   return [files, read = options_.read_file, engine = kernels_.engine](const std::string& path) {
@@ -89,7 +89,7 @@ std::unique_ptr<Session> Notebook::build(const State& state) const {
 bool Notebook::passes(Session& trial) {
   bool is_sound = true;
   for (syntax::Diagnostic& found : trial.take_diagnostics()) {
-    is_sound &= found.severity < Severity::error;
+    is_sound &= !is_error(found.severity);
     if (found.severity != Severity::warning || warnings_given_.insert(found.render()).second)
       diagnostics_.push_back(std::move(found));
   }
@@ -146,7 +146,7 @@ const std::string* Notebook::file(std::size_t index) const {
 }
 
 std::vector<Page> Notebook::queries_of(const Page& page) const {
-  return contents_of(sema::in_rel(page, budget()), budget()).queries;
+  return contents_of(exchange::in_rel(page, budget()), budget()).queries;
 }
 
 void Notebook::set_threads(unsigned threads) {
@@ -158,12 +158,12 @@ void Notebook::add(State& state, const Entry& entry) const {
   state.entries.push_back(entry);
   const auto find_file = [&](const std::string& path) -> std::optional<std::string> {
     try {
-      return sema::in_rel({path, sema::read_text(reader(state.files), path, {})}, budget()).text;
+      return exchange::in_rel({path, sema::read_text(reader(state.files), path, {})}, budget()).text;
     } catch (const syntax::Failure&) {
       return {};  // the session reports it, with its place
     }
   };
-  state.script.add(sema::in_rel(entry.page, budget()), find_file, budget());
+  state.script.add(exchange::in_rel(entry.page, budget()), find_file, budget());
 }
 
 Notebook::State Notebook::editable() const {
@@ -199,7 +199,7 @@ void Notebook::remember(std::vector<Page> queries, std::string answer) {
 
 void Notebook::enter(const std::string& name, const std::string& text, formats::Printer& printer) {
   Listener listener(printer, last_answer_);
-  Page page = sema::in_rel(
+  Page page = exchange::in_rel(
       {name.empty() ? fmt::format("<input {}>", ++texts_entered_) : name, sema::decode(name, text)},
       budget());
   if (!last_answer_.empty() && !session_->declares("ans"))
@@ -258,8 +258,10 @@ void Notebook::check_replaceable(const std::string& path, const State& state) co
   };
   if (failed_loads_.contains(identity)) refuse("it could not be loaded", "save under another name");
   const auto known = state_.files->find(identity);
-  if (path.ends_with(".xml") || (known != state_.files->end() && syntax::open_psa::is_xml(known->second)))
-    refuse("a model is saved in Rel, not in XML", "save it as a .rel file; rel convert makes XML of that");
+  if (const exchange::Format* format =
+          exchange::format_of(path, known != state_.files->end() ? std::string_view(known->second) : ""))
+    refuse(fmt::format("a model is saved in Rel, not in {}", format->title).c_str(),
+           fmt::format("save it as a .rel file; rel convert makes {} of that", format->title).c_str());
   if (known == state_.files->end()) return;
   if (std::ranges::none_of(state.script.pages(),
                            [&](const Page& page) { return sema::identity_of(page.name) == identity; })) {

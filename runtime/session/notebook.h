@@ -66,7 +66,7 @@ class Notebook {
   void remember(std::vector<Page> queries, std::string answer);
 
   Options options_;
-  jit::Context kernels_;
+  jit::Resources kernels_;
   State state_;
   std::unique_ptr<Session> session_;
   std::size_t requests_left_ = 0;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "compiler/sema/lists.h"
-#include "compiler/sema/units.h"
+#include "compiler/sema/values/lists.h"
+#include "compiler/sema/values/units.h"
 #include "compiler/support/stack.h"
 #include "runtime/drawing/drawing.h"
 #include "runtime/formats/printer.h"
@@ -24,8 +24,8 @@ constexpr std::size_t most_neat_numbers = 100'000;
 // single numbers in one program, and all lists of one length in one kernel.
 class Presenter {
  public:
-  Presenter(sema::Context& context, Calculator& calculator, bool with_complements)
-      : context_(context), calculator_(calculator), with_complements_(with_complements) {}
+  Presenter(sema::Context& context, Evaluator& evaluator, bool with_complements)
+      : context_(context), evaluator_(evaluator), with_complements_(with_complements) {}
 
   // `datum` stays where it is until it is filled.
   void lay_out(const Value& value, Datum& datum) {
@@ -52,10 +52,10 @@ class Presenter {
 
   void fill() {
     const std::vector<double> values =
-        singles_.formulas.empty() ? std::vector<double>() : calculator_.values(singles_.formulas);
+        singles_.formulas.empty() ? std::vector<double>() : evaluator_.values(singles_.formulas);
     for (std::size_t i = 0; i < values.size(); ++i) store(singles_.places[i], {values[i]}, true);
     for (const auto& [size, requests] : lists_)
-      store(requests, calculator_.columns(requests.formulas, size, false), size);
+      store(requests, evaluator_.columns(requests.formulas, size, false), size);
   }
 
   // The rows of a result that is one long table of formulas; else 0.
@@ -68,12 +68,12 @@ class Presenter {
 
   void fill_in_pieces(const std::function<void()>& on_piece) {
     const auto& [size, requests] = *lists_.begin();
-    const jit::Function function = calculator_.function(requests.formulas, {context_.graph.position()});
+    const jit::Function function = evaluator_.function(requests.formulas, {context_.graph.position()});
     for (std::size_t first = 0; first < size; first += rows_in_piece) {
       for (const Place& place : requests.places) place.datum->numbers.clear();
       store(requests,
-            calculator_.rows(function, requests.formulas.size(),
-                             {first, std::min(rows_in_piece, size - first), size}),
+            evaluator_.rows(function, requests.formulas.size(),
+                            {first, std::min(rows_in_piece, size - first), size}),
             size);
       on_piece();
     }
@@ -111,7 +111,7 @@ class Presenter {
   }
 
   void request(const Number& number, Datum& datum, Requests& requests, bool may_have_complement = true) {
-    traits_ |= calculator_.methods(number.node);
+    traits_ |= evaluator_.methods(number.node);
     requests.add(number.node, {&datum, Part::number});
     if (with_complements_ && may_have_complement && number.complement)
       requests.add(*number.complement, {&datum, Part::complement});
@@ -169,7 +169,7 @@ class Presenter {
   }
 
   sema::Context& context_;
-  Calculator& calculator_;
+  Evaluator& evaluator_;
   bool with_complements_;
   Requests singles_;
   std::map<std::size_t, Requests> lists_;  // by their length
@@ -178,11 +178,11 @@ class Presenter {
 };
 
 // A side that the verdict did not need may have no value.
-void add_sides(sema::Context& context, Calculator& calculator, const sema::Query& query,
+void add_sides(sema::Context& context, Evaluator& evaluator, const sema::Query& query,
                formats::Result& result) {
   for (const sema::Operand& side : query.sides) {
     Datum datum;
-    Presenter presenter(context, calculator, true);
+    Presenter presenter(context, evaluator, true);
     presenter.lay_out(side.value, datum);
     try {
       presenter.fill();
@@ -202,13 +202,13 @@ void add_sides(sema::Context& context, Calculator& calculator, const sema::Query
 
 }  // namespace
 
-void present(sema::Context& context, Calculator& calculator, const sema::Query& query,
+void present(sema::Context& context, Evaluator& evaluator, const sema::Query& query,
              const Presentation& style, const std::function<void(formats::Result)>& deliver) {
   formats::Result result;
   result.query = query.text;
   result.line = query.span.line();
   result.is_assertion = query.is_assertion;
-  Presenter presenter(context, calculator, style.with_complements);
+  Presenter presenter(context, evaluator, style.with_complements);
   const auto* picture = query.value.as<sema::Picture>();
   if (picture != nullptr) result.picture = picture->drawing;
   presenter.lay_out(picture == nullptr ? query.value
@@ -225,7 +225,7 @@ void present(sema::Context& context, Calculator& calculator, const sema::Query& 
     return;
   }
   presenter.fill();
-  if (query.is_assertion && result.value.numbers[0] == 0) add_sides(context, calculator, query, result);
+  if (query.is_assertion && result.value.numbers[0] == 0) add_sides(context, evaluator, query, result);
   deliver(std::move(result));
 }
 

@@ -1,9 +1,9 @@
 // Computes a query's value into a result.
 #pragma once
 
-#include "compiler/sema/query.h"
+#include "compiler/sema/query/query.h"
 #include "runtime/formats/result.h"
-#include "runtime/session/calculator.h"
+#include "runtime/session/evaluator.h"
 
 namespace rel::session {
 
@@ -12,7 +12,7 @@ struct Presentation {
   bool with_complements = false;
 };
 
-void present(sema::Context& context, Calculator& calculator, const sema::Query& query,
+void present(sema::Context& context, Evaluator& evaluator, const sema::Query& query,
              const Presentation& style, const std::function<void(formats::Result)>& deliver);
 
 }  // namespace rel::session

@@ -6,13 +6,13 @@
 #include <cmath>
 #include <filesystem>
 
-#include "compiler/sema/inventory.h"
-#include "compiler/sema/names.h"
-#include "compiler/sema/subject.h"
-#include "compiler/sema/what_if.h"
+#include "compiler/sema/declare/subject.h"
+#include "compiler/sema/eval/names.h"
+#include "compiler/sema/eval/what_if.h"
 #include "compiler/syntax/unparse.h"
+#include "compiler/views/inventory.h"
+#include "runtime/formats/digest.h"
 #include "runtime/formats/html.h"
-#include "runtime/jit/digest.h"
 #include "runtime/session/present.h"
 #include "runtime/session/session.h"
 
@@ -33,16 +33,16 @@ class Collector final : public formats::Printer {
 };
 
 // Asks in Rel, so that a reader can repeat each query. What cannot be answered becomes a note.
-class Survey {
+class PropertyCache {
  public:
-  Survey(sema::Context& context, Calculator& calculator, HtmlPage& page)
-      : context_(context), calculator_(calculator), page_(page) {}
+  PropertyCache(sema::Context& context, Evaluator& evaluator, HtmlPage& page)
+      : context_(context), evaluator_(evaluator), page_(page) {}
 
   std::optional<Result> find(const std::string& text) {
     std::optional<Result> found;
     for (const sema::Query& query : elaborate_queries(context_, parse_queries(context_, "<report>", text))) {
-      attempt_in_step(context_, *calculator_.kernels().engine, jit::Lockstep::Place::query, query.span, [&] {
-        present(context_, calculator_, query, {false, true},
+      attempt_in_step(context_, *evaluator_.kernels().engine, jit::Lockstep::Place::query, query.span, [&] {
+        present(context_, evaluator_, query, {false, true},
                 [&](Result result) { found = std::move(result); });
       });
     }
@@ -140,18 +140,18 @@ class Survey {
   }
 
   sema::Context& context_;
-  Calculator& calculator_;
+  Evaluator& evaluator_;
   HtmlPage& page_;
   std::vector<syntax::Diagnostic> remarks_;
   std::vector<std::string> notes_;
   bool mean_is_finite_ = false;
 };
 
-void add_inputs(sema::Context& context, Survey& survey, HtmlPage& page) {
+void add_inputs(sema::Context& context, PropertyCache& properties, HtmlPage& page) {
   HtmlPage::Rows params{{"Param", "Value"}};
   for (const syntax::Statement* statement : context.model->names->in_order) {
     if (statement->kind != Kind::param) continue;
-    const std::optional<Result> found = survey.find(syntax::quoted_name(statement->name.text));
+    const std::optional<Result> found = properties.find(syntax::quoted_name(statement->name.text));
     const bool is_short = found && found->value.kind < formats::Datum::Kind::table;
     params.push_back({std::string(statement->name.text),
                       (is_short ? to_text(found->value) : syntax::in_rel(*statement->value)) +
@@ -178,7 +178,7 @@ void add_provenance(HtmlPage& page, const std::vector<sema::Page>& sources,
   for (const sema::Page& source : sources)
     rows.push_back(
         {fs::path(source.name).lexically_proximate(fs::path(sources[0].name).parent_path()).string(),
-         jit::sha256(source.text)});
+         formats::sha256(source.text)});
   page.table(rows);
   for (const std::string& setting : settings) page.note("Run with the setting " + setting);
 }
@@ -195,25 +195,24 @@ std::string Session::report(const std::vector<std::string>& expressions,
     const auto restore = [&] {
       for (const syntax::Diagnostic& diagnostic : diagnostics) context_.diagnostics.add(diagnostic);
     };
-    if (std::ranges::any_of(diagnostics, [](const syntax::Diagnostic& found) {
-          return found.severity >= syntax::Severity::error;
-        })) {
+    if (std::ranges::any_of(diagnostics,
+                            [](const syntax::Diagnostic& found) { return is_error(found.severity); })) {
       restore();
       return;
     }
     HtmlPage page("Reliability report: " + fs::path(sources()[0].name).filename().string(), engine_->budget);
-    Survey survey(context_, calculator_, page);
-    for (const syntax::Statement* system : reported(context_)) survey.describe(*system);
+    PropertyCache properties(context_, evaluator_, page);
+    for (const syntax::Statement* system : reported(context_)) properties.describe(*system);
     for (const syntax::Statement* statement : context_.model->names->in_order) {
       if (statement->kind != Kind::markov && statement->kind != Kind::network) continue;
       page.heading(2, fmt::format("{} {}", statement->kind == Kind::markov ? "Chain" : "Network",
                                   statement->name.text));
-      survey.ask("Diagram", fmt::format("diagram({})", syntax::quoted_name(statement->name.text)));
-      survey.flush();
+      properties.ask("Diagram", fmt::format("diagram({})", syntax::quoted_name(statement->name.text)));
+      properties.flush();
     }
     if (!own.results.empty()) page.heading(2, "The model's queries");
     for (const Result& result : own.results) page.result(result);
-    add_inputs(context_, survey, page);
+    add_inputs(context_, properties, page);
     std::vector<syntax::Diagnostic> warnings = load_warnings_;
     std::ranges::copy_if(diagnostics, std::back_inserter(warnings), [](const syntax::Diagnostic& found) {
       return found.severity == syntax::Severity::warning;

@@ -1,7 +1,7 @@
 // A model's text as it is edited at a prompt: declarations replace earlier ones of their name.
 #pragma once
 
-#include "compiler/sema/loader.h"
+#include "compiler/sema/load/loader.h"
 
 namespace rel::session {
 

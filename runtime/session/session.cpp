@@ -4,11 +4,14 @@
 
 #include <algorithm>
 
-#include "compiler/sema/common_cause.h"
-#include "compiler/sema/loader.h"
-#include "compiler/sema/names.h"
-#include "compiler/sema/what_if.h"
+#include "compiler/exchange/formats.h"
+#include "compiler/sema/declare/common_cause.h"
+#include "compiler/sema/eval/names.h"
+#include "compiler/sema/eval/what_if.h"
+#include "compiler/sema/load/loader.h"
+#include "compiler/sema/values/units.h"
 #include "compiler/support/stack.h"
+#include "compiler/views/all_functions.h"
 #include "runtime/drawing/drawing.h"
 #include "runtime/session/memory.h"
 #include "runtime/session/present.h"
@@ -40,7 +43,7 @@ syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Res
 
 }  // namespace
 
-jit::Context make_kernel_context(const Options& options) {
+jit::Resources make_resources(const Options& options) {
   auto engine = std::make_shared<jit::Engine>(
       Budget{options.memory_bytes != 0 ? options.memory_bytes : memory_allowed() / 2, options.should_stop,
              options.simplifies},
@@ -56,13 +59,13 @@ void attempt_in_step(sema::Context& context, jit::Engine& engine, Place place, s
   compare_ranks(context, engine, place, !attempt(context, where, work));
 }
 
-Session::Session(const Options& options, const jit::Context& kernels)
+Session::Session(const Options& options, const jit::Resources& kernels)
     : settings_(options.settings),
       write_file_(options.write_file),
       engine_(kernels.engine),
-      calculator_(kernels),
-      context_(engine_->budget, calculator_, options.read_file) {
-  calculator_.attach(context_);
+      evaluator_(kernels),
+      context_(engine_->budget, options.read_file, exchange::importers(), evaluator_, sema::all_functions()) {
+  evaluator_.attach(context_);
 }
 
 std::size_t Session::size() const {
@@ -89,6 +92,8 @@ void Session::load(const std::vector<sema::Page>& pages) {
   for (const sema::Page& page : pages) engine_->lockstep.note(page.text);
   for (const std::string& setting : settings_) engine_->lockstep.note(setting);
   guarded(Stage::parse, [&] {
+    load_library(context_);
+    define_library_units(context_);
     own_queries_ = load_model(context_, pages);
     const Stopwatch watch(engine_->timings, Stage::check);
     apply_settings(context_, settings_);
@@ -136,7 +141,7 @@ void Session::write_picture(const formats::Result& result) const {
 
 void Session::answer(const sema::Query& query, formats::Printer& printer, bool writes_files) {
   try {
-    present(context_, calculator_, query, {printer.takes_pieces(), printer.shows_complements()},
+    present(context_, evaluator_, query, {printer.takes_pieces(), printer.shows_complements()},
             [&](const formats::Result& result) {
               // One rank may be the only one that writes, so this is no failure of the query.
               if (writes_files && !attempt(context_, query.span, [&] { write_picture(result); })) return;
@@ -190,7 +195,7 @@ formats::Datum Session::evaluate(const std::string& expression) {
     if (queries.size() != 1 || queries[0].is_assertion)
       syntax::fail(queries.back().span, "one expression is needed here");
     attempt_in_step(context_, *engine_, Place::query, queries[0].span, [&] {
-      present(context_, calculator_, queries[0], {}, [&](formats::Result result) {
+      present(context_, evaluator_, queries[0], {}, [&](formats::Result result) {
         attempt(context_, queries[0].span, [&] { write_picture(result); });
         value = std::move(result.value);
       });
@@ -216,7 +221,7 @@ std::optional<CompiledFunction> Session::compile(const std::string& expression,
     const std::optional<sema::OpenFormula> formula = elaborate(expression, inputs, with_gradient);
     if (!formula) return;
     const auto ready = [&](const model::Nodes& outputs) {
-      jit::Function function = calculator_.function(outputs, formula->inputs);
+      jit::Function function = evaluator_.function(outputs, formula->inputs);
       function.anticipate(model::infinity);
       return function;
     };
@@ -233,9 +238,9 @@ std::vector<std::string> Session::compile_object(codegen::Standalone function) {
     const std::optional<sema::OpenFormula> formula = elaborate(function.expression, function.inputs, false);
     if (!formula) return;
     function.unit = formula->unit;
-    const kernel::Extraction extraction = calculator_.extract_function(formula->outputs, formula->inputs);
+    const kernel::Extraction extraction = evaluator_.extract_function(formula->outputs, formula->inputs);
     files = {standalone_object(function, without_last_resorts(extraction.program),
-                               calculator_.values(extraction.uniforms)),
+                               evaluator_.values(extraction.uniforms)),
              standalone_header(function)};
   });
   return files;

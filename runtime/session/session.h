@@ -2,11 +2,11 @@
 #pragma once
 
 #include "compiler/codegen/standalone.h"
-#include "compiler/sema/glossary.h"
-#include "compiler/sema/loader.h"
-#include "compiler/sema/query.h"
+#include "compiler/sema/load/loader.h"
+#include "compiler/sema/query/query.h"
+#include "compiler/views/glossary.h"
 #include "runtime/formats/printer.h"
-#include "runtime/session/calculator.h"
+#include "runtime/session/evaluator.h"
 
 namespace rel::session {
 
@@ -35,7 +35,7 @@ struct CompiledFunction {
   std::shared_ptr<const syntax::Source> source;
 };
 
-jit::Context make_kernel_context(const Options& options);
+jit::Resources make_resources(const Options& options);
 
 // Runs `work` and reports what it throws, as sema::attempt does. Then all ranks compare how they fared.
 void attempt_in_step(sema::Context& context, jit::Engine& engine, jit::Lockstep::Place place,
@@ -45,14 +45,14 @@ void attempt_in_step(sema::Context& context, jit::Engine& engine, jit::Lockstep:
 // One thread at a time may use a session.
 class Session {
  public:
-  Session(const Options& options, const jit::Context& kernels);
+  Session(const Options& options, const jit::Resources& kernels);
 
   // If the model has errors, its queries are checked too, so that one run shows them all.
   void load(const std::vector<sema::Page>& pages);
   [[nodiscard]] bool has_errors() const { return context_.diagnostics.has_errors(); }
   std::vector<syntax::Diagnostic> take_diagnostics() { return context_.diagnostics.take(); }
   void set_workers(std::shared_ptr<const jit::Workers> workers) {
-    calculator_.kernels().workers = std::move(workers);
+    evaluator_.kernels().workers = std::move(workers);
   }
   // In nodes of formulas and declarations.
   [[nodiscard]] std::size_t size() const;
@@ -97,7 +97,7 @@ class Session {
   std::vector<std::string> settings_;
   decltype(Options::write_file) write_file_;
   std::shared_ptr<jit::Engine> engine_;
-  Calculator calculator_;
+  Evaluator evaluator_;
   sema::Context context_;
   std::vector<const syntax::Statement*> own_queries_;
   std::vector<syntax::Diagnostic> load_warnings_;

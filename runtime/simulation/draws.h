@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <deque>
 
 #include "compiler/model/plan.h"
 #include "compiler/model/random.h"

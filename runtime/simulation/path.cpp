@@ -19,8 +19,8 @@ Path::Path(const System& system, Draws& draws, std::span<int> has_failed)
     : system_(&system),
       draws_(&draws),
       has_failed_(has_failed),
-      board_(system.plan.wiring),
-      agenda_(system.cause_count() + system.plan.machines.size()),
+      state_(system.plan.counting),
+      events_(system.cause_count() + system.plan.machines.size()),
       hazards_(system.cause_count()),
       clocks_(system.cause_count()),
       items_(system.plan.items.size()),
@@ -36,10 +36,10 @@ Path::Path(const System& system, Draws& draws, std::span<int> has_failed)
 
 void Path::begin() {
   for (std::uint32_t item = 0; item < items_.size(); ++item) {
-    if (items_[item].status <= Status::spare) renew(item);
+    if (can_fail(items_[item].status)) renew(item);
   }
   for (std::uint32_t machine = 0; machine < states_.size(); ++machine) schedule_machine(machine);
-  while (agenda_.next_time() <= 0) take_next_event();
+  while (events_.next_time() <= 0) take_next_event();
 }
 
 void Path::doom(std::uint32_t item, std::uint32_t cause, double time) {
@@ -48,7 +48,7 @@ void Path::doom(std::uint32_t item, std::uint32_t cause, double time) {
     return;
   }
   items_[item] = {Status::doomed, cause};
-  agenda_.set(system_->first_causes[item], time);
+  events_.set(system_->first_causes[item], time);
 }
 
 void Path::put(std::uint32_t machine, std::uint32_t state) {
@@ -56,7 +56,7 @@ void Path::put(std::uint32_t machine, std::uint32_t state) {
   const auto is_down = [&](std::uint32_t which) {
     return plan.chain.classes[which] == model::Chain::down ? 1 : 0;
   };
-  board_.turn(plan.gate, is_down(states_[machine]) - is_down(state));
+  state_.update(plan.gate, is_down(states_[machine]) - is_down(state));
   states_[machine] = state;
 }
 
@@ -68,13 +68,13 @@ void Path::put_in_repair(std::uint32_t cause, double left) {
 
 void Path::wind(std::uint32_t slot, double age, double pace) {
   clocks_[slot] = {pace, age};
-  agenda_.set(slot, age == 0 ? now_ : pace == 0 ? never : now_ + age / pace);
+  events_.set(slot, age == 0 ? now_ : pace == 0 ? never : now_ + age / pace);
 }
 
 void Path::set_pace(std::uint32_t slot, double pace) {
   const Clock clock = clocks_[slot];
   if (pace != clock.pace)
-    wind(slot, clock.pace == 0 ? clock.left : (agenda_.time_of(slot) - now_) * clock.pace, pace);
+    wind(slot, clock.pace == 0 ? clock.left : (events_.time_of(slot) - now_) * clock.pace, pace);
 }
 
 double Path::stress(std::uint32_t item) const {
@@ -95,13 +95,13 @@ void Path::renew(std::uint32_t item) {
       wind(slot, draws_->age(life), pace);
     } else {
       hazards_.set(slot, pace);
-      agenda_.set(slot, never);
+      events_.set(slot, never);
     }
   }
 }
 
 void Path::follow_stress(std::uint32_t item) {
-  if (items_[item].status > Status::spare) return;
+  if (!can_fail(items_[item].status)) return;
   const double factor = stress(item);
   for (std::uint32_t slot = system_->first_causes[item]; slot < system_->first_causes[item + 1]; ++slot) {
     const model::Timer& life = system_->cause(slot).life;
@@ -114,13 +114,13 @@ void Path::follow_stress(std::uint32_t item) {
 void Path::stop(std::uint32_t item) {
   for (std::uint32_t slot = system_->first_causes[item]; slot < system_->first_causes[item + 1]; ++slot) {
     if (!system_->cause(slot).life.body) hazards_.set(slot, 0);
-    if (slot != system_->first_causes[item]) agenda_.set(slot, never);
+    if (slot != system_->first_causes[item]) events_.set(slot, never);
   }
 }
 
 void Path::set_active(std::uint32_t group, std::uint32_t count) {
   const SimulationPlan::Group& plan = system_->plan.groups[group];
-  board_.turn(plan.gate, (count >= plan.needed ? 1 : 0) - (active_[group] >= plan.needed ? 1 : 0));
+  state_.update(plan.gate, (count >= plan.needed ? 1 : 0) - (active_[group] >= plan.needed ? 1 : 0));
   active_[group] = count;
   for (std::uint32_t unit = 0; plan.shares_load && unit < plan.items; ++unit)
     follow_stress(plan.first_item + unit);
@@ -155,18 +155,18 @@ void Path::strike(std::uint32_t cause, double time) {
   ++failed_items_;
   has_failed_[item] = 1;
   stop(item);
-  if (const std::uint32_t gate = system_->cause(cause).gate; gate != none) board_.turn(gate, -1);
+  if (const std::uint32_t gate = system_->cause(cause).gate; gate != none) state_.update(gate, -1);
   if (plan.group != none) leave_group(item, was);
   if (plan.tests) {
     const double first = system_->arguments[plan.tests->first];
     const double interval = system_->arguments[plan.tests->second];
     items_[item].status = Status::hidden;
     const double test = first + std::max(0.0, std::floor((now_ - first) / interval) + 1) * interval;
-    agenda_.set(system_->first_causes[item], test > now_ ? test : test + interval);
+    events_.set(system_->first_causes[item], test > now_ ? test : test + interval);
   } else if (plan.repair) {
     hand_in(item);
   } else {
-    agenda_.set(system_->first_causes[item], never);
+    events_.set(system_->first_causes[item], never);
   }
 }
 
@@ -179,7 +179,7 @@ void Path::hand_in(std::uint32_t item) {
   }
   Crew& crew = crews_[index];
   items_[item].status = Status::queued;
-  agenda_.set(system_->first_causes[item], never);
+  events_.set(system_->first_causes[item], never);
   items_[item].behind = none;
   (crew.first == none ? crew.first : items_[crew.last].behind) = item;
   crew.last = item;
@@ -194,7 +194,8 @@ void Path::start_repair(std::uint32_t item) {
 void Path::end_repair(std::uint32_t item) {
   const SimulationPlan::Item& plan = system_->plan.items[item];
   --failed_items_;
-  if (const std::uint32_t gate = system_->cause(items_[item].cause).gate; gate != none) board_.turn(gate, 1);
+  if (const std::uint32_t gate = system_->cause(items_[item].cause).gate; gate != none)
+    state_.update(gate, 1);
   const bool waits = plan.group != none && active_[plan.group] == system_->plan.groups[plan.group].needed;
   if (plan.group != none && !waits) set_active(plan.group, active_[plan.group] + 1);
   items_[item].status = waits ? Status::spare : Status::active;
@@ -213,7 +214,7 @@ void Path::schedule_machine(std::uint32_t machine) {
   for (const model::Transition& transition :
        std::ranges::equal_range(plan.chain.transitions, states_[machine], {}, &model::Transition::from))
     total += system_->arguments[plan.rates[transition.rate][phase_]];
-  agenda_.set(system_->cause_count() + machine, now_ + draws_->exponential() / total);
+  events_.set(system_->cause_count() + machine, now_ + draws_->exponential() / total);
 }
 
 void Path::move_machine(std::uint32_t machine) {
@@ -245,11 +246,11 @@ void Path::next_phase() {
 
 void Path::take_next_event() {
   now_ = next_event();
-  if (phase_end_ < agenda_.next_time()) {
+  if (phase_end_ < events_.next_time()) {
     next_phase();
     return;
   }
-  const std::uint32_t slot = agenda_.next_slot();
+  const std::uint32_t slot = events_.next_slot();
   if (slot >= system_->cause_count()) {
     move_machine(slot - system_->cause_count());
     return;
@@ -259,7 +260,10 @@ void Path::take_next_event() {
     case Status::in_repair: end_repair(item); break;
     case Status::hidden: hand_in(item); break;
     case Status::doomed: strike(items_[item].cause, now_); break;
-    default: strike(slot, now_);
+    case Status::active:
+    case Status::spare:
+    case Status::queued:
+    case Status::lost: strike(slot, now_);
   }
 }
 

@@ -1,6 +1,7 @@
 // One history of a system, event by event. A copy goes on independently.
 #pragma once
 
+#include "compiler/logic/structure_state.h"
 #include "runtime/simulation/draws.h"
 #include "runtime/simulation/trees.h"
 
@@ -43,12 +44,12 @@ class Path {
   void put_in_repair(std::uint32_t cause, double left);
 
   [[nodiscard]] double now() const { return now_; }
-  [[nodiscard]] bool works() const { return board_.works(system_->plan.requirements[phase_]); }
+  [[nodiscard]] bool works() const { return state_.works(system_->plan.requirements[phase_]); }
   [[nodiscard]] bool is_intact() const { return failed_items_ == 0; }
   // Of the causes that have constant rates. All else is on the agenda.
   [[nodiscard]] const Hazards& hazards() const { return hazards_; }
-  [[nodiscard]] double next_timer() const { return agenda_.next_time(); }
-  [[nodiscard]] double next_event() const { return std::min(agenda_.next_time(), phase_end_); }
+  [[nodiscard]] double next_timer() const { return events_.next_time(); }
+  [[nodiscard]] double next_event() const { return std::min(events_.next_time(), phase_end_); }
 
   void strike(std::uint32_t cause, double time);
   void take_next_event();
@@ -60,6 +61,7 @@ class Path {
 
  private:
   enum class Status : std::uint8_t { active, spare, doomed, hidden, queued, in_repair, lost };
+  static bool can_fail(Status status) { return status == Status::active || status == Status::spare; }
   struct Item {
     Status status = Status::active;
     std::uint32_t cause = 0;                      // of its failure
@@ -94,8 +96,8 @@ class Path {
   const System* system_;
   Draws* draws_;
   std::span<int> has_failed_;
-  model::Switchboard board_;
-  Agenda agenda_;
+  logic::StructureState state_;
+  EventQueue events_;
   Hazards hazards_;
   std::vector<Clock> clocks_;
   std::vector<Item> items_;

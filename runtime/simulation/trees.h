@@ -12,9 +12,10 @@ namespace rel::simulation {
 constexpr double never = std::numeric_limits<double>::infinity();
 
 // The earliest of some times; of equal ones, the first.
-class Agenda {
+class EventQueue {
  public:
-  explicit Agenda(std::size_t slots) : leaves_(std::bit_ceil(slots)), keys_(2 * leaves_, key_of(never, 0)) {}
+  explicit EventQueue(std::size_t slots)
+      : leaves_(std::bit_ceil(slots)), keys_(2 * leaves_, key_of(never, 0)) {}
 
   void set(std::uint32_t slot, double time) {
     Key key = key_of(time, slot);

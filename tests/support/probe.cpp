@@ -15,7 +15,7 @@ class Collector final : public formats::Printer {
 }  // namespace
 
 Probe::Probe(const std::string& model, const session::Options& options)
-    : session_(options, make_kernel_context(options)) {
+    : session_(options, make_resources(options)) {
   session_.load({{"test.rel", model}});
   throw_errors();
 }

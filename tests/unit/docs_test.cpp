@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "compiler/sema/builtin.h"
+#include "compiler/views/all_functions.h"
 #include "tests/support/probe.h"
 #include "tests/support/process.h"
 
@@ -89,8 +89,10 @@ INSTANTIATE_TEST_SUITE_P(Manual, Page, testing::ValuesIn(files_in("docs", ".md")
 
 TEST(Manual, NamesEveryBuiltInFunction) {
   std::string manual;
-  for (const std::string& page : files_in("docs", ".md")) manual += read_file(source_root / page);
-  for (const sema::Builtin& builtin : sema::builtins()) {
+  for (const std::string& page : files_in("docs", ".md")) {
+    if (page != "docs/reference.md") manual += read_file(source_root / page);
+  }
+  for (const sema::Builtin& builtin : sema::all_functions()) {
     const std::string name(builtin.name);
     if (name.starts_with('_')) continue;
     EXPECT_TRUE(manual.find("`" + name + "(") != std::string::npos ||
@@ -102,6 +104,15 @@ TEST(Manual, NamesEveryBuiltInFunction) {
 TEST(Manual, TheLibraryPageFollowsTheDocComments) {
   EXPECT_EQ(Folder().run({source_root / "scripts" / "library_reference"}).out,
             read_file(source_root / "docs" / "stdlib.md"));
+}
+
+TEST(Manual, TheReferenceFollowsTheHelp) {
+  const std::string page = read_file(source_root / "docs" / "reference.md");
+  EXPECT_EQ(Folder().run({source_root / "scripts" / "function_reference", REL_COMMAND}).out, page);
+  for (const sema::Builtin& builtin : sema::all_functions()) {
+    if (builtin.name.starts_with('_')) continue;
+    EXPECT_THAT(page, testing::HasSubstr("| `" + std::string(builtin.name) + "("));
+  }
 }
 
 class Example : public testing::TestWithParam<std::string> {};

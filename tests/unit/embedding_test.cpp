@@ -63,7 +63,7 @@ TEST(Embedding, TheHostDecidesWhichFilesThereAre) {
   };
   Model model = Model::from_string("import \"lib/parts.rel\"\nimport telcordia", options);
   EXPECT_THAT(model.evaluate("sum(t.rate) + telcordia.display as FIT").numbers, ElementsAre(near(10, 1e-15)));
-  EXPECT_THROW(model.evaluate("read(\"" REL_SOURCE_DIR "/examples/board.csv\")"), Error);
+  EXPECT_THROW(model.evaluate("read(\"" REL_SOURCE_DIR "/examples/state.csv\")"), Error);
 
   rel_options* none = rel_options_new();
   rel_options_set_reader(none, nullptr, nullptr);

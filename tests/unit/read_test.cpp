@@ -30,7 +30,7 @@ TEST(Read, AllSpellingsOfOneTableAgree) {
   for (const std::string& bytes : {
            "part,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
            "\xEF\xBB\xBFPart , Rate (FIT),SPARE\r\n\r\n µP , 1.5 ,Yes\r\n,,\r\n\"b, c\",2e1,NO"s,
-           "Parts of board 7;;\n\npart;rate [FIT];spare\n\xB5P;1,5;yes\nb, c;20;no\n"s,
+           "Parts of state 7;;\n\npart;rate [FIT];spare\n\xB5P;1,5;yes\nb, c;20;no\n"s,
            "part\trate [1/h]\tspare\t\nµP\t1.5e-9\tyes\t\nb, c\t2e-8\tno\t\n"s,
            "sep=|\npart|rate [fpmh]|spare\nµP|0.0015|yes\nb, c|.02|no\n"s,
            "Test 7, oven B, left\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,

@@ -175,6 +175,8 @@ TEST(Repl, WorksAtATerminal) {
     ASSERT_TRUE(terminal.says("compon\t a : exponen\t(λ\t)\r", "\n"));
     ASSERT_TRUE(terminal.says("mtt\t(\r", " ... "));
     ASSERT_TRUE(terminal.answers("a) + 30 minu\ts\r", "= 1.5 h"));
+    ASSERT_TRUE(terminal.says("test_int\t", "test_interval"));
+    ASSERT_TRUE(terminal.answers("\x03", "\n"));
     ASSERT_TRUE(terminal.says("log\t", "rel> log"));
     ASSERT_TRUE(terminal.answers("\x03", "\n"));
     ASSERT_TRUE(terminal.says("nope\r", "\033[1;31merror"));
@@ -204,6 +206,19 @@ TEST(Repl, TwoAtOnceKeepEachOthersHistory) {
   ASSERT_TRUE(second.says("\033[A\r", "= 202"));
   EXPECT_THAT(read_file(folder.path() / "rel" / "history"),
               testing::EndsWith("\n100+1\n200+2\n300+3\n200+2\n"));
+}
+
+TEST(Repl, HelpAndLeavingNeedNoColon) {
+  const auto typed = [](const std::string& lines) {
+    return Folder().shell("printf '" + lines + "' | $REL 2>&1").out;
+  };
+  EXPECT_EQ(typed("help\\n"), typed(":help\\n"));
+  EXPECT_EQ(typed("1 + 1\\nexit\\n2 + 2\\n"), "1 + 1 = 2\n");
+  EXPECT_EQ(typed("quit()\\n2 + 2\\n"), "");
+  EXPECT_EQ(typed("let exit = 3\\nexit\\n"), "exit = 3\n");
+  EXPECT_THAT(typed("help sweep\\n"), testing::HasSubstr("all combinations"));
+  EXPECT_THAT(typed(":help test_interval\\n"), testing::HasSubstr("proof test"));
+  EXPECT_THAT(typed(":help MTBF\\n"), testing::HasSubstr("1 / frequency(s)"));
 }
 
 }  // namespace

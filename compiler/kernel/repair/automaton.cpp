@@ -28,32 +28,33 @@ bool have_one_shape(const model::Graph& graph, const Regimes& regimes) {
     return graph[regime.law].op == graph[first].op && graph[regime.law].detail == graph[first].detail &&
            graph[regime.law].count == graph[first].count &&
            (!is_group(graph, first) || (shares(Grouped::needed) && shares(Grouped::crews))) &&
-           (!is_family(graph, first, "_repaired") ||
+           (!is_family(graph, first, model::Family::repaired) ||
             (shares(Repaired::crew_size) && shares(Repaired::interval)));
   });
 }
 
 void refuse_changing_repair(const model::Graph& graph, const Regimes& regimes) {
   if (!have_one_shape(graph, regimes) && std::ranges::all_of(regimes, [&](const Regime& regime) {
-        return is_family(graph, regime.law, "_repaired");
+        return is_family(graph, regime.law, model::Family::repaired);
       }))
     syntax::fail({}, "the size of a crew, or a test interval, cannot change between the phases of a mission",
                  "a phase can change an mttr");
 }
 
-Cast inner_cast(const LawAlgebra& algebra, const Regimes& regimes) {
-  Cast whole;
+ComponentLaws inner_laws(const LawAlgebra& algebra, const Regimes& regimes) {
+  ComponentLaws whole;
   for (const Regime& regime : regimes) {
-    const Cast cast = cast_of(algebra, regime.law);
+    const ComponentLaws items = component_laws_of(algebra, regime.law);
     const auto paced = [&](NodeId law) {
-      return regime.pace.is(1) ? law
-                               : make_law(algebra.graph, "accelerated", {law, regime.pace.in(algebra.graph)});
+      return regime.pace.is(1)
+                 ? law
+                 : make_law(algebra.graph, model::Family::accelerated, {law, regime.pace.in(algebra.graph)});
     };
-    whole.requirements.push_back(cast.requirements[0]);
-    whole.outsiders.resize(cast.outsiders.size());
-    for (const auto& [id, laws] : cast.laws) whole.laws[id].push_back(paced(laws[0]));
-    for (std::size_t i = 0; i < cast.outsiders.size(); ++i)
-      whole.outsiders[i].push_back(paced(cast.outsiders[i][0]));
+    whole.requirements.push_back(items.requirements[0]);
+    whole.outsiders.resize(items.outsiders.size());
+    for (const auto& [id, laws] : items.laws) whole.laws[id].push_back(paced(laws[0]));
+    for (std::size_t i = 0; i < items.outsiders.size(); ++i)
+      whole.outsiders[i].push_back(paced(items.outsiders[i][0]));
   }
   return whole;
 }
@@ -118,13 +119,14 @@ Automaton Automata::of(const Regimes& given) {
   if (have_one_shape(graph_, regimes)) {
     if (graph_[first].op == Op::chain) return written(regimes);
     if (graph_[first].op == Op::life)
-      return with_stack([&] { return product(*this, inner_cast(algebra_, regimes), false); });
-    if (is_family(graph_, first, "_repaired")) return repaired(regimes);
-    if (is_family(graph_, first, "_standby")) return standby(regimes);
-    if (is_family(graph_, first, "_load_sharing")) return load_sharing(regimes);
-    if (is_family(graph_, first, "_mode"))
+      return with_stack([&] { return product(*this, inner_laws(algebra_, regimes), false); });
+    if (is_family(graph_, first, model::Family::repaired)) return repaired(regimes);
+    if (is_family(graph_, first, model::Family::standby)) return standby(regimes);
+    if (is_family(graph_, first, model::Family::load_sharing)) return load_sharing(regimes);
+    if (is_family(graph_, first, model::Family::mode))
       throw NeedsSimulation("it takes a Markov chain, which does not follow failure modes");
-    if (is_family(graph_, first, "weakest_link") && std::ranges::all_of(regimes, [&](const Regime& regime) {
+    if (is_family(graph_, first, model::Family::weakest_link) &&
+        std::ranges::all_of(regimes, [&](const Regime& regime) {
           return graph_.is_constant(graph_.operand(regime.law, 1), 1);
         }))
       return with_stack([&] { return of(part_of(graph_, regimes, 0)); });

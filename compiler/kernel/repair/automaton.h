@@ -54,6 +54,6 @@ class Automata {
 bool have_one_shape(const model::Graph& graph, const Regimes& regimes);
 void refuse_changing_repair(const model::Graph& graph, const Regimes& regimes);
 // Of a `life` that is a law in its own right, with its paces put into the laws.
-Cast inner_cast(const LawAlgebra& algebra, const Regimes& regimes);
+ComponentLaws inner_laws(const LawAlgebra& algebra, const Regimes& regimes);
 
 }  // namespace rel::kernel

@@ -20,15 +20,16 @@ using model::Term;
 // A group whose law changes with the phases keeps its state too, if that is a chain's.
 bool needs_chain(const LawAlgebra& algebra, const Nodes& laws) {
   if (std::ranges::any_of(laws, [&](NodeId law) { return algebra.is_repaired(law); })) return true;
-  if (!algebra.graph.has(laws[0], model::has_process) || !algebra.survey.of(laws[0]).is_process) return false;
+  if (!algebra.graph.has(laws[0], model::has_process) || !algebra.properties.of(laws[0]).is_process)
+    return false;
   return !on_one_law(algebra, regimes_of(laws));
 }
 
 // A component that is needed all the time is never repaired before the first failure.
-std::set<ComponentId> essential_components(const LawAlgebra& algebra, const Cast& cast) {
-  const model::Structures& structures = algebra.catalogue.structures();
+std::set<ComponentId> essential_components(const LawAlgebra& algebra, const ComponentLaws& items) {
+  const logic::Structures& structures = algebra.catalogue.structures();
   std::map<ComponentId, std::size_t> phases;
-  for (const StructureId requirement : cast.requirements) {
+  for (const StructureId requirement : items.requirements) {
     for (const StructureId part : logic::conjuncts(structures, requirement)) {
       if (structures[part].gate == model::Gate::component)
         ++phases[make_id<ComponentId>(structures[part].detail)];
@@ -36,9 +37,9 @@ std::set<ComponentId> essential_components(const LawAlgebra& algebra, const Cast
   }
   std::set<ComponentId> found;
   for (const auto& [id, count] : phases) {
-    const Nodes& laws = cast.laws.at(id);
+    const Nodes& laws = items.laws.at(id);
     const auto is_item = [&](NodeId law) {
-      return is_family(algebra.graph, law, "_repaired") &&
+      return is_family(algebra.graph, law, model::Family::repaired) &&
              algebra.graph.is_constant(operand(algebra.graph, law, model::Repaired::initially_failed), 0);
     };
     if (count == laws.size() && needs_chain(algebra, laws) &&
@@ -50,30 +51,30 @@ std::set<ComponentId> essential_components(const LawAlgebra& algebra, const Cast
 
 }  // namespace
 
-Split split_by_repair(const LawAlgebra& algebra, const Cast& cast) {
+Split split_by_repair(const LawAlgebra& algebra, const ComponentLaws& items) {
   model::Graph& graph = algebra.graph;
-  model::Structures& structures = algebra.catalogue.structures();
-  const std::set<ComponentId> essential = essential_components(algebra, cast);
-  Split split{{{}, cast.laws, {}}, {}};
+  logic::Structures& structures = algebra.catalogue.structures();
+  const std::set<ComponentId> essential = essential_components(algebra, items);
+  Split split{{{}, items.laws, {}}, {}};
   std::unordered_map<ComponentId, StructureId> working;
-  std::vector<model::Structures::Members> plain(cast.requirements.size());
+  std::vector<logic::Structures::Members> plain(items.requirements.size());
   for (const ComponentId id : essential) {
     working[id] = structures.constant(true);
-    for (model::Structures::Members& parts : plain) parts.push_back(structures.component(id));
+    for (logic::Structures::Members& parts : plain) parts.push_back(structures.component(id));
     for (NodeId& law : split.plain.laws.at(id)) law = plain.size() > 1 ? graph.operand(law, 0) : law;
   }
-  std::vector<StructureId> rest = cast.requirements;
+  std::vector<StructureId> rest = items.requirements;
   for (StructureId& requirement : rest) requirement = structures.replace(requirement, working);
   const auto bond = [&](ComponentId id) {
-    const std::size_t crew = crew_of(graph, cast.laws.at(id)[0]);
+    const std::size_t crew = crew_of(graph, items.laws.at(id)[0]);
     return crew != 0 ? std::uint64_t{crew} << 32U : index_of(structures.owner(id));
   };
   for (std::vector<StructureId>& requirements : logic::independent_requirements(structures, rest, bond)) {
-    Cast group{std::move(requirements), {}, {}};
+    ComponentLaws group{std::move(requirements), {}, {}};
     std::set<std::size_t> crews;
     for (const StructureId requirement : group.requirements) {
       for (const ComponentId id : structures.components(requirement))
-        crews.insert(crew_of(graph, (group.laws[id] = cast.laws.at(id))[0]));
+        crews.insert(crew_of(graph, (group.laws[id] = items.laws.at(id))[0]));
     }
     if (std::ranges::none_of(group.laws,
                              [&](const auto& entry) { return needs_chain(algebra, entry.second); })) {
@@ -83,27 +84,28 @@ Split split_by_repair(const LawAlgebra& algebra, const Cast& cast) {
     }
     crews.erase(0);
     const auto competes = [&](const Nodes& laws) { return crews.contains(crew_of(graph, laws[0])); };
-    std::ranges::copy_if(cast.outsiders, std::back_inserter(group.outsiders), competes);
-    for (auto other = cast.laws.begin(); !crews.empty() && other != cast.laws.end(); ++other) {
+    std::ranges::copy_if(items.outsiders, std::back_inserter(group.outsiders), competes);
+    for (auto other = items.laws.begin(); !crews.empty() && other != items.laws.end(); ++other) {
       if (competes(other->second) && !group.laws.contains(other->first) && !essential.contains(other->first))
         group.outsiders.push_back(other->second);
     }
     split.chains.push_back(std::move(group));
   }
-  for (const model::Structures::Members& parts : plain)
+  for (const logic::Structures::Members& parts : plain)
     split.plain.requirements.push_back(structures.all(parts));
   return split;
 }
 
-Survival over_crews(const LawAlgebra& algebra, const Cast& cast, ChainFormula::Question question, Term t,
-                    const std::function<Survival(StructureId)>& plain) {
-  model::Structures& structures = algebra.catalogue.structures();
-  std::map<std::size_t, Cast> by_crew;
-  for (const auto& [id, laws] : cast.laws) {
+Survival over_crews(const LawAlgebra& algebra, const ComponentLaws& items, ChainFormula::Question question,
+                    Term t, const std::function<Survival(StructureId)>& plain) {
+  logic::Structures& structures = algebra.catalogue.structures();
+  std::map<std::size_t, ComponentLaws> by_crew;
+  for (const auto& [id, laws] : items.laws) {
     if (const std::size_t crew = crew_of(algebra.graph, laws[0]); crew != 0)
       by_crew[crew].laws.emplace(id, laws);
   }
-  for (const Nodes& laws : cast.outsiders) by_crew[crew_of(algebra.graph, laws[0])].outsiders.push_back(laws);
+  for (const Nodes& laws : items.outsiders)
+    by_crew[crew_of(algebra.graph, laws[0])].outsiders.push_back(laws);
   struct Crew {
     std::unordered_map<ComponentId, StructureId> working;
     std::vector<std::vector<ComponentId>> failed;
@@ -112,7 +114,7 @@ Survival over_crews(const LawAlgebra& algebra, const Cast& cast, ChainFormula::Q
   std::vector<Crew> crews;
   for (auto& [number, members] : by_crew) {
     if (members.laws.empty()) continue;
-    members.requirements = cast.requirements;
+    members.requirements = items.requirements;
     Automata automata(algebra);
     CrewChain chain = crew_chain(automata, members);
     Crew& crew = crews.emplace_back(
@@ -142,7 +144,7 @@ Survival over_crews(const LawAlgebra& algebra, const Cast& cast, ChainFormula::Q
     }
     return done[{next, structure}] = mean;
   };
-  return from_small_side(given(0, cast.requirements[0]));
+  return from_small_side(given(0, items.requirements[0]));
 }
 
 }  // namespace rel::kernel

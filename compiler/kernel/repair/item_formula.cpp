@@ -18,7 +18,7 @@ class Tested {
  public:
   Tested(const LawAlgebra& algebra, NodeId law) : algebra_(algebra), law_(law) {
     const NodeId repair = operand(algebra.graph, law, Repaired::repair);
-    is_instant_ = is_family(algebra.graph, repair, "fixed");
+    is_instant_ = is_family(algebra.graph, repair, model::Family::fixed);
     const std::optional<Term> failing = algebra.rate(operand(algebra.graph, law, Repaired::life));
     const std::optional<Term> mending = is_instant_ ? 0 : algebra.rate(repair);
     if (!failing || !mending)

@@ -4,8 +4,9 @@
 #include <set>
 
 #include "compiler/kernel/repair/state_space.h"
+#include "compiler/logic/structure_state.h"
+#include "compiler/model/counting_gates.h"
 #include "compiler/model/process.h"
-#include "compiler/model/wiring.h"
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
 
@@ -30,13 +31,13 @@ struct Kind {
 
 class Product {
  public:
-  Product(Automata& automata, const Cast& cast)
+  Product(Automata& automata, const ComponentLaws& items)
       : automata_(automata),
         graph_(automata.algebra().graph),
         structures_(automata.algebra().catalogue.structures()),
-        cast_(cast) {
-    for (const StructureId root : cast.requirements) parents_[root].push_back(root);
-    parts_ = structures_.parts(cast.requirements);
+        items_(items) {
+    for (const StructureId root : items.requirements) parents_[root].push_back(root);
+    parts_ = structures_.parts(items.requirements);
     for (const StructureId id : parts_) {
       for (const StructureId member : structures_.members(id)) parents_[member].push_back(id);
     }
@@ -44,28 +45,28 @@ class Product {
 
   Automaton of_requirements(bool stops) {
     find_whole_parts();
-    model::Wiring wiring;
+    model::CountingGates counting;
     std::unordered_map<StructureId, std::uint32_t> switches;
-    const std::vector<std::uint32_t> roots = wiring.add(
-        structures_, cast_.requirements, [&](StructureId id) { return whole_.contains(id); },
+    const std::vector<std::uint32_t> roots = logic::add_gates(
+        counting, structures_, items_.requirements, [&](StructureId id) { return whole_.contains(id); },
         [&](StructureId id) {
           add_member(id);
-          return switches[id] = wiring.add_switch();
+          return switches[id] = logic::add_leaf(counting);
         });
-    model::Switchboard board(wiring);
+    logic::StructureState state(counting);
     // The phases that each class fails. Those of `up` and `down` come first.
     std::vector<std::vector<bool>> patterns{std::vector(roots.size(), false),
                                             std::vector(roots.size(), true)};
     Automaton automaton = run(stops, [&](const Tally& failed) {
       const auto turn_all = [&](std::int32_t change) {
         for (const auto& [kind, sort, count] : failed.entries) {
-          for (std::size_t i = 0; i < count; ++i) board.turn(switches.at(kinds_[kind].members[i]), change);
+          for (std::size_t i = 0; i < count; ++i) state.update(switches.at(kinds_[kind].members[i]), change);
         }
       };
       turn_all(-1);
       std::vector<bool> pattern;
       pattern.reserve(roots.size());
-      for (const std::uint32_t root : roots) pattern.push_back(!board.works(root));
+      for (const std::uint32_t root : roots) pattern.push_back(!state.works(root));
       turn_all(1);
       const auto known = std::ranges::find(patterns, pattern) - patterns.begin();
       if (known == std::ssize(patterns)) patterns.push_back(std::move(pattern));
@@ -81,7 +82,7 @@ class Product {
   }
 
   CrewChain of_crew() {
-    for (const auto& [id, laws] : cast_.laws) add_member(structures_.component(id));
+    for (const auto& [id, laws] : items_.laws) add_member(structures_.component(id));
     CrewChain found;
     std::map<Tally, std::uint32_t> classes;
     found.automaton = run(false, [&](const Tally& failed) {
@@ -111,12 +112,12 @@ class Product {
     std::set<StructureId> alone;
     for (const StructureId id : parts_) {
       const bool is_alone = structures_[id].gate == model::Gate::component
-                                ? crew_of(graph_, bare_law(cast_.laws.at(component_of(id)))) == 0
+                                ? crew_of(graph_, bare_law(items_.laws.at(component_of(id)))) == 0
                                 : std::ranges::all_of(structures_.members(id), [&](StructureId member) {
                                     return alone.contains(member) && parents_[member].size() == 1;
                                   });
       if (is_alone) alone.insert(id);
-      if (is_alone && structures_[id].count > 0 && std::ranges::count(cast_.requirements, id) == 0)
+      if (is_alone && structures_[id].count > 0 && std::ranges::count(items_.requirements, id) == 0)
         whole_.insert(id);
     }
   }
@@ -128,12 +129,12 @@ class Product {
             place, [&](StructureId gate) { return structures_[gate].gate == model::Gate::connection; }))
       place.push_back(id);
     if (!whole_.contains(id)) {
-      add_item(cast_.laws.at(component_of(id)), place).members.push_back(id);
+      add_item(items_.laws.at(component_of(id)), place).members.push_back(id);
       return;
     }
-    Cast inner{std::vector(cast_.requirements.size(), id), {}, {}};
+    ComponentLaws inner{std::vector(items_.requirements.size(), id), {}, {}};
     for (const ComponentId component : structures_.components(id))
-      inner.laws.emplace(component, cast_.laws.at(component));
+      inner.laws.emplace(component, items_.laws.at(component));
     add({with_stack([&] { return product(automata_, inner, false); })}, place).members.push_back(id);
   }
 
@@ -230,7 +231,7 @@ class Product {
   }
 
   Automaton run(bool stops, const std::function<std::uint32_t(const Tally& failed)>& classify) {
-    for (const model::Nodes& laws : cast_.outsiders) add_item(laws, {});
+    for (const model::Nodes& laws : items_.outsiders) add_item(laws, {});
     for (std::uint32_t index = 0; index < kinds_.size(); ++index) {
       Kind& kind = kinds_[index];
       if (!kind.marked.empty()) {
@@ -257,8 +258,8 @@ class Product {
 
   Automata& automata_;
   model::Graph& graph_;
-  model::Structures& structures_;
-  const Cast& cast_;
+  logic::Structures& structures_;
+  const ComponentLaws& items_;
   std::vector<StructureId> parts_;
   std::unordered_map<StructureId, std::vector<StructureId>> parents_;  // a requirement is its own
   std::set<StructureId> whole_;
@@ -271,10 +272,12 @@ class Product {
 
 }  // namespace
 
-Automaton product(Automata& automata, const Cast& cast, bool stops) {
-  return Product(automata, cast).of_requirements(stops);
+Automaton product(Automata& automata, const ComponentLaws& items, bool stops) {
+  return Product(automata, items).of_requirements(stops);
 }
 
-CrewChain crew_chain(Automata& automata, const Cast& cast) { return Product(automata, cast).of_crew(); }
+CrewChain crew_chain(Automata& automata, const ComponentLaws& items) {
+  return Product(automata, items).of_crew();
+}
 
 }  // namespace rel::kernel

@@ -5,6 +5,7 @@
 #include "compiler/kernel/modes.h"
 #include "compiler/kernel/repair/automaton.h"
 #include "compiler/kernel/repair/item_formula.h"
+#include "compiler/logic/structure_state.h"
 #include "compiler/model/plan.h"
 #include "compiler/model/process.h"
 #include "compiler/support/stack.h"
@@ -38,7 +39,7 @@ class Planner {
       plan_.repeats = mission.repeats;
       for (std::size_t phase = 0; phase < mission.requirements.size(); ++phase)
         arguments_.push_back(algebra_.operand(subject, phase));
-      plan_.requirements = add_cast(cast_of(algebra_, subject));
+      plan_.requirements = add_components(component_laws_of(algebra_, subject));
     } else {
       arguments_.emplace_back(model::infinity);
       Scope scope;
@@ -118,7 +119,7 @@ class Planner {
   void add_item(const Regimes& regimes, std::uint32_t gate, Scope& scope) {
     const NodeId law = regimes[0].law;
     refuse_changing_repair(graph_, regimes);
-    if (!is_family(graph_, law, "_repaired") || !have_one_shape(graph_, regimes)) {
+    if (!is_family(graph_, law, model::Family::repaired) || !have_one_shape(graph_, regimes)) {
       plan_.items.push_back(item(regimes, gate));
       return;
     }
@@ -126,7 +127,7 @@ class Planner {
       refuse("an event of Open-PSA that is failed at the start, or whose tests take time or can go wrong");
     SimulationPlan::Item made = item(part_of(graph_, regimes, index_of(Repaired::life)), gate);
     const Regimes repair = part_of(graph_, regimes, index_of(Repaired::repair));
-    made.repair = is_family(graph_, repair[0].law, "fixed")
+    made.repair = is_family(graph_, repair[0].law, model::Family::fixed)
                       ? model::Timer{{}, for_phases(repair, [](const Regime&) { return model::infinity; })}
                       : timer(repair);
     if (const std::size_t crew = crew_of(graph_, law); crew != 0) {
@@ -155,8 +156,8 @@ class Planner {
     };
     const std::uint32_t units = graph_[law].count - index_of(Grouped::first_unit);
     plan_.groups.push_back({static_cast<std::uint32_t>(plan_.items.size()), units, count(Grouped::needed),
-                            gate, is_family(graph_, law, "_load_sharing"), setting(Grouped::stress),
-                            setting(Grouped::switching)});
+                            gate, is_family(graph_, law, model::Family::load_sharing),
+                            setting(Grouped::stress), setting(Grouped::switching)});
     plan_.crews.push_back(count(Grouped::crews));
     for (std::uint32_t unit = 0; unit < units; ++unit) {
       SimulationPlan::Item& made = plan_.items.emplace_back(
@@ -186,9 +187,9 @@ class Planner {
     const NodeId law = regimes[0].law;
     const bool is_steady = have_one_shape(graph_, regimes);
     if (is_steady && graph_[law].op == Op::life)
-      return with_stack([&] { return add_cast(inner_cast(algebra_, regimes))[0]; });
-    const std::uint32_t gate = plan_.wiring.add_switch();
-    if (is_family(graph_, law, "_mode")) {
+      return with_stack([&] { return add_components(inner_laws(algebra_, regimes))[0]; });
+    const std::uint32_t gate = logic::add_leaf(plan_.counting);
+    if (is_family(graph_, law, model::Family::mode)) {
       const auto [entry, is_new] =
           scope.items.try_emplace(algebra_.catalogue.structures().owner(id), plan_.items.size());
       if (is_new) add_item(part_of(graph_, regimes, 0), SimulationPlan::none, scope);
@@ -203,13 +204,13 @@ class Planner {
     return gate;
   }
 
-  std::vector<std::uint32_t> add_cast(const Cast& cast) {
-    const model::Structures& structures = algebra_.catalogue.structures();
+  std::vector<std::uint32_t> add_components(const ComponentLaws& items) {
+    const logic::Structures& structures = algebra_.catalogue.structures();
     Scope scope;
     std::map<model::ComponentId, std::uint32_t> gates;
-    for (const auto& [id, laws] : cast.laws) gates[id] = add_law(regimes_of(laws), scope, id);
-    for (const Nodes& laws : cast.outsiders) add_law(regimes_of(laws), scope);
-    return plan_.wiring.add(structures, cast.requirements, {}, [&](model::StructureId id) {
+    for (const auto& [id, laws] : items.laws) gates[id] = add_law(regimes_of(laws), scope, id);
+    for (const Nodes& laws : items.outsiders) add_law(regimes_of(laws), scope);
+    return logic::add_gates(plan_.counting, structures, items.requirements, {}, [&](model::StructureId id) {
       return gates.at(make_id<model::ComponentId>(structures[id].detail));
     });
   }

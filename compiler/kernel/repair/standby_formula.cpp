@@ -21,14 +21,14 @@ constexpr std::size_t most_convolved = 20;
 constexpr std::size_t most_convolved_if_waiting_counts = 4;
 
 bool is_intact_when_called(const LawAlgebra& algebra, NodeId group, NodeId unit) {
-  const model::Landmarks& marks = algebra.survey.of(unit);
-  return algebra.operand(group, Grouped::stress).is(0) && !marks.reaches_below_zero &&
-         !marks.may_fail_at_once;
+  const model::LawProperties& found = algebra.properties.of(unit);
+  return algebra.operand(group, Grouped::stress).is(0) && !found.reaches_below_zero &&
+         !found.may_fail_at_once;
 }
 
 bool serves_in_turn(const LawAlgebra& algebra, NodeId group) {
-  return is_family(algebra.graph, group, "_standby") && algebra.operand(group, Grouped::needed).is(1) &&
-         algebra.operand(group, Grouped::repair_rate).is(0);
+  return is_family(algebra.graph, group, model::Family::standby) &&
+         algebra.operand(group, Grouped::needed).is(1) && algebra.operand(group, Grouped::repair_rate).is(0);
 }
 
 // Goes from unit to unit: the chances of the units that are left are a mean over the life of the one that is
@@ -143,7 +143,7 @@ Survival group_survival(const LawAlgebra& algebra, NodeId group, Term t) {
     throw NeedsSimulation("it takes a Markov chain, but a unit's life is not exponential");
   const model::Nodes units = units_of(algebra.graph, group);
   const std::size_t needed = whole_number(algebra.graph, operand(algebra.graph, group, Grouped::needed));
-  const bool is_standby = is_family(algebra.graph, group, "_standby");
+  const bool is_standby = is_family(algebra.graph, group, model::Family::standby);
   if (needed == units.size() || (algebra.operand(group, Grouped::stress).is(is_standby ? 1 : 0) &&
                                  algebra.operand(group, Grouped::switch_fails).is(0))) {
     std::vector<Survival> members;

@@ -1,7 +1,7 @@
 // The models that can follow `common_cause [...] :`.
-#include "compiler/sema/builtin.h"
-#include "compiler/sema/checks.h"
-#include "compiler/sema/lists.h"
+#include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
 namespace {

@@ -2,10 +2,10 @@
 #include <fmt/core.h>
 
 #include "compiler/model/process.h"
-#include "compiler/sema/calls.h"
-#include "compiler/sema/checks.h"
-#include "compiler/sema/lists.h"
-#include "compiler/sema/subject.h"
+#include "compiler/sema/builtins/measures/points.h"
+#include "compiler/sema/eval/calls.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
 namespace {
@@ -44,7 +44,8 @@ Value modes(const Invocation& call) {
       const Term sum = context.term(guard(context, context.number(1 - left + failed), accept, call.span,
                                           "the fixed chances of the modes sum to {}, which is more than 1"));
       const Term share = provided(sum, if_less(failed, left, failed / left, 1));
-      law.node = make_law(context.graph, "fixed", {(1 - share).in(context.graph), share.in(context.graph)});
+      law.node = make_law(context.graph, model::Family::fixed,
+                          {(1 - share).in(context.graph), share.in(context.graph)});
       left = left - failed;
     }
     laws.push_back({law, call[i].span});
@@ -100,7 +101,7 @@ class GroupBuilder {
   }
 
   void set(Grouped which, Term value) { operands_[index_of(which)] = value.in(context_.graph); }
-  Law build(std::string_view family) {
+  Law build(model::Family family) {
     model::Graph& graph = context_.graph;
     const NodeId group = make_law(graph, family, operands_);
     if (!adds_up_lives(group)) return {group, kind_.axis};
@@ -126,8 +127,8 @@ class GroupBuilder {
     const auto is = [&](Grouped which, double value) {
       return graph.is_constant(operand(graph, law, which), value);
     };
-    return is_family(graph, law, "_standby") && is(Grouped::needed, 1) && is(Grouped::stress, 0) &&
-           is(Grouped::switch_fails, 0) && is(Grouped::repair_rate, 0);
+    return is_family(graph, law, model::Family::standby) && is(Grouped::needed, 1) &&
+           is(Grouped::stress, 0) && is(Grouped::switch_fails, 0) && is(Grouped::repair_rate, 0);
   }
 
   const Invocation& call_;
@@ -148,14 +149,14 @@ Value standby(const Invocation& call) {
   if (call.has(5)) group.set(Grouped::repair_rate, 1 / context.term(group.number(5, Domain::positive, true)));
   if (call.has(6) && !call.has(5)) fail(call[6].span, "crews have nothing to do without an mttr");
   group.set(Grouped::crews, static_cast<double>(group.count(6, 1)));
-  return group.build("_standby");
+  return group.build(model::Family::standby);
 }
 
 Value load_sharing(const Invocation& call) {
   expect<Law>(call.context, call.name(), "a law", call[0]);
   GroupBuilder group(call);
   group.set(Grouped::stress, call.context.term(group.number(3, Domain::finite)));
-  return group.build("_load_sharing");
+  return group.build(model::Family::load_sharing);
 }
 
 }  // namespace

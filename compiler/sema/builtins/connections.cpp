@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "compiler/model/disjoint_paths.h"
-#include "compiler/sema/builtin.h"
-#include "compiler/sema/checks.h"
-#include "compiler/sema/graph_lines.h"
-#include "compiler/sema/lists.h"
-#include "compiler/sema/network.h"
+#include "compiler/logic/networks/disjoint_paths.h"
+#include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/declare/graph_lines.h"
+#include "compiler/sema/declare/network.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
 namespace {
@@ -95,11 +95,11 @@ std::vector<double> lengths_of(const Invocation& call) {
   return lengths;
 }
 
-std::vector<model::Path> pair_of_paths(const Invocation& call) {
+std::vector<logic::Path> pair_of_paths(const Invocation& call) {
   const NetworkGraph& network = network_of(call);
   const std::vector<std::uint32_t> ends = nodes_named(call);
-  const model::DisjointPaths found =
-      model::disjoint_paths(network.topology, lengths_of(call), ends[0], ends[1]);
+  const logic::DisjointPaths found =
+      logic::disjoint_paths(network.topology, lengths_of(call), ends[0], ends[1]);
   const std::string between = fmt::format("from {} to {}", network.names[ends[0]], network.names[ends[1]]);
   if (found.paths.empty())
     fail(call.span, fmt::format("there is no path {}, let alone two that are disjoint", between));
@@ -126,7 +126,7 @@ Value routes(const Invocation& call) {
   Context& context = call.context;
   const NetworkGraph& network = network_of(call);
   std::vector<Value> rows;
-  for (const model::Path& path : pair_of_paths(call)) {
+  for (const logic::Path& path : pair_of_paths(call)) {
     std::vector<Value> nodes;
     nodes.reserve(path.nodes.size());
     for (const std::uint32_t node : path.nodes) nodes.emplace_back(Text{network.names[node]});
@@ -145,13 +145,13 @@ Value routes(const Invocation& call) {
 }
 
 // What must work for each path, apart from the nodes at its ends; and then those.
-std::vector<model::Structures::Members> parts_of_paths(const Invocation& call) {
+std::vector<logic::Structures::Members> parts_of_paths(const Invocation& call) {
   const NetworkGraph& network = network_of(call);
-  std::vector<model::Structures::Members> parts(3);
+  std::vector<logic::Structures::Members> parts(3);
   const auto add = [&](std::size_t part, std::uint32_t member) {
     if (member != Topology::perfect) parts[part].push_back(network.members[member]);
   };
-  const std::vector<model::Path> paths = pair_of_paths(call);
+  const std::vector<logic::Path> paths = pair_of_paths(call);
   for (std::size_t which = 0; which < 2; ++which) {
     for (std::size_t step = 0; step < paths[which].links.size(); ++step) {
       if (step > 0) add(which, network.topology.nodes[paths[which].nodes[step]].member);
@@ -164,15 +164,15 @@ std::vector<model::Structures::Members> parts_of_paths(const Invocation& call) {
 }
 
 Value protection(const Invocation& call) {
-  model::Structures& structures = call.context.structures;
-  const std::vector<model::Structures::Members> parts = parts_of_paths(call);
+  logic::Structures& structures = call.context.structures;
+  const std::vector<logic::Structures::Members> parts = parts_of_paths(call);
   return Block{structures.all(
       {structures.any({structures.all(parts[0]), structures.all(parts[1])}), structures.all(parts[2])})};
 }
 
 Value route_parts(const Invocation& call) {
   std::vector<Value> lists;
-  for (const model::Structures::Members& members : parts_of_paths(call)) {
+  for (const logic::Structures::Members& members : parts_of_paths(call)) {
     std::vector<Value> blocks;
     blocks.reserve(members.size());
     for (const StructureId member : members) blocks.emplace_back(Block{member});

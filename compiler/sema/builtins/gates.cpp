@@ -1,10 +1,10 @@
 // all, any, atleast and xor.
 #include <fmt/core.h>
 
-#include "compiler/sema/blocks.h"
-#include "compiler/sema/builtin.h"
-#include "compiler/sema/checks.h"
-#include "compiler/sema/lists.h"
+#include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/values/blocks.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
 namespace {

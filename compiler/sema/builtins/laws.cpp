@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "compiler/sema/builtin.h"
-#include "compiler/sema/calls.h"
-#include "compiler/sema/checks.h"
-#include "compiler/sema/lists.h"
-#include "compiler/sema/subject.h"
-#include "compiler/sema/units.h"
+#include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/builtins/measures/points.h"
+#include "compiler/sema/eval/calls.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
+#include "compiler/sema/values/units.h"
 
 namespace rel::sema {
 namespace {
@@ -43,7 +43,12 @@ class LawBuilder {
       case Role::weights: add_weights(position); break;
       case Role::function: add_hazard(call_[position]); break;
       case Role::chance: add_chance(call_[position]); break;
-      default: add_number(position, parameter);
+      case Role::number:
+      case Role::point:
+      case Role::length:
+      case Role::rate:
+      case Role::pace:
+      case Role::probability: add_number(position, parameter);
     }
   }
 
@@ -180,10 +185,14 @@ class LawBuilder {
                               "a cumulative hazard cannot be negative, but this one reaches {}")
                             .node;
     operands_.push_back(graph.make(model::Op::function, {variable, body}));
-    if (graph.is_closed(operands_.back()))
-      check_rising(
-          substitute(graph, hazard.node, variable, sample(context_.term(graph.position())).in(graph)),
-          function.span);
+    if (!graph.is_closed(operands_.back())) return;
+    const std::optional<double> end = check_rising(
+        substitute(graph, hazard.node, variable, sample(context_.term(graph.position())).in(graph)),
+        function.span);
+    if (end) {
+      const Term ended = if_less(context_.term(variable), *end, context_.term(body), model::infinity);
+      operands_.back() = graph.make(model::Op::function, {variable, ended.in(graph)});
+    }
   }
 
   void add_chance(const Operand& function) {
@@ -202,18 +211,22 @@ class LawBuilder {
 
   static Term sample(Term position) { return exponential(position * 0.05 - 30); }
 
-  // Samples the function from 1e-13 to 1e17, as far as anything survives.
-  void check_rising(NodeId hazard, Span where) {
+  // Samples the function from 1e-13 to 1e17. It may fall where nothing survives any more, as a polynomial
+  // does;
+  // then this returns a point from which on the law has ended.
+  std::optional<double> check_rising(NodeId hazard, Span where) {
     constexpr std::size_t samples = 1400;
     const std::vector<double> values = context_.oracle.columns({hazard}, samples, true)[0];
-    for (std::size_t i = 1; i < samples && values[i - 1] < 745; ++i) {
+    for (std::size_t i = 1; i < samples; ++i) {
       if (!(values[i] < values[i - 1] - 1e-12 * (1 + std::abs(values[i - 1])))) continue;
+      if (values[i - 1] >= 745) return sample(static_cast<double>(i - 1)).constant();
       const Display display = display_of(context_, {{}, axis_.value_or(DimensionId::none)});
       fail(where,
            fmt::format("a cumulative hazard must never decrease, but this one does near {}",
                        display.format(sample(static_cast<double>(i)).constant().value_or(0))),
            "it is the integral of the failure rate, not the rate or R itself");
     }
+    return {};
   }
 
   const Invocation& call_;
@@ -225,7 +238,8 @@ class LawBuilder {
 };
 
 Parameter parameter_of(const LawParameter& parameter, bool is_last) {
-  unsigned flags = parameter.role <= Role::law ? unsigned{Parameter::each} : 0U;
+  constexpr std::array taken_whole{Role::laws, Role::weights, Role::function, Role::chance};
+  unsigned flags = std::ranges::count(taken_whole, parameter.role) == 0 ? unsigned{Parameter::each} : 0U;
   if (parameter.role == Role::laws && is_last) flags |= Parameter::rest;
   if (parameter.fallback) flags |= Parameter::optional;
   if (parameter.needs_name) flags |= Parameter::needs_name;

@@ -3,11 +3,11 @@
 
 #include <algorithm>
 
-#include "compiler/sema/arithmetic.h"
-#include "compiler/sema/builtin.h"
-#include "compiler/sema/calls.h"
-#include "compiler/sema/checks.h"
-#include "compiler/sema/lists.h"
+#include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/eval/calls.h"
+#include "compiler/sema/values/arithmetic.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
 namespace {
@@ -27,7 +27,7 @@ Number reduce(const Invocation& call, Method method, const Operand& list) {
   const std::optional<Series> series =
       list.value.is<Series>() || size > 64 ? as_series(context, list.value) : std::nullopt;
   if (size == 0) {
-    if (method > Method::product || call.name() == "mean")
+    if (method == Method::minimum || method == Method::maximum || call.name() == "mean")
       fail(list.span, fmt::format("{} needs at least one element, but this list is empty", call.name()));
     if (method == Method::product) return context.number(1);
     return {context.graph.constant(0), series ? series->element.dimension : DimensionId::none,

@@ -1,8 +1,8 @@
 // The usual functions of numbers.
 #include "compiler/model/special.h"
-#include "compiler/sema/arithmetic.h"
-#include "compiler/sema/builtin.h"
-#include "compiler/sema/checks.h"
+#include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/values/arithmetic.h"
+#include "compiler/sema/values/checks.h"
 
 namespace rel::sema {
 namespace {

@@ -5,12 +5,12 @@
 #include <charconv>
 #include <cmath>
 
-#include "compiler/sema/arithmetic.h"
-#include "compiler/sema/builtin.h"
-#include "compiler/sema/checks.h"
-#include "compiler/sema/lists.h"
-#include "compiler/sema/loader.h"
-#include "compiler/sema/units.h"
+#include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/load/loader.h"
+#include "compiler/sema/values/arithmetic.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
+#include "compiler/sema/values/units.h"
 #include "compiler/syntax/csv.h"
 #include "compiler/syntax/encoding.h"
 

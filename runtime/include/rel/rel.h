@@ -167,7 +167,8 @@ const char* rel_value_item_name(const rel_value* value, size_t index);
 /* Only for what rel_model_evaluate returned. */
 void rel_value_free(rel_value* value);
 
-/* A name that expressions can use. Later versions may add members at its end. */
+/* A name that expressions can use; or, for help and completion, a "keyword", an "attribute" of components, or
+ * a "term" of the field whose help says what to write instead. Later versions may add members at its end. */
 typedef struct rel_name {
   const char* name;
   const char* kind; /* the keyword that declares it: "param", "system", "fn", "unit", ... */

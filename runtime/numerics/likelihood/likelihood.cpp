@@ -236,8 +236,10 @@ Jet Likelihood::at(const Parameters& parameters) const {
       // Beyond these shapes the series get too long, or the terms too small.
       return std::abs(parameters[1]) < 20 ? total(LogGamma(exp(Jet{parameters[1], {0, 1, 0}})), parameters)
                                           : Jet{NAN};
-    default: return total(Gauss(), parameters);
+    case Family::lognormal:
+    case Family::normal: return total(Gauss(), parameters);
   }
+  __builtin_unreachable();
 }
 
 }  // namespace rel::numerics

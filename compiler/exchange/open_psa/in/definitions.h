@@ -1,0 +1,58 @@
+// The events and parameters that some documents define, with their scopes and their names in Rel.
+#pragma once
+
+#include <array>
+#include <deque>
+#include <string>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "compiler/exchange/open_psa/in/element.h"
+#include "compiler/support/budget.h"
+#include "compiler/syntax/ast.h"
+
+namespace rel::syntax::open_psa {
+
+struct Definition {
+  enum class Kind : std::uint8_t { gate, basic_event, house_event, parameter, group };
+
+  Kind kind;
+  Element element;
+  std::string_view scope;             // the path of its fault tree or component
+  std::string_view name;              // in Rel
+  const Definition* group = nullptr;  // of a member of a common-cause group
+  bool is_used = false;
+};
+
+class Definitions {
+ public:
+  Definitions(File& file, const Budget& budget) : file_(file), budget_(budget) {}
+
+  void collect(const Element& root, Diagnostics& diagnostics);
+  // After all documents have been collected: Rel has one namespace, where Open-PSA has several.
+  void name_all();
+
+  std::deque<Definition>& all() { return all_; }
+  Definition& find(const Element& reference, std::string_view scope, bool is_parameter);
+  // `wish`, with underscores after it if that is taken.
+  std::string_view new_name(std::string wish);
+
+ private:
+  using Index = std::unordered_map<std::string_view, Definition*>;
+
+  void collect_in(const Element& container, std::string_view scope, bool is_private,
+                  Diagnostics& diagnostics);
+  void add(const Element& element, std::string_view scope, bool is_private, Diagnostics& diagnostics);
+  Definition& define(Definition::Kind kind, const Element& element, std::string_view scope, bool is_private);
+  std::string_view keep(std::string text) { return file_.names.emplace_back(std::move(text)); }
+
+  File& file_;
+  const Budget& budget_;
+  std::deque<Definition> all_;
+  // Of events, then of parameters. A private one is there by its whole path.
+  std::array<Index, 2> by_name_;
+  bool has_private_ = false;
+  std::unordered_set<std::string_view> taken_{"mission_time", "open_psa"};
+};
+
+}  // namespace rel::syntax::open_psa

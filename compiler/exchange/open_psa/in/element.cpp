@@ -1,0 +1,182 @@
+#include "compiler/exchange/open_psa/in/element.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <map>
+
+#include "compiler/support/limits.h"
+
+namespace rel::syntax::open_psa {
+namespace {
+
+constexpr std::string_view spaces = " \t\r\n";
+
+std::string_view trimmed(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(spaces);
+  return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(spaces) + 1 - first);
+}
+
+Span at_offset(const Source& source, std::ptrdiff_t offset) {
+  const auto at =
+      static_cast<std::uint32_t>(std::clamp<std::ptrdiff_t>(offset, 0, std::ssize(source.text())));
+  return {&source, at, at};
+}
+
+void check_depth(pugi::xml_node root, const Source& source) {
+  std::size_t depth = 0;
+  for (pugi::xml_node node = root; !node.empty();) {
+    if (!node.first_child().empty()) {
+      if (++depth > limits::nesting) {
+        fail_at_limit(at_offset(source, node.offset_debug()),
+                      fmt::format("nesting is limited to {} levels", limits::nesting),
+                      "define the inner parts as gates or parameters");
+      }
+      node = node.first_child();
+      continue;
+    }
+    for (; !node.empty() && node.next_sibling().empty(); --depth) node = node.parent();
+    node = node.next_sibling();
+  }
+}
+
+}  // namespace
+
+Span Element::span() const {
+  Span span = at_offset(*source_, node_.offset_debug() - 1);
+  span.end = static_cast<std::uint32_t>(
+      std::min(source_->text().find('>', span.begin), source_->text().size() - 1) + 1);
+  return span;
+}
+
+void Element::allow_attributes(std::initializer_list<std::string_view> names) const {
+  for (const pugi::xml_attribute attribute : node_.attributes()) {
+    const std::string_view name = attribute.name();
+    if (name.starts_with("xmlns") || name.starts_with("xsi:") || name.starts_with("xml:")) continue;
+    if (std::ranges::find(names, name) == names.end())
+      fail(span(), fmt::format("<{}> has no attribute {}", tag(), name), suggest(name, names));
+    if (node_.attribute(attribute.name()) != attribute)
+      fail(span(), fmt::format("the attribute {} is given twice", name));
+  }
+}
+
+std::optional<std::string_view> Element::find(const char* attribute) const {
+  const pugi::xml_attribute found = node_.attribute(attribute);
+  return found.empty() ? std::nullopt : std::optional(trimmed(found.value()));
+}
+
+std::string_view Element::get(const char* attribute) const {
+  const std::string_view value = find(attribute).value_or("");
+  if (value.empty()) fail(span(), fmt::format("<{}> needs the attribute {}", tag(), attribute));
+  return value;
+}
+
+long double Element::number(const char* attribute) const {
+  const std::string_view text = get(attribute);
+  long double value = 0;
+  const auto [end, problem] =
+      std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0), text.end(), value);
+  if (problem != std::errc() || end != text.end() || !std::isfinite(value))
+    fail(span(), fmt::format("\"{}\" is not a finite number", text), "numbers look like 0.01 or 1e-6");
+  return value;
+}
+
+std::size_t Element::count(const char* attribute) const {
+  const long double value = number(attribute);
+  if (value < 0 || value > 1e15L || value != std::floor(value))
+    fail(span(), fmt::format("{} must be a whole number, zero or more", attribute));
+  return static_cast<std::size_t>(value);
+}
+
+bool Element::truth(const char* attribute) const {
+  const std::string_view text = get(attribute);
+  if (text != "true" && text != "false" && text != "1" && text != "0")
+    fail(span(), fmt::format("\"{}\" is neither true nor false", text));
+  return text == "true" || text == "1";
+}
+
+std::vector<Element> Element::children(std::size_t fewest, std::size_t most) const {
+  std::vector<Element> found;
+  for (const pugi::xml_node child : node_.children()) {
+    if (child.type() != pugi::node_element) {
+      fail(at_offset(*source_, child.offset_debug()), fmt::format("<{}> holds elements, not text", tag()),
+           "a number is written <float value=\"0.01\"/>, and a description in a <label>");
+    }
+    if (const std::string_view name = child.name(); name != "label" && name != "attributes")
+      found.emplace_back(child, *source_);
+  }
+  if (found.size() < fewest || found.size() > most) {
+    const std::string wanted = fewest == most     ? std::to_string(fewest)
+                               : most == SIZE_MAX ? fmt::format("at least {}", fewest)
+                                                  : fmt::format("{} to {}", fewest, most);
+    fail(span(), fmt::format("<{}> needs {} inside it, but has {}", tag(), wanted, found.size()));
+  }
+  return found;
+}
+
+std::string Element::description() const {
+  std::string text(trimmed(node_.child("label").child_value()));
+  for (const pugi::xml_node item : node_.child("attributes").children()) {
+    text += fmt::format("{}{}: {}", text.empty() ? "" : "; ", item.attribute("name").value(),
+                        item.attribute("value").value());
+  }
+  std::ranges::replace_if(
+      text, [](char letter) { return static_cast<unsigned char>(letter) < ' '; }, ' ');
+  text.erase(std::unique(text.begin(), text.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
+             text.end());
+  return text;
+}
+
+void Element::refuse(std::string_view expected) const {
+  static const std::map<std::string_view, std::string_view> unsupported{
+      {"define-event-tree", "event trees"},
+      {"define-initiating-event", "event trees"},
+      {"define-rule", "event trees"},
+      {"test-initiating-event", "event trees"},
+      {"test-functional-event", "event trees"},
+      {"define-consequence", "event trees"},
+      {"define-consequence-group", "event trees"},
+      {"define-initiating-event-group", "event trees"},
+      {"define-substitution", "substitutions"},
+      {"define-alignment", "alignments"},
+      {"define-extern-library", "external libraries"},
+      {"define-extern-function", "external libraries"},
+      {"extern-function", "external libraries"}};
+  if (unsupported.contains(tag())) {
+    fail(span(), fmt::format("<{}> is not supported: Rel reads no {}", tag(), unsupported.at(tag())),
+         "remove it to ask about the fault trees alone");
+  }
+  if (tag() == "include" || tag().ends_with(":include"))
+    fail(span(), fmt::format("<{}> is not supported", tag()),
+         "name all files in the call: rel tree.xml data.xml");
+  fail(span(), fmt::format("{} is needed here, not <{}>", expected, tag()));
+}
+
+Document::Document(const Source& source) : source_(source) {
+  const pugi::xml_parse_result result = document_.load_buffer(
+      source.text().data(), source.text().size(),
+      pugi::parse_default | pugi::parse_doctype | pugi::parse_fragment, pugi::encoding_utf8);
+  if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
+  if (!result)
+    fail(at_offset(source, result.offset),
+         fmt::format("this is not well-formed XML: {}", result.description()));
+  if (const std::size_t zero = source.text().find('\0'); zero != std::string_view::npos)
+    fail(at_offset(source, static_cast<std::ptrdiff_t>(zero)), "XML cannot hold a zero byte");
+  for (const pugi::xml_node node : document_.children()) {
+    const Span where = at_offset(source, node.offset_debug());
+    if (node.type() != pugi::node_doctype) {
+      if (node != document_.document_element())
+        fail(where, "a file holds one <opsa-mef>, and nothing beside it");
+    } else if (std::string_view(node.value()).find('[') != std::string_view::npos) {
+      fail(where, "entities and other declarations in a DOCTYPE are not supported, and never loaded",
+           "write their text in place");
+    }
+  }
+  if (document_.document_element().empty()) fail(at_offset(source, 0), "there is no <opsa-mef> in this file");
+  if (root().tag() != "opsa-mef") root().refuse("<opsa-mef>");
+  check_depth(document_.document_element(), source);
+}
+
+}  // namespace rel::syntax::open_psa

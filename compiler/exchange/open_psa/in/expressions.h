@@ -1,0 +1,73 @@
+// Open-PSA's numerical expressions as Rel's numbers and laws. Its plain numbers count time in hours.
+#pragma once
+
+#include <map>
+
+#include "compiler/exchange/open_psa/in/definitions.h"
+#include "compiler/exchange/open_psa/in/maker.h"
+
+namespace rel::syntax::open_psa {
+
+class Expressions {
+ public:
+  Expressions(File& file, Definitions& definitions) : file_(file), definitions_(definitions) {}
+
+  void declare_parameter(const Definition& parameter, Diagnostics& diagnostics);
+  // The law of an event that has this probability.
+  const Expr* event_law(const Element& probability, const Definition& owner);
+  // A plain number that does not change with time.
+  const Expr* constant(const Element& element, const Definition& owner);
+
+  // Whether an event's probability can fall with time.
+  [[nodiscard]] bool has_repair() const { return has_repair_; }
+
+ private:
+  // An element, and the definition that it is a part of.
+  struct Part {
+    Element element;
+    const Definition* owner;
+
+    [[nodiscard]] std::string_view tag() const { return element.tag(); }
+    [[nodiscard]] std::vector<Part> children(std::size_t fewest, std::size_t most = SIZE_MAX) const;
+  };
+  using Parts = std::vector<Part>;
+  // None for a plain number.
+  using Unit = std::optional<UnitFactor>;
+
+  static Part body_of(const Definition& parameter);
+  static Unit unit_of(const Element& parameter);
+  [[nodiscard]] Maker at(const Part& part) const { return {file_, part.element.span()}; }
+
+  // expressions.cpp
+  const Definition& parameter_of(const Part& reference);
+  bool varies(const Part& part);
+  const Expr* number(const Part& part);
+  Exprs numbers(const Parts& parts);
+  const Expr* operation(const Part& part);
+  const Expr* truth(const Part& part);
+  const Expr* quantity(const Part& part, const Unit& unit);
+  std::string_view function_name(const Definition& parameter);
+
+  // laws.cpp
+  std::optional<Exprs> factors_of_time(const Part& part);
+  const Expr* built_in_law(const Part& part, const Parts& arguments);
+  const Expr* built_in_number(const Part& part);
+  void declare_deviate(const Part& part, std::string_view name, const Unit& unit);
+  const Expr* deviate_number(const Part& part);
+
+  File& file_;
+  Definitions& definitions_;
+  std::map<const Definition*, std::optional<bool>> varying_;  // none while it is being found out
+  std::map<const void*, std::string_view> given_names_;       // of deviates and functions, by their elements
+  bool has_repair_ = false;
+};
+
+inline bool is_built_in(std::string_view tag) {
+  return tag == "exponential" || tag == "Weibull" || tag == "GLM" || tag == "periodic-test";
+}
+inline bool is_deviate(std::string_view tag) { return tag.ends_with("-deviate") || tag == "histogram"; }
+
+constexpr UnitFactor hours{{"h", {}}, 1};
+constexpr UnitFactor per_hour{{"h", {}}, -1};
+
+}  // namespace rel::syntax::open_psa

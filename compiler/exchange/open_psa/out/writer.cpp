@@ -1,0 +1,342 @@
+#include "compiler/exchange/open_psa/out/writer.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+#include <sstream>
+
+#include "compiler/exchange/open_psa/out/expression_writer.h"
+#include "compiler/sema/declare/common_cause.h"
+#include "compiler/sema/declare/components.h"
+#include "compiler/sema/eval/names.h"
+#include "compiler/sema/eval/spread.h"
+#include "compiler/sema/eval/variation.h"
+#include "compiler/sema/eval/what_if.h"
+#include "compiler/sema/query/query.h"
+#include "compiler/sema/values/checks.h"
+
+namespace rel::sema {
+namespace {
+
+using Kind = syntax::StatementKind;
+using model::ComponentId;
+using model::Gate;
+using model::StructureId;
+using pugi::xml_node;
+
+// The model is evaluated with its params as variables, so that they are still there in the XML.
+class Exporter {
+ public:
+  Exporter(Context& context, const std::set<const Statement*>& frozen)
+      : context_(context), frozen_(frozen), writer_(context, parameter_names_) {
+    xml_node root = document_.append_child("opsa-mef");
+    tree_ = root.append_child("define-fault-tree");
+    tree_.append_attribute("name") = "model";
+    data_ = root.append_child("model-data");
+  }
+
+  std::string run() {
+    World world = new_world(context_);
+    world.variation.param = [this](Declared param, const std::function<Value()>& plain) {
+      return as_variable(param, plain());
+    };
+    const Setting<World*> inside(context_.world, &world);
+    name_gates();
+    for (const Statement* statement : context_.model->names->common_causes) add_group(*statement);
+    // Both lists grow meanwhile.
+    for (std::size_t next = 0; next < gates_.size();) add_gate(gates_[next++]);
+    for (std::size_t next = 0; next < params_.size();) add_parameter(params_[next++]);
+    std::ostringstream text;
+    document_.save(text, "  ");
+    return text.str();
+  }
+
+  [[nodiscard]] std::vector<const Statement*> params_behind(const model::Nodes& variables) const {
+    std::vector<const Statement*> found;
+    for (const Param& param : params_) {
+      if (std::ranges::count(variables, param.variable) > 0) found.push_back(param.declared.statement);
+    }
+    return found;
+  }
+
+ private:
+  struct Param {
+    Declared declared;
+    NodeId variable;
+    Number value;
+  };
+  struct Reference {
+    const char* tag;
+    std::string name;
+  };
+
+  struct NamedGate {
+    std::string name;
+    std::string original;
+    StructureId structure;
+    bool is_top = false;
+    std::string same_as = {};
+  };
+
+  // Only letters, digits and underscores are safe in every tool.
+  std::string new_name(std::string_view wish) {
+    std::string base;
+    for (const char letter : wish) {
+      const bool is_safe = letter > 0 && (std::isalnum(letter) != 0 || letter == '_');
+      if (is_safe || !base.ends_with('_')) base += is_safe ? letter : '_';
+    }
+    if (base.size() > 1 && base.ends_with('_') && !wish.ends_with('_')) base.pop_back();
+    if (std::isdigit(base[0]) != 0) base.insert(0, "_");
+    std::string name = base;
+    while (!taken_.insert(name).second) name = fmt::format("{}_{}", base, ++repeats_[base] + 1);
+    return name;
+  }
+
+  static xml_node define(xml_node parent, const char* tag, const std::string& name,
+                         std::string_view original) {
+    xml_node element = parent.append_child(tag);
+    element.append_attribute("name") = name.c_str();
+    std::string label(original);
+    std::erase_if(label, [](unsigned char letter) { return letter < ' '; });
+    if (name != original) element.append_child("label").text() = label.c_str();
+    return element;
+  }
+
+  Value as_variable(Declared param, const Value& value) {
+    const auto* number = value.as<Number>();
+    if (number == nullptr || number->reading == Reading::truth || frozen_.contains(param.statement)) {
+      if (!param.statement->span.source->is_translated())
+        context_.diagnostics.warn(
+            param.statement->name.span,
+            "this param cannot stay one in Open-PSA, so its value is written in its place");
+      return value;
+    }
+    const NodeId variable =
+        params_.emplace_back(Param{param, context_.graph.new_variable(), *number}).variable;
+    parameter_names_[variable] = new_name(param_name(context_, param));
+    return Number{variable, number->dimension, number->reading};
+  }
+
+  // The top gates come first, and nothing refers to them. Other names of one structure refer to each other in
+  // a row, so that none of them looks like a top gate.
+  void name_gates() {
+    const std::vector<const Statement*> tops = reported(context_);
+    for (const bool of_tops : {true, false}) {
+      for (const Statement* statement : context_.model->names->in_order) {
+        if (!names_structure(statement->kind) || (std::ranges::count(tops, statement) > 0) != of_tops)
+          continue;
+        const Block block =
+            *value_of(context_, {context_.model, statement}, statement->name.span).as<Block>();
+        const StructureId structure = with_common_causes(context_, block.structure, true);
+        gates_.push_back(
+            {new_name(statement->name.text), std::string(statement->name.text), structure, of_tops});
+        if (!of_tops)
+          gates_.back().same_as = std::exchange(references_[structure], {"gate", gates_.back().name}).name;
+      }
+    }
+    if (gates_.empty()) fail({}, "there is nothing to convert", "declare a fault or a system");
+  }
+
+  void add_probability(xml_node parent, ComponentId id, NodeId law) {
+    const Span where = context_.components[index_of(id)].declared.statement->name.span;
+    const std::optional<DimensionId> axis = law_of(context_, id).axis;
+    try {
+      if (axis && axis != DimensionId::time)
+        throw ExpressionWriter::Unwritable("a life that is " + context_.dimensions.describe(*axis));
+      writer_.probability(parent, law);
+    } catch (const ExpressionWriter::Unwritable& missing) {
+      fail(
+          where,
+          fmt::format("{} cannot be converted: Open-PSA has no way to write {}", component_name(context_, id),
+                      missing.description),
+          "it has fixed, exponential and Weibull laws, and exponential ones with an mttr or a test_interval");
+    }
+  }
+
+  // A component with several causes becomes a gate over them.
+  Reference add_event(ComponentId id) {
+    const std::string original = component_name(context_, id);
+    const NodeId law = law_of(context_, id).node;
+    const model::Nodes causes =
+        constant_rate(context_.graph, law) ? model::Nodes{law} : causes_of(context_.graph, law);
+    Reference own{causes.size() == 1 ? "basic-event" : "gate", new_name(original)};
+    if (causes.size() == 1) {
+      add_probability(define(data_, "define-basic-event", own.name, original), id, causes[0]);
+      return own;
+    }
+    const xml_node any = define(tree_, "define-gate", own.name, original).append_child("or");
+    for (const NodeId cause : causes) {
+      const Reference event{"basic-event", new_name(own.name + "_cause")};
+      add_probability(define(data_, "define-basic-event", event.name, event.name), id, cause);
+      refer(any, event);
+    }
+    return own;
+  }
+
+  static void refer(xml_node parent, const Reference& reference) {
+    parent.append_child(reference.tag).append_attribute("name") = reference.name.c_str();
+  }
+
+  const Reference& reference_to(StructureId id) {
+    if (references_.contains(id)) return references_.at(id);
+    const model::Structure structure = context_.structures[id];
+    if (structure.gate == Gate::component)
+      return references_[id] = event_for(make_id<ComponentId>(structure.detail));
+    const std::string name = new_name("gate");
+    gates_.push_back({name, name, id});
+    return references_[id] = {"gate", name};
+  }
+
+  const Reference& event_for(ComponentId id) {
+    return events_.contains(id) ? events_.at(id) : events_[id] = add_event(id);
+  }
+
+  // The gate is true when the structure is not. Other tools refuse an argument that is there twice.
+  void add_gate(const NamedGate& named) {
+    xml_node gate = define(tree_, "define-gate", named.name, named.original);
+    const StructureId id = named.structure;
+    const model::Structure structure = context_.structures[id];
+    if (!named.same_as.empty() || (named.is_top && references_.contains(id))) {
+      refer(gate, named.is_top ? references_.at(id) : Reference{"gate", named.same_as});
+      return;
+    }
+    if (structure.gate == Gate::component) {
+      refer(gate, event_for(make_id<ComponentId>(structure.detail)));
+      return;
+    }
+    if (structure.gate == Gate::constant) {
+      gate.append_child("constant").append_attribute("value") = structure.detail == 0;
+      return;
+    }
+    if (structure.gate == Gate::connection)
+      fail({}, "Open-PSA has no gate for the connection of a meshed network",
+           "only parts in series or in parallel can be written");
+    constexpr std::array tags{"", "", "or", "and", "atleast", "not", "xor"};
+    xml_node formula = (structure.gate == Gate::exclusive ? gate.append_child("not") : gate)
+                           .append_child(tags.at(index_of(structure.gate)));
+    if (structure.gate == Gate::at_least)
+      formula.append_attribute("min") = structure.count + 1 - structure.detail;
+    std::set<StructureId> seen;
+    const auto members = context_.structures.members(id);
+    for (const StructureId member : std::vector(members.begin(), members.end())) {
+      Reference reference = reference_to(member);
+      if (!seen.insert(member).second) {
+        const std::string copy = new_name(reference.name);
+        refer(define(tree_, "define-gate", copy, copy), std::exchange(reference, {"gate", copy}));
+      }
+      refer(formula, reference);
+    }
+  }
+
+  void add_group(const Statement& statement) {
+    const std::optional<SplitGroup> group = split_by_probability(context_, statement);
+    if (!group) return;
+    constexpr std::array models{"beta-factor", "MGL", "alpha-factor", "phi-factor"};
+    const std::string name = new_name("group");
+    xml_node element = define(tree_, "define-CCF-group", name, name);
+    element.append_attribute("model") = models[index_of(group->model.kind)];
+    const xml_node members = element.append_child("members");
+    for (const ComponentId id : group->members)
+      refer(members, events_[id] = {"basic-event", new_name(component_name(context_, id))});
+    add_probability(element.append_child("distribution"), group->members[0],
+                    law_of(context_, group->members[0]).node);
+    xml_node factors = element.append_child("factors");
+    std::size_t level = group->members.size() - group->model.factors.size();
+    for (const Number& value : group->model.factors) {
+      xml_node factor = factors.append_child("factor");
+      factor.append_attribute("level") = ++level;
+      writer_.number(factor, context_.term(value));
+    }
+  }
+
+  // A deviate's nominal value is its mean, so only a law with that mean can be kept.
+  bool add_deviate(xml_node parent, const Param& param) {
+    const Setting<World*> as_set(context_.world, &context_.base);
+    const Value nominal = value_of(context_, param.declared, param.declared.statement->name.span);
+    const NodeId law = evaluate_spread(context_, param.declared, nominal).law.node;
+    const std::string_view family =
+        context_.graph[law].op == model::Op::law ? family_of(context_.graph, law).name : "";
+    if (family != "lognormal" && family != "normal" && family != "uniform" && family != "gamma" &&
+        family != "_beta")
+      return false;
+    std::vector<double> x = force_all(context_, context_.graph.copy_operands(law), {}, "a law");
+    const double mean = family == "lognormal" ? x[0] * std::exp(x[1] * x[1] / 2)
+                        : family == "normal"  ? x[0]
+                        : family == "uniform" ? (x[0] + x[1]) / 2
+                        : family == "gamma"   ? x[0] * x[1]
+                                              : x[0] / (x[0] + x[1]);
+    if (std::abs(mean - force(context_, *nominal.as<Number>(), {}, "a param")) > 1e-13 * std::abs(mean) ||
+        !context_.graph.is_closed(param.value.node))
+      return false;
+    const xml_node deviate =
+        parent.append_child((std::string(family == "_beta" ? "beta" : family) + "-deviate").c_str());
+    writer_.number(deviate, family == "lognormal" ? std::log(x[0]) : x[0]);
+    writer_.number(deviate, x[1]);
+    return true;
+  }
+
+  void add_parameter(const Param& param) {
+    const Statement& statement = *param.declared.statement;
+    xml_node element = define(data_, "define-parameter", parameter_names_.at(param.variable),
+                              param_name(context_, param.declared));
+    if (param.value.dimension == DimensionId::time) element.append_attribute("unit") = "hours";
+    if (param.value.dimension == context_.dimensions.inverse(DimensionId::time))
+      element.append_attribute("unit") = "hours-1";
+    if (statement.spread != nullptr && add_deviate(element, param)) return;
+    try {
+      writer_.number(element, context_.term(param.value));
+    } catch (const ExpressionWriter::Unwritable&) {
+      throw NeedsValue({param.variable},
+                       {syntax::Severity::error, statement.span, "this param cannot be converted"});
+    }
+    if (statement.spread != nullptr) {
+      context_.diagnostics.warn(
+          statement.spread->span, "this law is left out, and the param keeps its value",
+          "Open-PSA takes a lognormal, normal, uniform or gamma law whose mean is the nominal value");
+    }
+  }
+
+  Context& context_;
+  const std::set<const Statement*>& frozen_;
+  pugi::xml_document document_;
+  xml_node tree_;
+  xml_node data_;
+  std::set<std::string> taken_{"model"};
+  std::map<std::string, std::size_t> repeats_;
+  std::deque<Param> params_;
+  std::map<NodeId, std::string> parameter_names_;
+  std::deque<NamedGate> gates_;
+  std::map<StructureId, Reference> references_;
+  std::map<ComponentId, Reference> events_;
+  ExpressionWriter writer_;
+};
+
+void warn_of_losses(Context& context, const std::vector<const Statement*>& queries) {
+  if (!queries.empty() && !queries[0]->span.source->is_translated())
+    context.diagnostics.warn(queries[0]->span, "Open-PSA holds no queries or asserts, so they are left out");
+  for (const Statement* statement : context.model->names->in_order) {
+    if (statement->kind == Kind::mission)
+      context.diagnostics.warn(statement->name.span, "Open-PSA holds no missions, so this one is left out");
+  }
+}
+
+}  // namespace
+
+// A param that shapes the model, or goes through a function that the format lacks, is put in as its value.
+std::string to_open_psa(Context& context, const std::vector<const Statement*>& queries) {
+  warn_of_losses(context, queries);
+  for (std::set<const Statement*> frozen;;) {
+    Exporter exporter(context, frozen);
+    try {
+      return exporter.run();
+    } catch (const NeedsValue& need) {
+      const std::vector<const Statement*> needed = exporter.params_behind(need.variables);
+      if (needed.empty()) throw;
+      frozen.insert(needed.begin(), needed.end());
+    }
+  }
+}
+
+}  // namespace rel::sema

@@ -1,0 +1,26 @@
+// The whole state of one model while its expressions are turned into formulas.
+#pragma once
+
+#include "compiler/sema/declare/context.h"
+
+namespace rel::sema {
+
+struct Context final : DeclareContext {
+  // `functions` are sorted by name.
+  Context(const Budget& limits, FileReader reader, std::span<const Importer> formats, Oracle& runtime,
+          const std::vector<Builtin>& functions)
+      : DeclareContext(limits, std::move(reader), formats, runtime), builtins(functions) {}
+
+  [[nodiscard]] bool is_builtin(std::string_view name) const override;
+  [[nodiscard]] std::vector<std::string_view> builtin_names() const override;
+  Value call_builtin(std::string_view name, const std::vector<Argument>& arguments, Span where) override;
+  Value as_record(const Value& value) override;
+
+  const std::vector<Builtin>& builtins;
+  std::map<std::string, Value> tables;  // that have been read, by path
+  // Written functions at one depth of nesting share their variable, so that equal ones are one node.
+  model::Nodes function_variables;
+  std::size_t function_depth = 0;
+};
+
+}  // namespace rel::sema

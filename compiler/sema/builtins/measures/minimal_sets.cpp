@@ -1,0 +1,119 @@
+// cut_sets, path_sets and cut_set_count.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/sema/builtins/measures/risk.h"
+#include "compiler/sema/declare/components.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
+#include "compiler/sema/values/ranking.h"
+
+namespace rel::sema {
+namespace {
+
+constexpr std::size_t most_listed = 1'000'000;
+
+std::size_t bound(const Invocation& call, std::size_t position) {
+  if (!call.has(position)) return SIZE_MAX;
+  const std::int64_t given = force_whole(call.context, call[position], call.subject(position));
+  if (given < 1) fail(call[position].span, fmt::format("{} must be at least 1", call.subject(position)));
+  return static_cast<std::size_t>(given);
+}
+
+Law law_asked_about(const Invocation& call) {
+  expect<Block>(call.context, call.name(), "a block, fault or component", call[0]);
+  const Subject subject = expect_subject(call.context, call.name(), call[0]);
+  if (!subject.is_coherent) {
+    call.context.diagnostics.warn(
+        call.span,
+        fmt::format(
+            "{} is not coherent, so each set holds only while all other components are in the opposite state",
+            excerpt(call[0].span)),
+        "a set's probability leaves that condition out, and so is an upper bound");
+  }
+  return subject.law;
+}
+
+model::StructureId structure_of(const Context& context, const Law& life) {
+  return make_id<model::StructureId>(context.graph[life.node].detail);
+}
+
+Value cut_set_count(const Invocation& call) {
+  return call.context.number(call.context.oracle.count_sets(
+      {structure_of(call.context, law_asked_about(call)), true, bound(call, 1)}));
+}
+
+Value list_sets(const Invocation& call, bool are_cuts) {
+  Context& context = call.context;
+  const Law life = law_asked_about(call);
+  const SetQuery query{structure_of(context, life), are_cuts, bound(call, 2)};
+  const std::size_t limit = bound(call, 3);
+  if (const double count = context.oracle.count_sets(query);
+      std::min(count, static_cast<double>(limit)) > most_listed) {
+    syntax::fail_at_limit(call.span,
+                          fmt::format("there are {} sets, and a list of them is limited to {}",
+                                      format_number(count, 15), most_listed),
+                          "ask for the likeliest with limit = 100, or give a max_order");
+  }
+  // Without a time there are no probabilities, and equal weights put the smallest sets first.
+  const bool has_chances = call.has(1) || !life.axis || is_repaired(context, life);
+  const std::optional<Risk> risk = has_chances ? std::optional(Risk(call, call[0], life)) : std::nullopt;
+  const std::vector<model::ComponentId> components = context.structures.components(query.structure);
+  // Chances that vary with the proof tests have a product that is not that of their averages.
+  const bool are_in_step = risk && !call.has(1) && !properties_of(context.graph, life.node).tests.empty();
+  bool is_any_joint = false;
+  model::Nodes chances;
+  for (std::size_t i = 0; i < components.size(); ++i)
+    chances.push_back(
+        (risk ? risk->chance(context.graph.operand(life.node, i), !are_cuts) : 0.5).in(context.graph));
+  std::vector<std::vector<Value>> cells(has_chances ? 3 : 2);
+  for (const std::vector<std::uint32_t>& set : context.oracle.list_sets(
+           query, force_all(context, chances, call.span, "the order of the sets"), limit)) {
+    std::vector<Value> names;
+    Term chance = 1;
+    logic::Structures::Members members;
+    bool is_joint = are_in_step;
+    for (const std::uint32_t member : set) {
+      members.push_back(context.structures.component(components[member]));
+      is_joint |= risk && risk->is_dependent(components[member]) &&
+                  (!are_cuts || !context.modes.contains(components[member]));
+      names.emplace_back(Text{component_name(context, components[member])});
+      chance = chance * context.term(chances[member]);
+    }
+    if (is_joint)
+      chance = risk->chance(are_cuts ? context.structures.any(members) : context.structures.all(members),
+                            !are_cuts);
+    is_any_joint |= is_joint;
+    cells[0].push_back(list_of(std::move(names)));
+    cells[1].emplace_back(context.number(static_cast<double>(set.size())));
+    if (has_chances) cells[2].emplace_back(context.number(chance));
+  }
+  const std::size_t rows = cells[0].size();
+  Fields columns{{"members", "order", "probability"}, {}};
+  columns.names.resize(cells.size());
+  for (std::vector<Value>& column : cells) columns.values.push_back(list_of(std::move(column)));
+  return is_any_joint ? ranked_table(context, std::move(columns), 2, call.span)
+                      : make_table(std::move(columns), rows);
+}
+
+}  // namespace
+
+void add_minimal_sets(std::vector<Builtin>& table) {
+  using Call = const Invocation&;
+  const Parameter max_order{"max_order", Parameter::optional};
+  const std::vector<Parameter> listing{
+      {"s"}, {"t", Parameter::optional}, max_order, {"limit", Parameter::optional}};
+  table.push_back({"cut_sets", listing,
+                   "A table of the minimal sets of components whose failure fails it, likeliest first.",
+                   [](Call call) { return list_sets(call, true); }});
+  table.push_back({"path_sets", listing,
+                   "A table of the minimal sets of components that keep it working, likeliest first.",
+                   [](Call call) { return list_sets(call, false); }});
+  table.push_back({"cut_set_count",
+                   {{"s", Parameter::each}, max_order},
+                   "The number of minimal cut sets, without listing them.",
+                   cut_set_count});
+}
+
+}  // namespace rel::sema

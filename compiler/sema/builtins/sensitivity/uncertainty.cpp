@@ -1,0 +1,107 @@
+// uncertainty(x, samples, seed)
+#include <fmt/core.h>
+
+#include "compiler/model/special.h"
+#include "compiler/sema/builtins/measures/points.h"
+#include "compiler/sema/builtins/sensitivity/varied.h"
+#include "compiler/sema/eval/names.h"
+#include "compiler/sema/eval/spread.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/lists.h"
+
+namespace rel::sema {
+namespace {
+
+constexpr std::int64_t usual_samples = 10'000;
+
+// A param draws the same numbers in every query, so that two designs meet the same samples.
+double dimension_of(const std::string& name) {
+  std::uint64_t hash = 0;
+  for (const char letter : name) hash = hash_mix(hash, static_cast<unsigned char>(letter));
+  return static_cast<double>(hash >> 12U);
+}
+
+class Sampler {
+ public:
+  explicit Sampler(const Invocation& call)
+      : call_(call), context_(call.context), sample_(context_.graph.new_variable()) {
+    samples_ = static_cast<double>(call.has(1) ? force_whole(context_, call[1], "the number of samples")
+                                               : usual_samples);
+    if (samples_ < 2) fail(call[1].span, "uncertainty needs at least 2 samples", "10000 is usual");
+    check_list_size(samples_, call.span);
+    seed_ = static_cast<double>(call.has(2) ? force_whole(context_, call[2], "the seed") : 1);
+  }
+
+  Value run() {
+    const Operand x = evaluate_varied(
+        call_, {[this](Declared param, const std::function<Value()>& plain) { return draw(param, plain); }});
+    if (!has_drawn_) {
+      fail(x.span, fmt::format("{} reads no uncertain param", excerpt(x.span)),
+           "give a param a law: param lambda = 500 FIT ~ lognormal(median = lambda, sigma = 0.5)");
+    }
+    return broadcast(context_, {x}, [&](const std::vector<Operand>& one) {
+      return statistics(expect<Number>(context_, "uncertainty", "a number", one[0]));
+    });
+  }
+
+ private:
+  Value draw(Declared param, const std::function<Value()>& plain) {
+    if (param.statement->spread == nullptr) return plain();
+    has_drawn_ = true;
+    const Value written = [&] {
+      const Setting<World*> outside(context_.world, &context_.nominal);
+      return nominal_value(context_, param);
+    }();
+    Spread spread = evaluate_spread(context_, param, written);
+    if (spread.reads_nominal) {
+      spread = evaluate_spread(context_, param, plain());
+    } else if (is_overridden(context_, param)) {
+      fail(
+          call_.span,
+          fmt::format(
+              "{0} is overridden, but the law after its ~ does not use {0}, so uncertainty would ignore that",
+              param.statement->name.text),
+          fmt::format("write the law in terms of the param: ~ lognormal(median = {}, sigma = 0.5)",
+                      param.statement->name.text));
+    }
+    const Term u = model::call(model::Special::hypercube_point, {context_.term(sample_), samples_, seed_,
+                                                                 dimension_of(param_name(context_, param))});
+    const Number& kind = *written.as<Number>();
+    return Number{measure(context_, model::Measure::draw, spread.law, {u, 1 - u}), kind.dimension,
+                  kind.reading, kind.shown};
+  }
+
+  Value statistics(const Number& x) {
+    const model::Nodes operands{sample_, x.node, context_.graph.constant(samples_)};
+    const NodeId routine =
+        context_.graph.routine({model::Method::statistics, 1}, operands, model::uses_sampling);
+    Fields fields{{"mean", "sd", "p05", "p50", "p95", "stderr"}, {}};
+    for (const std::string& name : fields.names) {
+      Number number{context_.graph.result(routine, fields.values.size()), x.dimension,
+                    x.reading == Reading::truth ? Reading::plain : x.reading, x.shown};
+      if (x.reading == Reading::celsius && name.starts_with('s'))
+        number = {number.node, x.dimension, Reading::difference};
+      fields.values.emplace_back(number);
+    }
+    return make_record(std::move(fields));
+  }
+
+  const Invocation& call_;
+  Context& context_;
+  NodeId sample_;
+  double samples_;
+  double seed_;
+  bool has_drawn_ = false;
+};
+
+}  // namespace
+
+void add_uncertainty(std::vector<Builtin>& table) {
+  table.push_back(
+      {"uncertainty",
+       {{"x", Parameter::lazy}, {"samples", Parameter::optional}, {"seed", Parameter::optional}},
+       "The record mean, sd, p05, p50, p95, stderr of a number, over the laws of the params with ~.",
+       [](const Invocation& call) { return Sampler(call).run(); }});
+}
+
+}  // namespace rel::sema

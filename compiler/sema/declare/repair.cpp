@@ -1,0 +1,228 @@
+#include "compiler/sema/declare/repair.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "compiler/model/process.h"
+#include "compiler/sema/declare/common_cause.h"
+#include "compiler/sema/declare/components.h"
+#include "compiler/sema/declare/subject.h"
+#include "compiler/sema/eval/evaluate.h"
+#include "compiler/sema/eval/names.h"
+#include "compiler/sema/values/checks.h"
+#include "compiler/support/stack.h"
+
+namespace rel::sema {
+namespace {
+
+using model::ComponentId;
+using model::Repaired;
+
+Number positive_span(DeclareContext& context, std::string_view name, const Operand& given) {
+  const Number found = expect<Number>(context, name, "a time", given);
+  if (context.dimensions.is_base(found.dimension, -1))
+    fail_needs(context, name, "a time", given,
+               fmt::format("for a rate, write {} = 1 / ({})", name, excerpt(given.span)));
+  return require_domain(context, expect_quantity(context, name, given, found.dimension),
+                        model::Domain::positive, name, given.span);
+}
+
+bool names_crew(const Statement& statement) {
+  return std::ranges::any_of(statement.attributes,
+                             [](const syntax::Named& attribute) { return attribute.name.text == "crew"; }) ||
+         std::ranges::any_of(statement.members, names_crew);
+}
+
+// Declarations are evaluated when they are needed, so those that may use a crew are sought out.
+void collect_crews(DeclareContext& context, Frame* frame,
+                   std::map<std::size_t, logic::Structures::Members>& found) {
+  const bool may_be_inside =
+      std::ranges::any_of(context.assemblies, [](const auto& entry) { return names_crew(*entry.first); });
+  for (const Statement* statement : frame->names->in_order) {
+    const Declared declared{frame, statement};
+    const bool is_candidate = may_be_inside && statement->kind == syntax::StatementKind::component &&
+                              !context.in_progress_set.contains(declared);
+    if (statement->kind == syntax::StatementKind::assembly || (!names_crew(*statement) && !is_candidate))
+      continue;
+    for (const Block& member : members_of(context, declared)) {
+      if (member.instance != nullptr) {
+        with_stack([&] { collect_crews(context, member.instance, found); });
+      } else if (const auto repair =
+                     repair_of(context, make_id<ComponentId>(context.structures[member.structure].detail));
+                 repair && repair->crew) {
+        found[repair->crew->number].push_back(member.structure);
+      }
+    }
+  }
+}
+
+const std::vector<ComponentId>& members_of(DeclareContext& context, const Crew& crew) {
+  if (!context.designs().crews) {
+    std::map<std::size_t, logic::Structures::Members> found;
+    collect_crews(context, context.model, found);
+    std::map<std::size_t, std::vector<ComponentId>> crews;
+    for (const auto& [number, members] : found)
+      crews[number] =
+          context.structures.components(with_common_causes(context, context.structures.all(members)));
+    context.designs().crews = std::move(crews);
+  }
+  return (*context.designs().crews)[crew.number];
+}
+
+}  // namespace
+
+Crew declare_crew(DeclareContext& context, Declared declared) {
+  const Operand size =
+      evaluate_operand(context, *declared.statement->value, scope_of(context, declared.frame));
+  const std::int64_t count = force_whole(context, size, "the size of a crew");
+  if (count < 1)
+    fail(size.span, "a crew mends at least 1 component at a time", "for no repair, leave out the mttr");
+  return {context.crew_numbers.try_emplace(declared, context.crew_numbers.size() + 1).first->second,
+          static_cast<std::size_t>(std::min<std::int64_t>(count, INT32_MAX))};
+}
+
+std::span<const Word> component_attributes() {
+  static constexpr auto all = std::to_array<Word>({
+      {"mttr", "mttr = 8 h", "The mean of an exponential repair time."},
+      {"repair", "repair = lognormal(8 h, 0.8)", "Any law of the repair time."},
+      {"test_interval", "test_interval = 1 yr", "A failure stays hidden until the next proof test."},
+      {"crew", "crew = shop", "Repairs wait their turn for this crew."},
+  });
+  return all;
+}
+
+std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syntax::Named>& attributes,
+                                  const Scope& scope) {
+  if (attributes.empty()) return {};
+  std::vector<std::string_view> known;
+  for (const Word& attribute : component_attributes()) known.push_back(attribute.name);
+  Repair repair{{}, {}, {}, attributes[0].name.span.through(attributes.back().value->span)};
+  std::set<std::string_view> seen;
+  for (const auto& [name, value] : attributes) {
+    if (std::ranges::count(known, name.text) == 0) {
+      std::string close = attribute_hint(name.text);
+      if (close.empty()) close = syntax::suggest(name.text, known);
+      fail(
+          name.span, fmt::format("a component has no attribute {}", name.text),
+          close.empty()
+              ? "it has mttr, repair, test_interval and crew; a law's own arguments go inside its parentheses"
+              : close);
+    }
+    if (!seen.insert(name.text == "mttr" ? "repair" : name.text).second)
+      fail(name.span,
+           fmt::format("{} is given twice",
+                       name.text == "mttr" || name.text == "repair" ? "the repair time" : name.text),
+           "keep one of them");
+    const Operand given = evaluate_operand(context, *value, scope);
+    if (name.text == "crew") {
+      if (!given.value.is<Crew>())
+        fail_needs(context, "crew", "the name of a crew", given,
+                   "declare one with crew shop = 1, and write crew = shop");
+      repair.crew = *given.value.as<Crew>();
+    } else if (name.text == "test_interval") {
+      repair.test_interval = positive_span(context, name.text, given);
+    } else if (name.text == "mttr") {
+      const Number mean = positive_span(context, name.text, given);
+      repair.time = {
+          make_law(context.graph, model::Family::exponential, {(1 / context.term(mean)).in(context.graph)}),
+          mean.dimension};
+    } else {
+      if (given.value.is<Number>())
+        fail_needs(context, "repair", "a law", given,
+                   fmt::format("for a mean repair time, write mttr = {}", excerpt(given.span)));
+      repair.time = expect_life_law(context, "repair", given);
+      if (!repair.time->axis || is_repaired(context, *repair.time))
+        fail(given.span, "repair needs the law of a time, such as lognormal(8 h, 0.8)");
+    }
+  }
+  if (repair.crew && !repair.time)
+    fail(repair.span, "a crew has nothing to do without a repair time", "add mttr = 8 h");
+  return repair;
+}
+
+void check_repair(DeclareContext& context, const Law& law, const Repair& repair) {
+  if (!law.axis)
+    fail(repair.span, "a fixed law never fails later, so there is nothing to repair or test",
+         "give it a law in time, or take its F as the unavailability");
+  if (is_repaired(context, law))
+    fail(repair.span, "this law has its own repair already", "remove these attributes");
+  for (const std::optional<DimensionId> axis :
+       {repair.time ? repair.time->axis : law.axis,
+        repair.test_interval ? repair.test_interval->dimension : law.axis}) {
+    if (axis == law.axis) continue;
+    throw TypeFailure(
+        {syntax::Severity::error, repair.span,
+         fmt::format("this is {}, but the component's life is {}", context.dimensions.describe(*axis),
+                     context.dimensions.describe(*law.axis)),
+         "is a unit missing?"});
+  }
+}
+
+Law with_repair(DeclareContext& context, const Law& law, const Repair& repair) {
+  check_repair(context, law, repair);
+  model::Graph& graph = context.graph;
+  const std::uint32_t family = model::family_index(model::Family::repaired);
+  model::Nodes operands;
+  for (const model::LawParameter& parameter : model::law_families()[family].parameters)
+    operands.push_back(graph.constant(parameter.fallback.value_or(0)));
+  const auto set = [&](Repaired which, NodeId value) { operands[index_of(which)] = value; };
+  set(Repaired::life, law.node);
+  set(Repaired::repair, repair.time
+                            ? repair.time->node
+                            : make_law(graph, model::Family::fixed, {graph.constant(0), graph.constant(1)}));
+  if (repair.test_interval) {
+    set(Repaired::interval, repair.test_interval->node);
+    set(Repaired::first_test, repair.test_interval->node);
+  }
+  if (repair.crew && members_of(context, *repair.crew).size() > repair.crew->size) {
+    set(Repaired::crew, graph.constant(static_cast<double>(repair.crew->number)));
+    set(Repaired::crew_size, graph.constant(static_cast<double>(repair.crew->size)));
+  }
+  return {make_law(graph, family, operands), law.axis, law.reading, law.modes};
+}
+
+std::vector<ComponentId> crew_mates(DeclareContext& context, const std::vector<ComponentId>& components) {
+  if (context.crew_numbers.empty()) return {};
+  std::set<ComponentId> owners;
+  std::map<std::size_t, Crew> crews;
+  for (const ComponentId id : components) {
+    const ComponentId owner = *owners.insert(context.structures.owner(id)).first;
+    if (const auto repair = repair_of(context, owner); repair && repair->crew)
+      crews.emplace(repair->crew->number, *repair->crew);
+  }
+  std::vector<ComponentId> mates;
+  for (const auto& [number, crew] : crews) {
+    const std::vector<ComponentId>& members = members_of(context, crew);
+    if (members.size() > crew.size)
+      std::ranges::copy_if(members, std::back_inserter(mates),
+                           [&](ComponentId id) { return !owners.contains(id); });
+  }
+  return mates;
+}
+
+NodeId without_repair(DeclareContext& context, NodeId law, Span where) {
+  model::Graph& graph = context.graph;
+  if (!is_law(graph, law) || !graph.has(law, model::has_process)) return law;
+  if (graph[law].op == model::Op::chain || is_family(graph, law, model::Family::over_time))
+    fail(where, "without_repair cannot tell which transitions of a written chain are repairs",
+         "set their rates to 0 with `with`");
+  model::Nodes operands = graph.copy_operands(law);
+  for (NodeId& operand : operands)
+    operand = with_stack([&] { return without_repair(context, operand, where); });
+  if (is_family(graph, law, model::Family::repaired)) {
+    const Term failed = context.term(operands[index_of(Repaired::initially_failed)]);
+    return failed.is(0)
+               ? operands[0]
+               : make_law(graph, model::Family::competing,
+                          {make_law(graph, model::Family::fixed, {(1 - failed).in(graph), failed.in(graph)}),
+                           operands[0]});
+  }
+  if (is_group(graph, law)) operands[index_of(model::Grouped::repair_rate)] = graph.constant(0);
+  if (graph[law].op == model::Op::life)
+    operands.resize(context.structures.components(make_id<model::StructureId>(graph[law].detail)).size());
+  return graph.remake(law, operands);
+}
+
+}  // namespace rel::sema

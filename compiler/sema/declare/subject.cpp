@@ -1,0 +1,90 @@
+#include "compiler/sema/declare/subject.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "compiler/sema/declare/common_cause.h"
+#include "compiler/sema/declare/components.h"
+#include "compiler/sema/declare/modes.h"
+#include "compiler/sema/declare/repair.h"
+#include "compiler/sema/values/checks.h"
+
+namespace rel::sema {
+
+namespace {
+
+Subject find_subject(DeclareContext& context, std::string_view who, const Operand& operand,
+                     bool splits_modes) {
+  if (const auto* law = operand.value.as<Law>()) return {*law};
+  if (const auto* mission = operand.value.as<Mission>()) return {mission->law};
+  if (operand.value.is<Record>() && operand.value.as<Record>()->fields->fit)
+    return {expect_life_law(context, who, operand)};
+  const Block& block = expect<Block>(context, who, "a block, component, law or mission", operand);
+  std::vector structure{with_common_causes(context, block.structure)};
+  split_into_modes(context, structure, splits_modes);
+  return {life_of(context, structure[0], block.ignores_repair, operand.span),
+          !context.structures[structure[0]].has_negation || context.oracle.is_coherent(structure[0])};
+}
+
+}  // namespace
+
+Law life_of(DeclareContext& context, model::StructureId structure, bool ignores_repair, Span where) {
+  std::vector<model::ComponentId> components = context.structures.components(structure);
+  if (!ignores_repair) std::ranges::copy(crew_mates(context, components), std::back_inserter(components));
+  model::Nodes laws;
+  std::optional<DimensionId> axis;
+  model::ComponentId example{};
+  for (const model::ComponentId component : components) {
+    const Law law = law_of(context, component);
+    laws.push_back(law.node);
+    if (axis && law.axis && *law.axis != *axis) {
+      throw TypeFailure(
+          {syntax::Severity::error, where,
+           fmt::format("a system has one axis, but the life of {} is {} and that of {} is {}",
+                       component_name(context, example), context.dimensions.describe(*axis),
+                       component_name(context, component), context.dimensions.describe(*law.axis)),
+           "is a unit missing? To convert between axes, use accelerated(law, 10 cycle/h)"});
+    }
+    if (!axis && law.axis) {
+      axis = law.axis;
+      example = component;
+    }
+  }
+  const NodeId life = context.graph.make(model::Op::life, laws, index_of(structure));
+  return {ignores_repair ? without_repair(context, life, where) : life, axis};
+}
+
+bool is_repaired(DeclareContext& context, const Law& law) {
+  return context.graph.has(law.node, model::has_process) &&
+         properties_of(context.graph, law.node).is_repaired;
+}
+
+Subject expect_subject(DeclareContext& context, std::string_view who, const Operand& operand,
+                       bool splits_modes) {
+  const Subject subject = find_subject(context, who, operand, splits_modes);
+  if (context.on_subject) context.on_subject(operand.span, subject.law);
+  return subject;
+}
+
+NodeId measure(DeclareContext& context, model::Measure kind, const Law& law,
+               std::initializer_list<Term> arguments) {
+  model::Nodes operands{law.node};
+  for (const Term argument : arguments) operands.push_back(argument.in(context.graph));
+  return context.graph.make(model::Op::measure, operands, index_of(kind));
+}
+
+DimensionId axis_of(const Law& law) { return law.axis.value_or(DimensionId::time); }
+
+Law expect_coherent(DeclareContext& context, std::string_view who, const Operand& operand) {
+  const Subject subject = expect_subject(context, who, operand);
+  if (!subject.is_coherent) {
+    fail(operand.span,
+         fmt::format("{} needs a coherent structure, but in {} a failure can make it work again", who,
+                     excerpt(operand.span)),
+         "with ! or xor there is no single time of failure; R and F still give its state at a time");
+  }
+  return subject.law;
+}
+
+}  // namespace rel::sema

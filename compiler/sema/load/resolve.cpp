@@ -1,0 +1,206 @@
+#include "compiler/sema/load/resolve.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/sema/load/unit_names.h"
+#include "compiler/sema/load/vocabulary.h"
+#include "compiler/support/stack.h"
+
+namespace rel::sema {
+namespace {
+
+using syntax::Expr;
+using syntax::Name;
+using syntax::Named;
+using Kind = syntax::StatementKind;
+
+class Resolver {
+ public:
+  Resolver(LoadContext& context, std::vector<std::string_view> inputs)
+      : context_(context), frame_(context.model), locals_(std::move(inputs)) {}
+
+  // Returns whether all is well.
+  bool run(const Statement& statement) {
+    check(statement);
+    return is_sound_;
+  }
+
+ private:
+  void check(const Statement& statement) {
+    if (statement.kind == Kind::unit) return;
+    const std::size_t outer = locals_.size();
+    check(statement.extent.value);
+    if (!statement.extent.name.text.empty()) locals_.push_back(statement.extent.name.text);
+    check(statement.value);
+    check(statement.spread);
+    for (const Named& attribute : statement.attributes) check(attribute.value);
+    for (const auto& [target, value] : statement.conditions) {
+      if (target->span.text() != "requires") check(target);
+      check(value);
+    }
+    for (const Statement& member : statement.members) {
+      if (statement.kind != Kind::assembly) check(member);
+    }
+    // A bare name is a node or state, declared by being there.
+    for (const Expr* place : statement.places)
+      check(place->as<Name>() != nullptr && !place->parenthesised ? nullptr : place);
+    bind(statement.parameters);
+    if (statement.kind == Kind::assembly && context_.assemblies.contains(&statement)) {
+      Frame inner{context_.assemblies.at(&statement), frame_, {}};
+      const Setting<Frame*> inside(frame_, &inner);
+      for (const Statement& member : statement.members) check(member);
+    }
+    locals_.resize(outer);
+  }
+
+  // A parameter's default may use those before it.
+  void bind(const std::vector<Named>& names, bool check_defaults = true) {
+    const auto outer = static_cast<std::ptrdiff_t>(locals_.size());
+    for (const Named& item : names) {
+      if (check_defaults) check(item.value);
+      if (std::find(locals_.begin() + outer, locals_.end(), item.name.text) != locals_.end()) {
+        report(item.name.span, fmt::format("{} is named twice", item.name.text), "rename one of them");
+      }
+      locals_.push_back(item.name.text);
+    }
+  }
+
+  void check(const Expr* expr) {
+    if (expr == nullptr) return;
+    const std::size_t outer = locals_.size();
+    with_stack([&] { std::visit([&](const auto& node) { check_node(*expr, node); }, expr->node); });
+    locals_.resize(outer);
+  }
+
+  template <class Node>
+  void check_node(const Expr& expr, const Node& /*node*/) {
+    for (const Expr* child : children(expr)) check(child);
+  }
+
+  void check_node(const Expr& /*expr*/, const Name& name) { check_name(name, false); }
+
+  void check_node(const Expr& /*expr*/, const syntax::Literal& literal) {
+    if (literal.unit) check_unit(literal.unit->name);
+  }
+
+  void check_node(const Expr& /*expr*/, const syntax::As& as) {
+    check(as.value);
+    for (const syntax::UnitFactor& factor : as.unit) check_unit(factor.name);
+  }
+
+  void check_node(const Expr& /*expr*/, const syntax::Operation& chain) {
+    check(chain.first);
+    for (std::size_t i = 0; i < chain.links.size(); ++i) {
+      const std::optional<syntax::UnitFactor> factor = unit_continuation(chain, i);
+      if (!factor || !is_unit(frame_, factor->name.text)) check(chain.links[i].operand);
+    }
+  }
+
+  void check_node(const Expr& /*expr*/, const syntax::Call& call) {
+    if (const auto* name = call.callee->as<Name>()) {
+      check_name(*name, true);
+    } else {
+      check(call.callee);
+    }
+    for (const Named& argument : call.arguments) check(argument.value);
+  }
+
+  void check_node(const Expr& /*expr*/, const syntax::Lambda& lambda) {
+    bind(lambda.parameters);
+    check(lambda.body);
+  }
+
+  void check_node(const Expr& /*expr*/, const syntax::Comprehension& loop) {
+    check(loop.source);
+    locals_.push_back(loop.variable.text);
+    check(loop.element);
+    check(loop.filter);
+  }
+
+  void check_node(const Expr& /*expr*/, const syntax::Sweep& sweep) {
+    for (std::size_t i = 0; i < sweep.axes.size(); ++i) {
+      const Setting<std::span<const Named>> before(earlier_axes_, std::span(sweep.axes).first(i));
+      check(sweep.axes[i].value);
+    }
+    bind(sweep.axes, false);
+    for (const Named& column : sweep.columns) check(column.value);
+  }
+
+  void check_unit(const Name& name) {
+    try {
+      if (!is_unit(frame_, name.text)) fail_unknown_unit(frame_, name);
+    } catch (const syntax::Failure& failure) {
+      report(name.span, failure.diagnostic.message, failure.diagnostic.hint);
+    } catch (const Poisoned&) {
+      is_sound_ = false;
+    }
+  }
+
+  void check_name(const Name& name, bool is_called) {
+    if (!is_called &&
+        std::ranges::any_of(earlier_axes_, [&](const Named& axis) { return axis.name.text == name.text; })) {
+      context_.diagnostics.warn(name.span, fmt::format("this list does not follow the swept {}", name.text),
+                                "a sweep takes all combinations of lists that are made before it starts");
+    }
+    if (std::ranges::find(locals_, name.text) != locals_.end()) return;
+    bool is_incomplete = false;
+    for (const Frame* frame = frame_; frame != nullptr; frame = frame->outer) {
+      if (frame->names->declarations.contains(name.text)) return;
+      is_incomplete |= frame->names->is_incomplete;
+    }
+    if (context_.is_builtin(name.text)) return;
+    is_sound_ = false;
+    if (is_incomplete || context_.diagnostics.is_full()) return;
+    report(name.span,
+           fmt::format(fmt::runtime(is_called ? "there is no function {}" : "{} is not declared"), name.text),
+           advice(name.text, is_called));
+  }
+
+  [[nodiscard]] std::string advice(std::string_view name, bool is_called) const {
+    std::vector<std::string_view> own = locals_;
+    std::vector<std::string_view> given = is_called ? context_.builtin_names() : decltype(given)();
+    for (const Frame* frame = frame_; frame != nullptr; frame = frame->outer) {
+      for (const auto& [declared, statement] : frame->names->declarations) {
+        if (!is_called || statement->kind == Kind::function || statement->kind == Kind::assembly)
+          (frame == context_.library ? given : own).push_back(declared);
+      }
+    }
+    for (std::vector<std::string_view>* names : {&own, &given}) {
+      if (!name.starts_with('_'))
+        std::erase_if(*names, [](std::string_view other) { return other.starts_with('_'); });
+    }
+    // A word of the field says more than a likeness of spelling, unless the model has it in other letter
+    // case.
+    const bool is_own =
+        std::ranges::any_of(own, [&](std::string_view other) { return same_word(name, other); });
+    if (std::string hint = is_own ? "" : field_hint(name, is_called); !hint.empty()) return hint;
+    if (std::string close = syntax::suggest(name, own); !close.empty()) return close;
+    if (std::string close = syntax::suggest_cautiously(name, given); !close.empty()) return close;
+    if (is_called) return fmt::format("define it with fn {}(x) = ...", name);
+    if (is_unit(frame_, name))
+      return fmt::format("{0} is a unit, and a unit follows a number: write 1 {0}, or (1 {0}) after a /",
+                         name);
+    return fmt::format("declare it, as in component {0} : LAW or param {0} = ...", name);
+  }
+
+  void report(Span where, std::string message, std::string hint) {
+    context_.diagnostics.error(where, std::move(message), std::move(hint));
+    is_sound_ = false;
+  }
+
+  LoadContext& context_;
+  Frame* frame_;
+  std::vector<std::string_view> locals_;
+  std::span<const Named> earlier_axes_;
+  bool is_sound_ = true;
+};
+
+}  // namespace
+
+void resolve(LoadContext& context, const Statement& statement, const std::vector<std::string_view>& inputs) {
+  if (!Resolver(context, inputs).run(statement)) context.broken.insert(&statement);
+}
+
+}  // namespace rel::sema

@@ -1,0 +1,248 @@
+#include "compiler/sema/load/vocabulary.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <optional>
+#include <vector>
+
+namespace rel::sema {
+namespace {
+
+// An entry of these tables may list several spellings, with spaces between them.
+std::vector<std::string_view> spellings(std::string_view names) {
+  std::vector<std::string_view> all;
+  for (std::size_t start = 0; start < names.size(); start += all.back().size() + 1)
+    all.push_back(names.substr(start, names.find(' ', start) - start));
+  return all;
+}
+
+bool is_among(std::string_view name, std::string_view names) {
+  return std::ranges::any_of(spellings(names), [&](std::string_view own) { return same_word(name, own); });
+}
+
+std::string bare_word(std::string_view name) {
+  std::string bare;
+  for (const char letter : name) {
+    if (letter != '_') bare += static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  }
+  return bare;
+}
+
+constexpr auto terms = std::to_array<Word>({
+    {"and series serial", "a & b", "Parts in series must all work; for a list, write all(list)."},
+    {"or parallel redundant redundancy", "a | b",
+     "Of parts in parallel, one must work; for a list, write any(list)."},
+    {"not", "!a", "The opposite of a block or truth."},
+    {"nand", "!(a & b)", "True unless both are."},
+    {"nor", "!(a | b)", "True if neither is."},
+    {"k_of_n k_out_of_n koon moon m_of_n m_out_of_n kn vote voting voter majority 2oo3",
+     "atleast(2, [a, b, c])", "At least k of the members must work."},
+    {"reliability survival sf", "R(s, t)", "The chance of no failure up to t."},
+    {"unreliability cdf pof failure_probability probability prob", "F(s, t)",
+     "The chance of a failure by t."},
+    {"density", "pdf(s, t)", "The failure density."},
+    {"failure_rate hazard_rate hf", "hazard(s, t)",
+     "The failure rate at an age; a constant one is given as exponential(500 FIT)."},
+    {"mtbf", "1 / frequency(s)",
+     "The mean time between failures of what is repaired; without repair, write mttf(s)."},
+    {"mttff mean_life expected_life lifetime", "mttf(s)", "The mean time to the first failure."},
+    {"mttr mean_down_time", "mdt(s)",
+     "The mean length of an outage; a part's own repair time is an attribute, mttr = 8 h."},
+    {"mean_up_time", "mut(s)", "The mean time from a restoration to the next failure."},
+    {"b10 l10 b10_life b_life bx percentile", "quantile(s, 10 %)", "The age by which that share has failed."},
+    {"median median_life", "quantile(s, 50 %)", "The age by which half have failed."},
+    {"pfd pfdavg", "mean_unavailability(s, t)",
+     "The average chance of failure on demand; give the parts a test_interval."},
+    {"pfh rocof failure_frequency", "frequency(s)", "The average frequency of failures in the long run."},
+    {"sil", "mean_unavailability(s, t) < 1e-3",
+     "In low demand, SIL n needs a PFDavg below 10^-n; this asks for SIL 3."},
+    {"rrf", "1 / mean_unavailability(s, t)", "The risk reduction factor."},
+    {"uptime", "availability(s)", "The share of the time in which it works."},
+    {"spare spare_parts stock", "spares(10, 500 FIT, t, 95 %)",
+     "The stock that lasts for a time; for a spare that is switched in, use standby."},
+    {"cold_standby", "standby(exponential(500 FIT), units = 2)", "Units that wait without ageing."},
+    {"warm_standby hot_standby", "standby(exponential(500 FIT), units = 2, dormant = 0.1)",
+     "Units that age while they wait."},
+    {"birnbaum fussell_vesely fv raw rrw criticality", "importance(s, t)",
+     "A table with the usual importance measures."},
+    {"mcs mincut cutset minimal_cut_sets min_cut_sets", "cut_sets(s, t)", "The minimal cut sets."},
+    {"monte_carlo mc simulation", "simulate(F(s, t))", "An estimate by simulation."},
+    {"rbd fta fault_tree", "diagram(s)", "A picture of the structure."},
+    {"erlang", "gamma(3, 1000 h)", "The sum of so many exponential lives."},
+    {"gaussian gauss", "normal(1000 h, 100 h)", "The normal law."},
+    {"expo expon", "exponential(500 FIT)", "A constant failure rate."},
+    {"avg average", "mean([1, 2, 3])", "The average of a list."},
+    {"pow power", "2^3", "A power."},
+    {"count length size", "len([1, 2, 3])", "The number of elements of a list."},
+});
+
+// Such as 2oo3 or 2_of_3: the numbers that must work, and that there are.
+std::optional<std::pair<unsigned, unsigned>> vote_in(const std::string& word) {
+  for (const char* form : {"oo", "of", "outof"}) {
+    const std::size_t at = word.find(form);
+    if (at == std::string::npos || word.size() > 9) continue;
+    const std::string needed = word.substr(0, at);
+    const std::string count = word.substr(at + std::string_view(form).size());
+    if (!count.empty() && (needed + count).find_first_not_of("0123456789") == std::string::npos)
+      return std::pair(needed.empty() ? 0 : std::stoul(needed), std::stoul(count));
+  }
+  return {};
+}
+
+}  // namespace
+
+std::span<const Word> keywords() {
+  static constexpr auto all = std::to_array<Word>({
+      {"param", "param lambda = 500 FIT", "An input, which can be overridden and swept."},
+      {"let", "let life = mttf(s)", "A named value of any kind."},
+      {"fn", "fn twice(x) = 2 * x", "A function."},
+      {"component", "component p, q : exponential(500 FIT)",
+       "Items that fail independently, each by this law."},
+      {"block", "block pair = a | b", "A required function, true while it works."},
+      {"system", "system whole = (a | b) & c", "A block that is reported when the model has no queries."},
+      {"fault", "fault top = a & b", "A gate of a fault tree: each operand means that it has failed."},
+      {"common_cause", "common_cause [a, b] : beta_factor(0.1)", "Components that also fail together."},
+      {"assembly", "assembly Train(rate) { component pump : exponential(rate); requires = pump }",
+       "A design whose instances each have their own components."},
+      {"requires", "mission job { requires = a | b; phase work : 8 h }",
+       "What must work in an assembly, a mission or a phase."},
+      {"mission",
+       "mission flight { phase climb : 1 h, requires = a & b; phase cruise : 5 h, requires = a | b }",
+       "Phases, each with its own requirement and conditions."},
+      {"phase", "mission job { phase work : 8 h, requires = s }", "A part of a mission, with its duration."},
+      {"repeats", "mission service repeats { phase day : 24 h, requires = s }",
+       "The mission cycles for ever."},
+      {"crew", "crew team = 2", "A repair crew that mends so many components at a time."},
+      {"markov", "markov chain { up good; down bad; good -> bad : 1e-4/h }",
+       "A Markov chain, which is a law."},
+      {"up", "markov chain { up good; down bad; good -> bad : 1e-4/h }",
+       "The states in which a chain works; it starts in the first."},
+      {"down", "markov chain { up good; down bad; good -> bad : 1e-4/h }",
+       "The states in which a chain has failed."},
+      {"network", "network net { x -- y : exponential(500 FIT) }", "Nodes, and links that may fail."},
+      {"import", "import telcordia", "A module of the library, or with quotes the declarations of a file."},
+      {"unit", "unit kh = 1000 h", "A derived unit, or without = a new dimension."},
+      {"assert", "assert R(s, t) >= 0.9", "A requirement; if it is false, the exit status is 1."},
+      {"sweep", "sweep R(s, x) over x in [1 yr, 2 yr]", "A table over all combinations of its variables."},
+      {"over", "sweep R(s, x) over x in [1 yr, 2 yr]", "Brings in the variables of a sweep."},
+      {"with", "mttf(s) with a = fixed(F = 1)", "A result with params or the laws of components replaced."},
+      {"as", "mttf(s) as yr", "Chooses the unit that is shown."},
+      {"if", "if t > 1 yr then 2 else 3", "One of two values; after `for`, a filter."},
+      {"then", "if t > 1 yr then 2 else 3", "The value if the condition holds."},
+      {"else", "if t > 1 yr then 2 else 3", "The value if the condition does not hold."},
+      {"for", "[2 * i for i in 1..3]", "Makes a list from another, or repeats lines of a chain or network."},
+      {"in", "[2 * i for i in 1..3]", "Brings in the list that a variable goes through."},
+      {"true", "true", "A truth; as a block it always works, and in a fault it has occurred."},
+      {"false", "false", "The opposite of true."},
+  });
+  return all;
+}
+
+std::span<const Word> field_words() {
+  static const std::vector<Word> all = [] {
+    std::vector<Word> words;
+    for (const Word& term : terms) {
+      for (const std::string_view name : spellings(term.name))
+        words.push_back({name, term.code, term.meaning});
+    }
+    return words;
+  }();
+  return all;
+}
+
+bool same_word(std::string_view a, std::string_view b) { return bare_word(a) == bare_word(b); }
+
+std::string field_hint(std::string_view name, bool is_called) {
+  const std::string word = bare_word(name);
+  // Without parentheses, such a word is more often a name that the model has yet to declare.
+  const std::string otherwise =
+      is_called ? "" : fmt::format(" If {0} is a name of your own, declare it.", name);
+  if (is_called && word.size() > 1 && word.size() < 4 && word[0] == 'b' && word[1] != '0' &&
+      word.find_first_not_of("0123456789", 1) == std::string::npos)
+    return fmt::format("write quantile(s, {} %). The age by which that share has failed.", word.substr(1));
+  const auto* const found =
+      std::ranges::find_if(terms, [&](const Word& term) { return is_among(name, term.name); });
+  return found == terms.end() ? "" : fmt::format("write {}. {}{}", found->code, found->meaning, otherwise);
+}
+
+std::string unit_hint(std::string_view name) {
+  // The lexer reads 2oo3 as the number 2 with the unit oo3.
+  if (const auto vote = vote_in(bare_word(name)); vote && vote->first == 0)
+    return "write atleast(2, [a, b, c]) for 2oo3: the number that must work, and the members";
+  struct Missing {
+    std::string_view names;
+    std::string_view definition;  // empty for a dimension of its own
+    std::string_view remark = {};
+  };
+  static constexpr auto missing = std::to_array<Missing>({
+      {"mo mos mon mth mths month months", "730 h", "months differ in length; "},
+      {"quarter quarters", "2190 h"},
+      {"y annum", "1 yr"},
+      {"wks", "1 wk"},
+      {"mins", "1 min"},
+      {"secs", "1 s"},
+      {"kh khr khrs", "1000 h"},
+      {"fits", "1 FIT"},
+      {"hz hertz", "1/s"},
+      {"rpm", "1/min"},
+      {"mi mile miles", "1609.344 m"},
+      {"ft foot feet", "0.3048 m"},
+      {"inch inches", "0.0254 m"},
+      {"bar", "1e5 Pa"},
+      {"psi", "6894.757 Pa"},
+      {"ksi", "6894757 Pa"},
+      {"cycle cycles demand demands rev revs operations ops starts landings kg", ""},
+  });
+  if (is_among(name, "c centigrade")) return "for a Celsius temperature write degC";
+  if (is_among(name, "f degf fahrenheit")) return "Rel has no Fahrenheit; convert it, and write degC";
+  for (const Missing& unit : missing) {
+    if (!is_among(name, unit.names)) continue;
+    return unit.definition.empty()
+               ? fmt::format("declare it as a dimension of its own: unit {}", name)
+               : fmt::format("{}declare your own: unit {} = {}", unit.remark, name, unit.definition);
+  }
+  return {};
+}
+
+std::string attribute_hint(std::string_view name) {
+  static constexpr auto meant = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"mtbf mttf", "a life belongs in the law: exponential(mean = 1e5 h)"},
+      {"rate lambda failure_rate fit", "a failure rate belongs in the law: exponential(500 FIT)"},
+      {"mdt mrt repair_time downtime", "for a mean repair time, write mttr = 8 h"},
+      {"mu repair_rate", "for a repair rate, write mttr = 1 / (0.125/h)"},
+      {"ti t1 tau pti interval test proof_test proof_test_interval", "write test_interval = 1 yr"},
+      {"beta ccf", "a common cause is a statement of its own: common_cause [a, b] : beta_factor(0.1)"},
+  });
+  const auto* const found =
+      std::ranges::find_if(meant, [&](const auto& entry) { return is_among(name, entry.first); });
+  return found == meant.end() ? "" : std::string(found->second);
+}
+
+std::string_view argument_meant(std::string_view function, std::string_view name) {
+  static constexpr auto meant = std::to_array<std::array<std::string_view, 3>>({
+      {"exponential", "lambda λ failure_rate", "rate"},
+      {"exponential", "mtbf mttf theta scale life", "mean"},
+      {"weibull", "beta β k m slope", "shape"},
+      {"weibull", "eta η alpha theta characteristic_life", "scale"},
+      {"weibull", "gamma γ t0 threshold loc", "location"},
+      {"lognormal", "t50", "median"},
+      {"lognormal", "shape σ", "sigma"},
+      {"normal", "mu μ", "mean"},
+      {"normal", "sigma σ std stddev", "sd"},
+      {"gamma", "k alpha", "shape"},
+      {"gamma", "theta", "scale"},
+      {"fixed", "q pfd probability", "F"},
+      {"fixed", "reliability", "R"},
+      {"standby load_sharing", "n", "units"},
+      {"standby load_sharing", "k", "needs"},
+  });
+  for (const auto& [functions, names, argument] : meant) {
+    if (is_among(function, functions) && is_among(name, names)) return argument;
+  }
+  return {};
+}
+
+}  // namespace rel::sema

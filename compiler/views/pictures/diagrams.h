@@ -1,0 +1,13 @@
+// Structures, chains and networks, folded until they fit on a page.
+#pragma once
+
+#include "compiler/sema/builtins/context.h"
+
+namespace rel::sema {
+
+// Of a block, fault or mission.
+model::Picture outline_of(Context& context, const Operand& subject);
+model::Picture sketch_of_chain(Context& context, const Law& chain, Span where);
+model::Picture sketch_of_network(Context& context, const Network& network);
+
+}  // namespace rel::sema
