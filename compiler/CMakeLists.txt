@@ -34,6 +34,10 @@ target_link_libraries(rel_exchange PUBLIC pugixml::pugixml)
 
 rel_add_objects(rel_model model logic kernel)
 target_link_libraries(rel_model PRIVATE Boost::headers)
+# None of these options changes a result; they let the loops become vector code.
+set_source_files_properties(model/incomplete_gamma.cpp PROPERTIES COMPILE_OPTIONS
+                            "$<$<NOT:$<CONFIG:Debug>>:-O3>;-fopenmp-simd;-fno-trapping-math;-fno-math-errno"
+                            SKIP_PRECOMPILE_HEADERS ON)
 
 rel_add_objects(rel_codegen codegen)
 target_include_directories(rel_codegen SYSTEM PRIVATE ${REL_LLVM_INCLUDE_DIR})

@@ -18,7 +18,8 @@ struct TableView {
 using KernelFunction = int(const double* const* inputs, const double* uniforms, const TableView* tables,
                            double* const* outputs, std::size_t first, std::size_t end, double* scratch);
 
-// Special functions outside libm are called under this prefix, as SpecialDefinition::evaluate.
+// Special functions outside libm are called under this prefix, as SpecialDefinition::evaluate_columns or else
+// evaluate.
 constexpr const char* special_prefix = "rel_special_";
 
 struct Options {

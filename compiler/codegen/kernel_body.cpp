@@ -105,26 +105,29 @@ void emit_step_loop(KernelFrame& frame, const std::vector<kernel::Instruction>& 
 
 }  // namespace
 
-std::size_t emit_unrolled(KernelFrame& frame, const kernel::Program& program) {
-  frame.emit_loop([&] {
-    std::vector<Results> values(program.instructions.size());
-    // Reading an input ends a basic block, and the rest is best scheduled as one.
-    for (const bool inputs : {true, false}) {
-      for (std::size_t index = 0; index < values.size(); ++index) {
-        const kernel::Instruction& instruction = program.instructions[index];
-        if ((instruction.op == Op::variable) != inputs) continue;
-        std::array<Lanes, 4> x;
-        for (unsigned i = 0; i < operand_count(instruction); ++i)
-          x[i] = values[instruction.operands[i]].first;
-        values[index] = instruction.op == Op::failure
-                            ? Results{values[index - 1].second, {}}
-                            : emit_operation(frame, instruction, frame.ir().getInt32(instruction.detail), x);
-      }
-    }
-    for (std::uint32_t output = 0; output < program.outputs.size(); ++output) {
-      frame.output(frame.ir().getInt32(output), values[program.outputs[output]].first);
-    }
-  });
+std::size_t emit_unrolled(KernelFrame& frame, const kernel::Program& program, unsigned vectors_at_once) {
+  frame.emit_loop(
+      [&] {
+        std::vector<Results> values(program.instructions.size());
+        // Reading an input ends a basic block, and the rest is best scheduled as one.
+        for (const bool inputs : {true, false}) {
+          for (std::size_t index = 0; index < values.size(); ++index) {
+            const kernel::Instruction& instruction = program.instructions[index];
+            if ((instruction.op == Op::variable) != inputs) continue;
+            std::array<Lanes, 4> x;
+            for (unsigned i = 0; i < operand_count(instruction); ++i)
+              x[i] = values[instruction.operands[i]].first;
+            values[index] =
+                instruction.op == Op::failure
+                    ? Results{values[index - 1].second, {}}
+                    : emit_operation(frame, instruction, frame.ir().getInt32(instruction.detail), x);
+          }
+        }
+        for (std::uint32_t output = 0; output < program.outputs.size(); ++output) {
+          frame.output(frame.ir().getInt32(output), values[program.outputs[output]].first);
+        }
+      },
+      vectors_at_once);
   return 0;
 }
 

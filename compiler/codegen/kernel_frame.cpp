@@ -4,6 +4,7 @@
 
 #include "compiler/codegen/codegen.h"
 #include "compiler/model/special.h"
+#include "compiler/support/setting.h"
 
 namespace rel::codegen {
 namespace {
@@ -30,17 +31,44 @@ KernelFrame::KernelFrame(llvm::Module& module, const std::string& name, unsigned
     if (argument.getType() == pointer) argument.addAttr(llvm::Attribute::NoAlias);
   }
   ir_.SetInsertPoint(new_block("entry"));
-  arguments_ = ir_.CreateAlloca(llvm::ArrayType::get(emitter_.vector, 4));
+  arguments_ =
+      ir_.CreateAlloca(llvm::ArrayType::get(emitter_.vector, std::uint64_t{4} * most_vectors_at_once));
   spoiled_ = ir_.CreateAlloca(ir_.getInt32Ty());
   ir_.CreateStore(ir_.getInt32(0), spoiled_);
 }
 
-void KernelFrame::emit_loop(const std::function<void()>& body) {
+// Returns the first point that is left.
+llvm::Value* KernelFrame::emit_whole_groups(const std::function<void()>& body, unsigned vectors) {
+  const unsigned lanes = vectors * emitter_.vector->getNumElements();
+  const Setting<llvm::FixedVectorType*> wide(emitter_.vector,
+                                             llvm::FixedVectorType::get(ir_.getDoubleTy(), lanes));
+  llvm::BasicBlock* entry = ir_.GetInsertBlock();
+  llvm::BasicBlock* head = new_block("groups");
+  llvm::BasicBlock* group = new_block("group");
+  llvm::BasicBlock* rest = new_block("rest");
+  ir_.CreateBr(head);
+  ir_.SetInsertPoint(head);
+  llvm::PHINode* point = ir_.CreatePHI(ir_.getInt64Ty(), 2, "point");
+  point_ = point;
+  llvm::Value* next = ir_.CreateAdd(point, ir_.getInt64(lanes));
+  ir_.CreateCondBr(ir_.CreateICmpULE(next, function_->getArg(end)), group, rest);
+  ir_.SetInsertPoint(group);
+  body();
+  point->addIncoming(function_->getArg(first), entry);
+  point->addIncoming(next, ir_.GetInsertBlock());
+  ir_.CreateBr(head);
+  ir_.SetInsertPoint(rest);
+  return point;
+}
+
+void KernelFrame::emit_loop(const std::function<void()>& body, unsigned vectors_at_once) {
+  llvm::Value* start =
+      vectors_at_once > 1 ? emit_whole_groups(body, vectors_at_once) : function_->getArg(first);
   llvm::BasicBlock* entry = ir_.GetInsertBlock();
   llvm::BasicBlock* loop = new_block("points");
   llvm::BasicBlock* done = new_block("done");
   llvm::Value* limit = function_->getArg(end);
-  ir_.CreateCondBr(ir_.CreateICmpULT(function_->getArg(first), limit), loop, done);
+  ir_.CreateCondBr(ir_.CreateICmpULT(start, limit), loop, done);
 
   ir_.SetInsertPoint(loop);
   llvm::PHINode* point = ir_.CreatePHI(ir_.getInt64Ty(), 2, "point");
@@ -48,7 +76,7 @@ void KernelFrame::emit_loop(const std::function<void()>& body) {
   llvm::Value* next = ir_.CreateAdd(point, ir_.getInt64(emitter_.vector->getNumElements()));
   is_whole_ = ir_.CreateICmpULE(next, limit);
   body();
-  point->addIncoming(function_->getArg(first), entry);
+  point->addIncoming(start, entry);
   point->addIncoming(next, ir_.GetInsertBlock());
   ir_.CreateCondBr(ir_.CreateICmpULT(next, limit), loop, done);
 
@@ -72,6 +100,7 @@ llvm::Value* KernelFrame::live_lanes() {
 // Masked access is slow on some processors, so only the last vector pays for it.
 llvm::Value* KernelFrame::branch_on_whole(const std::function<llvm::Value*()>& whole,
                                           const std::function<llvm::Value*()>& partial) {
+  if (is_whole_ == nullptr) return whole();
   const std::array blocks{new_block("whole"), new_block("partial")};
   llvm::BasicBlock* join = new_block("join");
   ir_.CreateCondBr(is_whole_, blocks[0], blocks[1],
@@ -144,7 +173,8 @@ Lanes KernelFrame::gather(llvm::Value* which, const Lanes& position) {
 // A function that replaces the first of its argument vectors by the results, lane by lane.
 llvm::Function* KernelFrame::lane_loop(std::uint32_t function) {
   const model::SpecialDefinition& special = definition(make_id<model::Special>(function));
-  const std::string name = "rel.each_" + std::string(special.name);
+  const std::string name =
+      "rel.each_" + std::string(special.name) + std::to_string(emitter_.vector->getNumElements());
   if (llvm::Function* known = module_.getFunction(name)) return known;
   const llvm::IRBuilderBase::InsertPointGuard resume(ir_);
   auto* helper = llvm::Function::Create(llvm::FunctionType::get(ir_.getVoidTy(), {ir_.getPtrTy()}, false),
@@ -184,11 +214,21 @@ llvm::Function* KernelFrame::lane_loop(std::uint32_t function) {
 }
 
 Lanes KernelFrame::special(std::uint32_t function, const std::array<Lanes, 4>& arguments) {
-  for (unsigned i = 0; i < definition(make_id<model::Special>(function)).arity; ++i) {
-    ir_.CreateStore(arguments[i].in(emitter_), ir_.CreateConstGEP1_32(emitter_.vector, arguments_, i));
+  const model::SpecialDefinition& special = definition(make_id<model::Special>(function));
+  const auto place = [&](unsigned i) { return ir_.CreateConstGEP1_32(emitter_.vector, arguments_, i); };
+  for (unsigned i = 0; i < special.arity; ++i)
+    ir_.CreateAlignedStore(arguments[i].in(emitter_), place(i), double_alignment);
+  if (special.evaluate_columns == nullptr) {
+    ir_.CreateCall(lane_loop(function), {arguments_});
+  } else {
+    llvm::Type* pointer = ir_.getPtrTy();
+    auto* type = llvm::FunctionType::get(
+        ir_.getVoidTy(), {pointer, pointer, pointer, pointer, pointer, ir_.getInt64Ty()}, false);
+    ir_.CreateCall(module_.getOrInsertFunction(special_prefix + std::string(special.name), type),
+                   {place(0), place(1), place(2), place(3), arguments_,
+                    ir_.getInt64(emitter_.vector->getNumElements())});
   }
-  ir_.CreateCall(lane_loop(function), {arguments_});
-  return {emitter_, ir_.CreateLoad(emitter_.vector, arguments_)};
+  return {emitter_, ir_.CreateAlignedLoad(emitter_.vector, arguments_, double_alignment)};
 }
 
 }  // namespace rel::codegen

@@ -59,7 +59,12 @@ Target::Target(const std::string& cpu, const Options& options)
 std::size_t Target::add_kernel(const kernel::Program& program, const std::string& name) {
   const bool unrolled = code_size(program) <= options_.unroll_limit;
   KernelFrame frame(module_, name, unrolled ? options_.width : vectors_per_step * options_.width);
-  return unrolled ? emit_unrolled(frame, program) : emit_table_driven(frame, program);
+  // More at once would spill too many of the processor's vectors, or take too long to compile.
+  const std::size_t size = code_size(program);
+  const unsigned at_once = size > 1500                        ? 1
+                           : size > 800 || options_.width < 8 ? 2
+                                                              : KernelFrame::most_vectors_at_once;
+  return unrolled ? emit_unrolled(frame, program, at_once) : emit_table_driven(frame, program);
 }
 
 std::string Target::finish(Format format) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numbers>
 #include <unordered_set>
 
 #include "compiler/model/plan.h"
@@ -59,9 +60,18 @@ Term special_partial(model::Special function, std::span<const Term> x, Term valu
   return special.partial(x, value, which);
 }
 
+// As for ratio_power, but with the logarithm and the inverse of x that all laws at one time share.
+Term power_partial(std::span<const Term> x, Term value, std::size_t which) {
+  if (which == 1) return -(value * (x[2] / x[1]));
+  if (which == 2) return times(value, log_of_ratio(x[0], x[1]));
+  const Term at_zero = if_less(x[2], 1, infinity, if_equal(x[2], 1, 1 / x[1], 0));
+  return if_less(1e-308, x[0], x[2] * (value * (1 / x[0])), at_zero);
+}
+
 // What an operand's adjoint gains from the adjoint of the node that uses it.
 Term pull_back(const model::Node& node, std::span<const Term> x, Term value, std::size_t which,
                Term adjoint) {
+  constexpr double normal_height = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
   const auto scaled = [&](Term partial) { return times(adjoint, partial); };
   switch (node.op) {
     case Op::add:
@@ -81,6 +91,12 @@ Term pull_back(const model::Node& node, std::span<const Term> x, Term value, std
     case Op::survival: return -scaled(value);
     case Op::failure: return scaled(Term::make(Op::survival, {x[0]}));
     case Op::ratio_power: return scaled(ratio_power_partial(x, value, which));
+    case Op::power: return which == 0 ? 0 : scaled(power_partial(x.subspan(1), value, which - 1));
+    case Op::log_high: return scaled(1 / x[0]);
+    case Op::exp_of_product: return which == 2 ? 0 : scaled(times(value, which == 0 ? x[1] + x[2] : x[0]));
+    case Op::normal_tail: return scaled(-normal_height * exponential(-0.5 * x[0] * x[0]));
+    case Op::half_erfc: return scaled(-std::numbers::inv_sqrtpi * exponential(-(x[0] * x[0])));
+    case Op::normal_score: return scaled(exponential(0.5 * value * value) * (-1 / normal_height));
     case Op::if_less:
     case Op::if_less_equal:
     case Op::if_equal:
@@ -90,6 +106,7 @@ Term pull_back(const model::Node& node, std::span<const Term> x, Term value, std
     case Op::special: return scaled(special_partial(make_id<model::Special>(node.detail), x, value, which));
     case Op::derived: return which == 1 ? adjoint : 0;
     case Op::slope: return which == 1 ? scaled(x[0]) : 0;
+    case Op::log_low:
     case Op::round_down:
     case Op::constant:
     case Op::variable:

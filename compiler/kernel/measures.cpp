@@ -115,8 +115,18 @@ class Lowering::LawMeasures {
   Term draw(Term p, Term complement) {
     if (graph_[law_].op != Op::law || family_of(graph_, law_).inverse == nullptr)
       return quantile(p, complement)[0];
-    const Term value = family_of(graph_, law_).inverse(chances_.view_of(law_), {complement, p});
-    return checked(value);
+    const auto inverse = [&](const Survival& chances) {
+      return family_of(graph_, law_).inverse(chances_.view_of(law_), chances);
+    };
+    // The inverse of a beta law is a costly search, so many draws from one such law come from a table of its
+    // odds.
+    const Nodes drawn_by = graph_.free_variables(p.in(graph_));
+    if (!is_family(graph_, law_, model::Family::beta) || drawn_by.empty() ||
+        std::ranges::any_of(drawn_by, [&](NodeId sample) { return graph_.depends_on(law_, sample); }))
+      return checked(inverse({complement, p}));
+    const Term odds(graph_, variable_);
+    const Term value = inverse({1 / (1 + odds), odds / (1 + odds)});
+    return checked(at_most(chances_.algebra().tabulated(variable_, {value}, p / complement)[0], 1));
   }
 
   std::vector<Term> influences(Term t) {

@@ -158,9 +158,24 @@ double gamma_quantile(double shape, double p, double q) {
 }
 
 double normal_quantile(double p, double q) {
-  if (std::isnan(p + q)) return not_a_number;
-  return or_nan(
-      [=] { return std::copysign(std::sqrt(2.0) * math::erfc_inv(2 * std::min(p, q), Plain()), p - q); });
+  return std::copysign(elementary::normal_score(std::min({p, q, 0.5})), p - q);
+}
+
+double beta_quantile(double alpha, double beta, double p, double q) {
+  if (std::isnan(alpha + beta + p + q)) return not_a_number;
+  return or_nan([=] {
+    return p <= q ? math::ibeta_inv(alpha, beta, p, Quiet()) : math::ibetac_inv(alpha, beta, q, Quiet());
+  });
+}
+
+double gamma_constant(double shape) {
+  if (std::isnan(shape)) return shape;
+  const Wide a = shape;
+  // The density there is b^a e^-b / Gamma(a + 1).
+  return or_nan([=] {
+    return a < huge_shape ? math::gamma_p_derivative(a + 1, std::max<Wide>(a, 1), Quiet())
+                          : density_by_expansion(a + 1, a);
+  });
 }
 
 double binomial_tail(double k, double n, double p, double q) {

@@ -43,11 +43,40 @@ constexpr std::array log_series{0x1.5555555555555p-1, 0x1.9999999999a3ap-2, 0x1.
                                 0x1.c71c7201f207cp-3, 0x1.745cf8c4c7bcap-3, 0x1.3b1c42e3df02cp-3,
                                 0x1.0fbd2bafa02d6p-3, 0x1.0c1263e1bac13p-3};
 
+// The normal law's R(z) exp(z^2 / 2) as a ratio of polynomials: a minimax fit to 1e-16 on 0 <= z <= 38.
+constexpr std::array tail_numerator{0x1.0000000000000p-1, 0x1.8c701e8948335p-1,  0x1.2fb883d3414cbp-1,
+                                    0x1.27a93ff1c7ff2p-2, 0x1.8f125d0430274p-4,  0x1.81ae0f468ae51p-6,
+                                    0x1.0ad9c087b8af8p-8, 0x1.ff9650cd99f9cp-12, 0x1.36955ad9de21ap-15,
+                                    0x1.7139c0aca6f75p-20};
+constexpr std::array tail_denominator{0x1.0000000000000p+0,  0x1.2c592413f4f19p+1, 0x1.4780ea7938a83p+1,
+                                      0x1.b630486bbad1dp+0,  0x1.8f886b2f2a646p-1, 0x1.0457b0072f5e7p-2,
+                                      0x1.ed570ce5001c5p-5,  0x1.517d1bbae8dfep-7, 0x1.417e586532a28p-10,
+                                      0x1.854232d29b9abp-14, 0x1.cec172e88de78p-19};
+// Its inverse over d = -log(2 R), in v = sqrt(1 + d) - 1: a minimax fit to 1.2e-16 down to R = 5e-324.
+constexpr std::array score_numerator{0x1.40d931ff62706p+0, 0x1.255a97c736056p+3,  0x1.b07948b11d407p+4,
+                                     0x1.4d7c21b6c40d0p+5, 0x1.260f7a8611188p+5,  0x1.333f752b822bap+4,
+                                     0x1.7f0dde2e8a71bp+2, 0x1.1428964a8a732p+0,  0x1.ae3d80cdb8681p-4,
+                                     0x1.46bc565fbc971p-8, 0x1.9b247732e27e6p-14, 0x1.2e47607c76772p-21};
+constexpr std::array score_denominator{0x1.0000000000000p+0, 0x1.0a1001ff29eb0p+3, 0x1.caac6f9e0696cp+4,
+                                       0x1.acc44bc935122p+5, 0x1.df0a827f6b34dp+5, 0x1.4dbd96198eb53p+5,
+                                       0x1.2635907995b01p+4, 0x1.44d1a3f4bfd85p+2, 0x1.af417a7579814p-1,
+                                       0x1.3f3bd091a43ddp-4, 0x1.d74e2a076b287p-9, 0x1.2464dcc8e9c21p-14,
+                                       0x1.ab7c6cc1a8827p-22};
+
 template <class V>
 struct Pair {
   V first;
   V second;
 };
+
+// It overwrites no coefficient, so it takes the fewest instructions where other vectors fill its pauses.
+template <class V, std::size_t N>
+V horner(const V& x, const std::array<double, N>& c) {
+  V sum = fused(x, c[N - 1], c[N - 2]);
+#pragma GCC unroll 16
+  for (std::size_t i = N - 2; i > 0; --i) sum = fused(sum, x, c[i - 1]);
+  return sum;
+}
 
 // Horner's rule in x^2 over pairs of terms, which halves the chain of dependent operations.
 template <class V, std::size_t N>
@@ -82,9 +111,9 @@ Pair<V> survival_and_failure(const V& hazard) {
   const V h = if_less(709.1, hazard, 709.1, hazard);
   const V shifted = fused(h, -log2_e, exponent_shift);
   const V k = shifted - exponent_shift;
-  const V r = fused(k, -ln2_low, fused(k, -ln2_high, -h));
-  const V square = r * r;
-  const V rest = fused(square, polynomial(r, square, exp_series), r);
+  // With ln 2 in one part, the first errs by 3e-17 h of itself, a third of what the rounding of h does.
+  const V r = fused(k, -(ln2_high + ln2_low), -h);
+  const V rest = fused(r * r, horner(r, exp_series), r);
   const V scale = from_bits(to_bits(shifted) << 52U);
   return {fused(scale, rest, scale), fused(-scale, rest, 1.0 - scale)};
 }
@@ -154,6 +183,51 @@ template <class V>
 V log1p(const V& x) {
   const V sum = x + 1.0;
   return log_or_limit(sum, log_in_two_parts(sum, (x - (sum - 1.0)) / sum).first);
+}
+
+// log(x) in two parts, of which the first is a multiple of 2^-40. So two such first parts subtract exactly.
+template <class V>
+Pair<V> log_on_grid(const V& x) {
+  const Pair<V> parts = log_in_two_parts(x, V(0.0));
+  const V high = (parts.first + 0x1.8p12) - 0x1.8p12;
+  return {log_or_limit(x, high), (parts.first - high) + parts.second};
+}
+
+// exp(y * (high + low)) for a finite y > 0, with the rounding errors of its exponent kept. It is 0
+// below 1.6e-308.
+template <class V>
+V exp_of_product(const V& y, const V& high, const V& low) {
+  const V product = y * (high + low);
+  const V x = clamp(product, -709.1, 709.7);
+  const V tail = if_equal(x, product, fused(y, low, fused(y, high, -x)), 0.0);
+  const V shifted = fused(x, log2_e, exponent_shift);
+  const V k = shifted - exponent_shift;
+  const V r = fused(k, -ln2_high, x) + fused(k, -ln2_low, tail);
+  return from_bits(to_bits(shifted) << 52U) * fused(r, fused(r, horner(r, exp_series), 1.0), 1.0);
+}
+
+// For x >= 0: the normal law's R(x) if `square` is 0.5, or erfc(x) / 2 if it is 1. It is 0 below 1e-309.
+template <class V>
+V gauss_tail(const V& argument, double square) {
+  const double limit = square == 1 ? 26.63 : 37.66;
+  const V x = if_less(limit, argument, limit, argument);
+  const V half = x * square;
+  const V exponent = half * x;
+  const V shifted = fused(exponent, -log2_e, exponent_shift);
+  const V k = shifted - exponent_shift;
+  const V r = fused(k, -ln2_low, fused(-half, x, k * -ln2_high));
+  const V z = square == 1 ? x * 0x1.6a09e667f3bcdp+0 : x;
+  const V ratio =
+      horner(z, tail_numerator) / horner(z, tail_denominator) * from_bits(to_bits(shifted) << 52U);
+  return fused(ratio * r, fused(r, horner(r, exp_series), 1.0), ratio);
+}
+
+// The z >= 0 at which the normal law's R is p <= 0.5.
+template <class V>
+V normal_score(const V& p) {
+  const V depth = 0.0 - log(p + p);
+  const V v = square_root(depth + 1.0) - 1.0;
+  return if_equal(p, 0.0, infinity, depth * horner(v, score_numerator) / horner(v, score_denominator));
 }
 
 // (x / scale)^y for x >= 0. The quotient and the logarithm keep their rounding errors, because

@@ -232,7 +232,8 @@ bool Graph::depends_on(NodeId id, NodeId variable) const {
 }
 
 NodeId value_behind(const Graph& graph, NodeId id) {
-  while (graph[id].op == Op::tag || graph[id].op == Op::derived) id = graph.operand(id, 0);
+  while (graph[id].op == Op::tag || graph[id].op == Op::derived || graph[id].op == Op::power)
+    id = graph.operand(id, 0);
   return id;
 }
 

@@ -12,9 +12,12 @@
 namespace rel::model {
 namespace {
 
+// Vectors divide slowly, and the inverse of a param is computed once for all times.
+Term over(Term x, Term param) { return x * (1 / param); }
+
 Survival standard_normal(Term z) {
   constexpr double height = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
-  const Term small = 0.5 * call(Special::erfc, {magnitude(z) * (1 / std::numbers::sqrt2)});
+  const Term small = Term::make(Op::normal_tail, {magnitude(z)});
   Survival chances{if_less(z, 0, 1 - small, small), if_less(z, 0, small, 1 - small)};
   // Mills' ratio by its asymptotic series; z is above 37 here.
   const Term w = 1 / (z * z);
@@ -29,10 +32,10 @@ Survival standard_normal(Term z) {
 }
 
 Survival loglogistic(const LawView& law, Term t) {
-  const Term odds = ratio_power(t, law[1], law[0]);
+  const Term odds = power_of_ratio(t, law[1], law[0]);
   const Term works = 1 / (1 + odds);
   const Term failed = if_less(odds, infinity, odds * works, 1);
-  const Term log_odds = law[0] * (logarithm(t) - logarithm(law[1]));
+  const Term log_odds = law[0] * log_of_ratio(t, law[1]);
   if (!odds.is_tagged()) return {works, failed, {}, log_odds};
   // In the far tail the derivative by the odds underflows long before that by their logarithm.
   const Term tangent = if_less(1, odds, slope(-(works * failed), log_odds), works);
@@ -46,7 +49,7 @@ Survival uniform(const LawView& law, Term t) {
 }
 
 Survival weibull(const LawView& law, Term t) {
-  return from_cumulative_hazard(ratio_power(at_least(t - law[2], 0), law[1], law[0]));
+  return from_cumulative_hazard(power_of_ratio(at_least(t - law[2], 0), law[1], law[0]));
 }
 
 Survival reversed_weibull(const LawView& law, Term t) {
@@ -81,7 +84,10 @@ Survival gamma(const LawView& law, Term t) {
     fraction = x + (2 * level - 1 - law[0]) + level * (law[0] - level) / fraction;
   const Term far = if_less(
       x, infinity, x - law[0] * logarithm(x) + call(Special::log_gamma, {law[0]}) + logarithm(fraction), x);
-  return {call(Special::gamma_above, {law[0], x}), call(Special::gamma_below, {law[0], x}), {}, far};
+  const Term shape = law[0].bare();
+  const Term split = shape + fused(1.5, square_root(shape), 1);
+  const Term tail = call(Special::gamma_tail, {law[0], x, call(Special::gamma_constant, {shape}), split});
+  return {if_less(x, split, 1 - tail, -tail), if_less(x, split, tail, 1 + tail), {}, far};
 }
 
 Survival beta(const LawView& law, Term t) {
@@ -162,7 +168,10 @@ const LawParameter scale{"scale", Role::length, Domain::positive};
 using L = const LawView&;
 using Chances = const Survival&;
 
-Term normal_score(Chances chances) { return call(Special::normal_quantile, {chances.failed, chances.works}); }
+Term normal_score(Chances chances) {
+  const Term score = Term::make(Op::normal_score, {at_most(at_most(chances.failed, chances.works), 0.5)});
+  return if_less(chances.works, chances.failed, score, -score);
+}
 Term root(Term x, Term degree) { return ratio_power(x, 1, 1 / degree); }
 
 std::vector<LawFamily> simple_families() {
@@ -195,7 +204,7 @@ std::vector<LawFamily> simple_families() {
        "lognormal",
        {{"median", Role::length, Domain::positive}, {"sigma", Role::number, Domain::positive}},
        "The logarithm of the life is normal, with standard deviation sigma.",
-       [](L law, Term t) { return standard_normal(logarithm(t / law[0]) / law[1]); },
+       [](L law, Term t) { return standard_normal(over(log_of_ratio(t, law[0]), law[1])); },
        [](L law, LawProperties& found) { add_cluster(found, law[0], law[0] * law[1]); },
        true,
        [](L law, Chances p) { return law[0] * exponential(law[1] * normal_score(p)); }},
@@ -203,7 +212,7 @@ std::vector<LawFamily> simple_families() {
        "normal",
        {{"mean", Role::point, Domain::finite}, {"sd", Role::length, Domain::positive}},
        "The normal law, not truncated at zero.",
-       [](L law, Term t) { return standard_normal((t - law[0]) / law[1]); },
+       [](L law, Term t) { return standard_normal(over(t - law[0], law[1])); },
        [](L law, LawProperties& found) {
          found.reaches_below_zero = true;
          add_cluster(found, law[0], law[1]);
@@ -217,9 +226,7 @@ std::vector<LawFamily> simple_families() {
        gamma,
        gamma_properties,
        true,
-       [](L law, Chances p) {
-         return law[1] * call(Special::gamma_quantile, {law[0], p.failed, p.works});
-       }},
+       [](L law, Chances p) { return law[1] * gamma_quantile_of(law[0], p.failed, p.works); }},
       {Family::loglogistic,
        "loglogistic",
        {shape, scale},
@@ -298,7 +305,10 @@ std::vector<LawFamily> chance_families() {
        [](L, LawProperties& found) {
          found = {{1}, false, true};
        },
-       true},
+       true,
+       [](L law, Chances p) {
+         return call(Special::beta_quantile, {law[0], law[1], p.failed, p.works});
+       }},
   };
 }
 

@@ -28,10 +28,16 @@ enum class Op : std::uint8_t {
   expm1,
   log,
   log1p,
-  survival,     // exp(-h)
-  failure,      // 1 - exp(-h)
-  ratio_power,  // (a / b)^c
-  if_less,      // a < b ? c : d
+  survival,        // exp(-h)
+  failure,         // 1 - exp(-h)
+  ratio_power,     // (a / b)^c
+  log_high,        // log(a), rounded to a multiple of 2^-40
+  log_low,         // the rest of it
+  exp_of_product,  // exp(a (b + c))
+  normal_tail,     // the standard normal law's R(a), for a >= 0
+  half_erfc,       // erfc(a) / 2, for a >= 0
+  normal_score,    // the inverse of normal_tail
+  if_less,         // a < b ? c : d
   if_less_equal,
   if_equal,
 
@@ -47,6 +53,7 @@ enum class Op : std::uint8_t {
   // Marks for differentiation.
   tag,      // its operand, as something to differentiate by
   derived,  // its first operand, with the derivative of its second
+  power,    // its first operand, which is (b / c)^d and has the derivatives of that
   slope,    // has no value; its derivative is a times that of b
 
   // The model's own terms, which kernel/lower.h turns into all of the above.
@@ -89,6 +96,12 @@ inline constexpr auto op_traits = [] {
       {Op::survival, "survival", arithmetic, 1, 20},
       {Op::failure, "failure", arithmetic, 1, 0},
       {Op::ratio_power, "ratio_power", arithmetic, 3, 90},
+      {Op::log_high, "log_high", arithmetic, 1, 45},
+      {Op::log_low, "log_low", arithmetic, 1, 5},
+      {Op::exp_of_product, "exp_of_product", arithmetic, 3, 28},
+      {Op::normal_tail, "normal_tail", arithmetic, 1, 45},
+      {Op::half_erfc, "half_erfc", arithmetic, 1, 45},
+      {Op::normal_score, "normal_score", arithmetic, 1, 80},
       {Op::if_less, "if_less", choice, 4, 2},
       {Op::if_less_equal, "if_less_equal", choice, 4, 2},
       {Op::if_equal, "if_equal", choice, 4, 2},
@@ -101,6 +114,7 @@ inline constexpr auto op_traits = [] {
       {Op::result, "result", other, 1, 0},
       {Op::tag, "tag", mark, 0, 0},
       {Op::derived, "derived", mark, 0, 0},
+      {Op::power, "power", mark, 0, 0},
       {Op::slope, "slope", mark, 0, 0},
       {Op::function, "function", abstract, 0, 0},
       {Op::law, "law", law, 0, 0},
@@ -145,6 +159,13 @@ V compute([[maybe_unused]] const V& a, [[maybe_unused]] const V& b, [[maybe_unus
   if constexpr (op == Op::survival) return elementary::survival_and_failure(a).first;
   if constexpr (op == Op::failure) return elementary::survival_and_failure(a).second;
   if constexpr (op == Op::ratio_power) return elementary::ratio_power(a, b, c);
+  if constexpr (op == Op::log_high) return elementary::log_on_grid(a).first;
+  if constexpr (op == Op::log_low)
+    return if_less(0.0, a, if_less(a, infinity, elementary::log_on_grid(a).second, 0.0), 0.0);
+  if constexpr (op == Op::exp_of_product) return elementary::exp_of_product(a, b, c);
+  if constexpr (op == Op::normal_tail) return elementary::gauss_tail(a, 0.5);
+  if constexpr (op == Op::half_erfc) return elementary::gauss_tail(a, 1);
+  if constexpr (op == Op::normal_score) return elementary::normal_score(a);
   if constexpr (op == Op::if_less) return if_less(a, b, c, d);
   if constexpr (op == Op::if_less_equal) return if_less_equal(a, b, c, d);
   if constexpr (op == Op::if_equal) return if_equal(a, b, c, d);

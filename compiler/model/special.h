@@ -1,4 +1,4 @@
-// Functions that kernels call lane by lane instead of inlining.
+// Functions that kernels call instead of inlining.
 #pragma once
 
 #include <span>
@@ -22,16 +22,16 @@ enum class Special : std::uint8_t {
   log10,
   log2,
   erf,
-  erfc,
+
   gamma,
   log_gamma,
   digamma,
-  gamma_below,        // (shape, x): the regularised incomplete gamma function P
-  gamma_above,        // Q = 1 - P
-  gamma_density,      // dP/dx
-  gamma_shape_slope,  // dP/dshape
-  gamma_quantile,     // (shape, p, 1 - p)
-  normal_quantile,    // (p, 1 - p)
+  gamma_constant,     // incomplete_gamma.h has the meaning of these
+  gamma_tail,         // (shape, x, constant, split)
+  gamma_density,      // (shape, x, constant)
+  gamma_shape_slope,  // (shape, x, constant, digamma(shape + 1))
+  gamma_quantile,     // (shape, p, 1 - p, constant)
+  beta_quantile,      // (alpha, beta, p, 1 - p)
   poisson_quantile,   // (mean, p, 1 - p)
   graft_point,  // (mean, sd, modulus, scale): the last point at which a normal and a Weibull hazard are equal
   hypercube_point,  // see random.h
@@ -46,6 +46,9 @@ struct SpecialDefinition {
   double (*evaluate)(const double* x) noexcept;
   // The partial derivative by x[which], given the function's value. Null if there is none.
   Term (*partial)(std::span<const Term> x, Term value, std::size_t which);
+  // The same results for whole columns of arguments. May be null.
+  void (*evaluate_columns)(const double* a, const double* b, const double* c, const double* d,
+                           double* results, std::size_t count) noexcept = nullptr;
 };
 
 std::span<const SpecialDefinition> special_functions();
@@ -58,6 +61,10 @@ void check_result(Special function, const double* arguments, double result);
 
 inline Term call(Special function, std::initializer_list<Term> arguments) {
   return Term::make(Op::special, arguments, index_of(function));
+}
+
+inline Term gamma_quantile_of(Term shape, Term p, Term complement) {
+  return call(Special::gamma_quantile, {shape, p, complement, call(Special::gamma_constant, {shape.bare()})});
 }
 
 }  // namespace rel::model

@@ -5,10 +5,11 @@ namespace {
 
 constexpr std::size_t members_between_rebalancing = 64;
 
-// The derivative of `failed` as written would cancel; that of `works` is a sum of like signs.
+// Each result reads only its own side of the two, so a kernel for R computes no F. The derivative of `failed`
+// as written would cancel; that of `works` is a sum of like signs.
 Survival both(const Survival& a, const Survival& b) {
   const Term works = a.works * b.works;
-  return {works, derived(fused(a.works, b.failed, a.failed), slope(-1, works))};
+  return {works, derived(fused(-a.failed, b.failed, b.failed) + a.failed, slope(-1, works))};
 }
 
 Survival all_of(const std::vector<Survival>& items) {

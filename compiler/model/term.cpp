@@ -28,6 +28,30 @@ Term times(Term a, Term b) {
   return Term::make(is_ordinary(a) || is_ordinary(b) ? Op::multiply : Op::times, {a, b});
 }
 
+static Term log_difference(Op part, Term x, Term scale) {
+  return Term::make(part, {x}) - Term::make(part, {scale});
+}
+
+Term log_of_ratio(Term x, Term scale) {
+  return log_difference(Op::log_high, x, scale) + log_difference(Op::log_low, x, scale);
+}
+
+Term power_of_ratio(Term x, Term scale, Term y) {
+  // Each logarithm errs by up to 5e-19, which a steeper power would magnify beyond the last digit.
+  constexpr double steepest = 200;
+  if (y.bare().constant() > steepest) return ratio_power(x, scale, y);
+  const Term value =
+      Term::make(Op::exp_of_product, {y.bare(), log_difference(Op::log_high, x.bare(), scale.bare()),
+                                      log_difference(Op::log_low, x.bare(), scale.bare())});
+  return x.is_tagged() || scale.is_tagged() || y.is_tagged() ? Term::make(Op::power, {value, x, scale, y})
+                                                             : value;
+}
+
+Term complementary_error(Term x) {
+  const Term small = 2 * Term::make(Op::half_erfc, {magnitude(x)});
+  return if_less(x, 0, 2 - small, small);
+}
+
 Term sum_of(std::vector<Term> terms) {
   return terms.empty() ? Term(0) : fold_pairwise(std::move(terms), [](Term a, Term b) { return a + b; });
 }

@@ -28,6 +28,11 @@ class Term {
                                                         : constant() && constant() == other.constant();
   }
 
+  // Without the marks for differentiation around it.
+  [[nodiscard]] Term bare() const {
+    return graph_ != nullptr ? Term(*graph_, value_behind(*graph_, id_)) : *this;
+  }
+
   static Term make(Op op, std::initializer_list<Term> operands, std::uint32_t detail = 0);
 
  private:
@@ -74,6 +79,13 @@ inline Term derived(Term value, Term tangent) {
 inline Term slope(Term partial, Term x) {
   return x.is_tagged() ? Term::make(Op::slope, {partial, x}) : Term(0);
 }
+
+// log(x / scale), and (x / scale)^y for a finite y > 0. Unlike ratio_power, they take the logarithms of x and
+// of the scale apart. So all laws at one time share the first, and the second is computed once for all times.
+Term log_of_ratio(Term x, Term scale);
+Term power_of_ratio(Term x, Term scale, Term y);
+
+Term complementary_error(Term x);
 
 // Combines neighbours until one is left: rounding errors and depth grow with the logarithm of the count,
 // and a run of equal items collapses into a few nodes. `items` is not empty.

@@ -42,7 +42,9 @@ std::unique_ptr<orc::LLJIT> start_orc() {
   orc::SymbolMap symbols;
   for (const model::SpecialDefinition& special : model::special_functions()) {
     symbols[jit->mangleAndIntern(codegen::special_prefix + std::string(special.name))] = {
-        orc::ExecutorAddr::fromPtr(special.evaluate), llvm::JITSymbolFlags::Callable};
+        special.evaluate_columns != nullptr ? orc::ExecutorAddr::fromPtr(special.evaluate_columns)
+                                            : orc::ExecutorAddr::fromPtr(special.evaluate),
+        llvm::JITSymbolFlags::Callable};
   }
   check(jit->getMainJITDylib().define(orc::absoluteSymbols(std::move(symbols))));
   // Kernels call libm, on an old processor even to multiply and add. ORC would search only the program's

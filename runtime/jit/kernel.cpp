@@ -111,6 +111,11 @@ void Kernel::run_step(const kernel::Step& step, const Batch& block, std::size_t 
       break;
     }
     case Op::special: {
+      if (const auto on_columns = definition(make_id<model::Special>(step.detail)).evaluate_columns) {
+        const auto column = [&](std::size_t which) { return slots + step.operands[which] * stride; };
+        on_columns(column(0), column(1), column(2), column(3), target, points);
+        break;
+      }
       const auto evaluate = definition(make_id<model::Special>(step.detail)).evaluate;
       for (std::size_t i = 0; i < points; ++i)
         target[i] = evaluate(std::array{operand(0, i), operand(1, i), operand(2, i), operand(3, i)}.data());

@@ -13,6 +13,22 @@ void cable_by_hand(const double* restrict rates, const double* restrict t, size_
   }
 }
 
+/* The same cable with other laws. Component k has the params a[k] and b[k], and FAILED is its F. */
+#define CABLE(NAME, FAILED)                                                                                  \
+  static inline double NAME##_failed(double a, double b, double t) { return FAILED; }                        \
+  void NAME(const double* restrict p, const double* restrict t, size_t points, double* restrict out) {       \
+    _Pragma("omp simd") for (size_t i = 0; i < points; ++i) {                                                \
+      const double x = t[i];                                                                                 \
+      out[i] =                                                                                               \
+          (1 - NAME##_failed(p[0], p[1], x) * NAME##_failed(p[2], p[3], x) * NAME##_failed(p[4], p[5], x)) * \
+          (1 - NAME##_failed(p[6], p[7], x) * NAME##_failed(p[8], p[9], x)) *                                \
+          (1 - NAME##_failed(p[10], p[11], x) * NAME##_failed(p[12], p[13], x));                             \
+    }                                                                                                        \
+  }
+CABLE(weibull_cable_by_hand, 1 - exp(-pow(t / b, a)))
+CABLE(lognormal_cable_by_hand, 0.5 * erfc(-log(t / a) / (b * 1.4142135623730951)))
+CABLE(normal_cable_by_hand, 0.5 * erfc((a - t) / (b * 1.4142135623730951)))
+
 void bridge_by_hand(const double* restrict rates, const double* restrict t, size_t points,
                     double* restrict out) {
 #pragma omp simd

@@ -30,7 +30,7 @@ void reliability(benchmark::State& state, int components, const char* structure,
     state.SkipWithError("the answers differ");
   state.counters = {{"rel_ns", result.subject * 1e9 / points},
                     {"c_ns", result.baseline * 1e9 / points},
-                    {"speedup", result.baseline / result.subject}};
+                    {"speedup", result.speedup}};
 }
 
 void by_threads(benchmark::internal::Benchmark* benchmark) {

@@ -25,6 +25,7 @@ inline double median(std::vector<double> values) {
 struct Race {
   double subject;
   double baseline;
+  double speedup;  // the median of the rounds' own ratios
 };
 
 // The benchmark's own time is that of the subject.
@@ -37,7 +38,9 @@ inline Race race(benchmark::State& state, const std::function<void()>& subject,
     subjects.push_back(seconds_of(subject));
     state.SetIterationTime(subjects.back());
   }
-  return {median(subjects), median(baselines)};
+  std::vector<double> ratios(subjects.size());
+  std::ranges::transform(baselines, subjects, ratios.begin(), std::divides());
+  return {median(subjects), median(baselines), median(ratios)};
 }
 
 inline void in_turns(benchmark::internal::Benchmark* benchmark) {

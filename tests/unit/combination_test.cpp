@@ -22,7 +22,7 @@ constexpr auto known_refusals = std::to_array<KnownRefusal>({
     {"cannot be computed exactly", "sensitivity.md", "has an exact method only"},
     {"followed phase by phase", "missions.md", "100,000 phases"},
     {"the times of the tests", "repair.md", "no derivative by a test interval"},
-    {"lies on a step of F", "sensitivity.md", "quantile on a step"},
+    {"lies on a step of F", "sensitivity.md", "quantile that falls on a jump"},
     {"a peak has no derivative", "sensitivity.md", "`peak_hazard` has no derivative"},
     {"second derivative through a Markov chain", "repair.md", "Second derivatives"},
     {"moves a jump inside an integral", "sensitivity.md", "location of a failure mode"},

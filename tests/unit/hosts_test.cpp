@@ -82,7 +82,7 @@ int main(void) {
 }
 
 TEST(Hosts, MachineCodeFindsLibmOrIsNotNeeded) {
-  const Request request{"1", "sin(x) + erfc(x)", "0.3", "1000"};
+  const Request request{"1", "sin(x) + erf(x)", "0.3", "1000"};
   EXPECT_THAT(hosted("none", request).err, HasSubstr("(1 kernel)"));
   EXPECT_THAT(hosted("no new code", request).err, HasSubstr("(0 kernels)"));
   expect_the_usual_bits(request, {"no new code"});

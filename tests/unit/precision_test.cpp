@@ -1,6 +1,10 @@
 // The inline functions and the laws, against Boost's arithmetic at 50 digits.
 #include <fmt/core.h>
+#include <boost/math/special_functions/erf.hpp>
+#include <boost/math/special_functions/gamma.hpp>
 
+#include "compiler/model/distribution_functions.h"
+#include "compiler/model/incomplete_gamma.h"
 #include "tests/support/precise.h"
 #include "tests/support/probe.h"
 #include "tests/support/random_structure.h"
@@ -65,8 +69,9 @@ TEST(Elementary, Log1pIsWithinTwoUlp) {
 }
 
 TEST(Elementary, SurvivalAndFailureAreWithinTwoUlp) {
+  // Beyond that, R errs by less than half of what the rounding of its hazard does.
   expect_within({"R(exponential(1), x)", points_in(0, 708, 1e-300), [](const Precise& x) { return exp(-x); }},
-                two_ulp);
+                [](double exact) { return two_ulp(exact) - 4e-17 * std::log(exact) * exact; });
   expect_within({"F(exponential(1), x)", points_in(0, 800, 1e-300),
                  [](const Precise& x) { return -exp_minus_one(-x); }},
                 two_ulp);
@@ -96,6 +101,116 @@ TEST(Laws, SteepWeibullKeepsTwelveDigitsInBothTails) {
   expect_within({"F(weibull(64, 1000), x)", points_in(0, 1108, 1e-2),
                  [&](const Precise& x) { return -exp_minus_one(-hazard(x)); }},
                 promised);
+}
+
+Sample thinned(Sample sample, std::size_t points) {
+  sample.points.resize(points);
+  return sample;
+}
+
+std::function<double(double)> share(double tolerance) {
+  return [tolerance](double exact) { return tolerance * std::abs(exact) + 1e-305; };
+}
+
+TEST(Laws, WeibullHazardsKeepTheirLastDigits) {
+  for (const double shape : {0.013, 0.7, 3.3, 199.0, 2e4}) {
+    const double reach = std::min(1e300, std::pow(1e299, 1 / shape));
+    Sample sample{fmt::format("F(weibull({}, 1.7), x)", shape),
+                  points_in(1.7 / reach, 1.7 * std::min(reach, 1e3), 1.7 / reach),
+                  [&](const Precise& x) { return -exp_minus_one(-pow(x / Precise(1.7), Precise(shape))); }};
+    std::erase_if(sample.points, [&](double x) { return x > 1.7 * std::pow(1e3, 1 / shape); });
+    expect_within(thinned(sample, 200), share(1e-15));
+  }
+}
+
+Precise normal_above(const Precise& z) { return boost::math::erfc(z / sqrt(Precise(2))) / 2; }
+
+TEST(Elementary, TheNormalTailAndErfcKeepTheirLastDigits) {
+  expect_within(thinned({"R(normal(0, 1), x)", points_in(-38, 37.5, 1e-20), normal_above}, 600),
+                share(1e-15));
+  expect_within(
+      thinned({"erfc(x)", points_in(-27, 26.5, 1e-20), [](const Precise& x) { return boost::math::erfc(x); }},
+              600),
+      share(1e-15));
+  expect_within(thinned({"F(lognormal(3, 0.25), x)", points_in(2.7e-4, 1e5, 2.7e-4),
+                         [](const Precise& x) { return normal_above(-log(x / 3) * 4); }},
+                        300),
+                promised);
+  for (const BackEnd& back_end : back_ends()) {
+    EXPECT_THAT(
+        Probe("", back_end.options).evaluate("R(lognormal(1, 1), x)", {"x"}, {{0, 1, 1e300, INFINITY}}),
+        testing::ElementsAre(1, 0.5, 0, 0));
+  }
+}
+
+// The inverse is right if the exact chance at its result is within what its own rounding does to that.
+TEST(Elementary, TheNormalScoreInvertsTheTail) {
+  Random random(3);
+  for (int i = 0; i < 300; ++i) {
+    const double p = i % 2 == 0 ? random.between(0.01, 0.5) : random.log_between(1e-320, 0.5);
+    const double z = model::elementary::normal_score(p);
+    const auto miss =
+        static_cast<double>((normal_above(z) - p) / (exp(-Precise(z) * z / 2) / sqrt(2 * acos(Precise(-1)))));
+    EXPECT_LE(std::abs(miss), 1e-15 * z) << p;
+  }
+}
+
+TEST(Laws, GammaKeepsThirteenDigitsInBothTails) {
+  for (const double shape : {0.001, 0.05, 0.5, 1.0, 2.37, 30.0, 9999.0, 2e4}) {
+    const double top = shape + 37 * std::sqrt(shape) + 650;
+    Random random(5);
+    std::vector<double> points;
+    for (int i = 0; i < 12; ++i) {
+      points.insert(points.end(), {random.log_between(1e-290, top), random.between(0, top),
+                                   std::abs(shape + random.between(-3, 3) * (1 + std::sqrt(shape)))});
+    }
+    const Precise a = shape;
+    const auto density = [&](const Precise& x) { return exp((a - 1) * log(x) - x - boost::math::lgamma(a)); };
+    const auto below = [&](const Precise& x) {
+      return density(x) < 1e-330L && x < a ? Precise(0) : boost::math::gamma_p(a, x);
+    };
+    expect_within({fmt::format("F(gamma({}, 1), x)", shape), points, below}, share(1e-13));
+    expect_within({fmt::format("R(gamma({}, 1), x)", shape), points,
+                   [&](const Precise& x) { return x < a ? 1 - below(x) : boost::math::gamma_q(a, x); }},
+                  share(1e-13));
+    expect_within({fmt::format("pdf(gamma({}, 1), x)", shape), points, density}, share(1e-13));
+  }
+}
+
+TEST(Laws, TheGammaQuantileAndShapeSlopeAgreeWithHighPrecision) {
+  Random random(9);
+  for (const double shape : {0.05, 0.3, 1.0, 4.0, 77.7, 9999.0}) {
+    const double constant = model::gamma_constant(shape);
+    for (int i = 0; i < 14; ++i) {
+      const double small = i < 6 ? random.between(0.01, 0.5)
+                                 : random.log_between(std::max(1e-290, std::pow(1e-280, shape)), 0.01);
+      const bool is_lower = i % 2 == 0;
+      const double x =
+          model::gamma_quantile(shape, is_lower ? small : 1 - small, is_lower ? 1 - small : small, constant);
+      const auto chance = [&](const Precise& a) {
+        return is_lower ? boost::math::gamma_p(a, Precise(x)) : boost::math::gamma_q(a, Precise(x));
+      };
+      SCOPED_TRACE(fmt::format("shape {}, chance {}, x {}", shape, small, x));
+      const Precise density = boost::math::gamma_p_derivative(Precise(shape), Precise(x));
+      EXPECT_LE(static_cast<double>(abs(chance(shape) - small) / (density * x)), 1e-12);
+      const Precise slope =
+          (chance(shape + Precise(1e-15)) - chance(shape - Precise(1e-15))) / (2 * Precise(1e-15));
+      EXPECT_THAT(model::gamma_shape_slope(shape, x, constant, model::digamma(shape + 1)),
+                  near(static_cast<long double>(is_lower ? slope : -slope), 1e-11));
+    }
+  }
+}
+
+// The mean of x^2 is a (a + 1) / ((a + b) (a + b + 1)).
+TEST(Laws, BetaDrawsHaveTheRightMoments) {
+  Probe probe(
+      "import open_psa\nparam x = 0.5 ~ open_psa.beta_deviate(0.5, 30)\nparam y = 0.5 ~ "
+      "open_psa.beta_deviate(1, 3)");
+  EXPECT_THAT(probe.number("uncertainty(x^2, samples = 100000).mean"), near(0.75 / (30.5 * 31.5), 3e-3));
+  // With the same name and seed, a uniform law gets the same chances, and 1 - (1 - y)^3 is F.
+  Probe uniform("param y = 0.5 ~ uniform(0, 1)");
+  EXPECT_THAT(probe.number("uncertainty(1 - (1 - y)^3).p05"),
+              near(uniform.number("uncertainty(y).p05"), 1e-10));
 }
 
 TEST(Laws, LoglogisticKeepsTwelveDigitsInBothTails) {

@@ -173,7 +173,7 @@ TEST(Repl, WorksAtATerminal) {
     Terminal terminal(folder);
     ASSERT_TRUE(terminal.says(":lo\t par\t\r", "\n"));
     ASSERT_TRUE(terminal.says("compon\t a : exponen\t(λ\t)\r", "\n"));
-    ASSERT_TRUE(terminal.says("mtt\t(\r", " ... "));
+    ASSERT_TRUE(terminal.says("mttf\t(\r", " ... "));
     ASSERT_TRUE(terminal.answers("a) + 30 minu\ts\r", "= 1.5 h"));
     ASSERT_TRUE(terminal.says("test_int\t", "test_interval"));
     ASSERT_TRUE(terminal.answers("\x03", "\n"));

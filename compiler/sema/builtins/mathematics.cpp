@@ -112,7 +112,7 @@ void add_mathematics(std::vector<Builtin>& table) {
           special("cosh", Special::cosh, "The hyperbolic cosine."),
           special("tanh", Special::tanh, "The hyperbolic tangent."),
           special("erf", Special::erf, "The error function."),
-          special("erfc", Special::erfc, "1 - erf(x), precise for large x."),
+          of_plain_number("erfc", "1 - erf(x), precise for large x.", model::complementary_error),
           special("gamma_function", Special::gamma, "Euler's gamma function; `gamma` is the law."),
       });
 }

@@ -1,12 +1,19 @@
 #include "compiler/exchange/open_psa/out/expression_writer.h"
 
 #include <fmt/core.h>
+#include <algorithm>
 
 #include "compiler/model/process.h"
 #include "compiler/model/special.h"
 #include "compiler/sema/values/checks.h"
 
 namespace rel::sema {
+
+static bool is_in_open_psa(model::Special function) {
+  using enum model::Special;
+  return std::ranges::count(std::array{pow, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, log10},
+                            function) > 0;
+}
 
 using model::Op;
 using model::Repaired;
@@ -25,7 +32,7 @@ bool ExpressionWriter::operation(pugi::xml_node parent, NodeId id) {
   const model::Node node = graph_[id];
   const model::LawView x{graph_, graph_.copy_operands(id), {}, {}};
   const auto special = make_id<model::Special>(node.detail);
-  if (tags.contains(node.op) || (node.op == Op::special && special <= model::Special::log10)) {
+  if (tags.contains(node.op) || (node.op == Op::special && is_in_open_psa(special))) {
     const pugi::xml_node element = parent.append_child(
         node.op == Op::special ? std::string(definition(special).name).c_str() : tags.at(node.op));
     for (std::size_t i = 0; i < node.count; ++i) number(element, x[i]);

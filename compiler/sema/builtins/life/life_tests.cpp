@@ -48,7 +48,7 @@ Value rate_bound(const Invocation& call) {
   const Term exposure = argument(call, 0, axis, Domain::positive);
   const Term failures = count(call, 1);
   const auto [p, rest] = confidence(call, 2);
-  return context.number(model::call(Special::gamma_quantile, {failures + 1, p, rest}) / exposure,
+  return context.number(model::gamma_quantile_of(failures + 1, p, rest) / exposure,
                         context.dimensions.inverse(axis));
 }
 

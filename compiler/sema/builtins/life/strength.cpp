@@ -93,7 +93,7 @@ class BeamBuilder {
   }
 
   Term at_score(const Law& law, Term score) {
-    const auto tail = [](Term z) { return 0.5 * call(model::Special::erfc, {z / std::numbers::sqrt2}); };
+    const auto tail = [](Term z) { return 0.5 * complementary_error(z / std::numbers::sqrt2); };
     return ask(Measure::draw, law, {tail(-score), tail(score)});
   }
 
