@@ -154,6 +154,9 @@ class Pass {
     }
   }
 
+  // A routine's result depends on the values that its body captures, and an inner pass gives the body's
+  // partial derivatives by them. For a total, such as an integral or a sum, the derivative is the same total
+  // of the partials. For a root it follows from the implicit function theorem.
   void through_routine(NodeId id) {
     const model::Routine routine = graph_.routine(id);
     const Nodes operands = graph_.copy_operands(id);

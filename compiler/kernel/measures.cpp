@@ -199,7 +199,7 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
   for (std::size_t i = 1; i < operands.size(); ++i) x.emplace_back(graph_, lower(operands[i]));
 
   LawMeasures subject(*this, operands[0], graph_.depends_on(id, time_) ? graph_.new_variable() : time_);
-  // A time that is NaN must spoil the answer even if no law looks at it.
+  // A time that is NaN must make the answer NaN, even if no law looks at it.
   const auto at_time = [&](Term value) { return provided(x[0], value); };
   switch (kind) {
     case Measure::simulation: return subject.simulated(make_id<Measure>(graph_[asked].detail), x);

@@ -77,6 +77,9 @@ class MissionFormula::Outlook {
     return states_.at(key);
   }
 
+  // The chance that all demands of a group are met. A single one is a plain structure at its checkpoint.
+  // Several share a diagram whose variables are stretches of the components' lives, each with its chance
+  // given that the component has lasted until that stretch begins.
   Survival of_group(const std::vector<Demand>& group, const States& states) {
     std::vector<Survival> variables;
     const auto is_mode = [&](ComponentId id) { return catalogue_.structures().owner(id) != id; };
@@ -129,6 +132,9 @@ class MissionFormula::Outlook {
     std::ranges::copy(in_turn(events, unseen.besides({})), std::back_inserter(variables));
   }
 
+  // The group's chances given that the component works at the last checkpoint, and given that it has failed
+  // by then. In the second case, its chance of having failed by an earlier checkpoint is F there over F at
+  // the last. The difference is taken on the side, R or F, that has the smaller numbers.
   Influence influence_on(const std::vector<Demand>& group, ComponentId chosen) {
     const Survival last = state(chosen, moments_.size() - 1);
     const Survival if_works = of_group(group, [&](ComponentId id, std::size_t at) {

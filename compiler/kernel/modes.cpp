@@ -65,6 +65,9 @@ class Modes {
     return rates;
   }
 
+  // What each mode gains from the start of a phase up to `end`. With constant rates, the chance of failing in
+  // that time is shared in proportion to them. Otherwise a mode gains the integral of its cause's density
+  // times the chance that no other cause has struck.
   [[nodiscard]] std::vector<Term> in_phase(const Moment& end) const {
     if (has_constant_rates_) {
       std::vector<Term> gains = rates_in(end.phase);
@@ -122,6 +125,8 @@ class Modes {
     return gains;
   }
 
+  // With constant rates, each cycle gains what the first does, times the chance of reaching it, which sums as
+  // a geometric series. Causes that age have no such form, and their cycles are added one by one.
   [[nodiscard]] std::vector<Term> in_whole_cycles(Term cycles) const {
     constexpr double most_cycles = 100'000;
     if (has_constant_rates_) {
@@ -136,8 +141,8 @@ class Modes {
       return gains;
     }
     if (cycles.constant().value_or(model::infinity) > most_cycles)
-      throw NeedsSimulation(
-          "modes that age are followed cycle by cycle, to one given time within 100000 cycles", true);
+      throw NeedsSimulation("modes that age are followed cycle by cycle, to one given time within 100000 cycles",
+                            true);
     // The first cycle stands apart: its age at the start is a plain 0, by which a density may have no
     // derivative.
     std::vector<Term> gains = in_cycle({0, durations_.size() - 1, durations_.back()});

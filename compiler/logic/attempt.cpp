@@ -72,6 +72,9 @@ void Attempt::collect_garbage() {
   live_ = builder_.size();
 }
 
+// Builds a gate's function from those of its inputs, and lets go of each input that no later gate uses. Nodes
+// are collected when their number has about doubled, or when the builder runs out of room; then the gate is
+// tried once more.
 void Attempt::add_gate(std::size_t index) {
   constexpr std::size_t worth_collecting = std::size_t{1} << 18U;
   const CircuitNode& gate = circuit_.nodes[index];

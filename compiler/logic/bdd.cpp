@@ -20,6 +20,8 @@ std::uint32_t hash_of(const Decision& node) {
 
 }  // namespace
 
+// A function is monotone if, at every node that it reaches, the low branch implies the high one. An
+// implication is checked by splitting both sides on their top variable, so no new node is made.
 bool is_monotone(const Diagram& diagram) {
   // Every pair on the list must satisfy "first implies second".
   std::vector<std::pair<Edge, Edge>> pending;
@@ -78,6 +80,8 @@ void BddBuilder::grow() {
   index_nodes();
 }
 
+// Finds or makes the one node for this choice. A complement on the high branch moves to the edge that is
+// returned, so equal functions always have equal edges.
 Edge BddBuilder::decision(std::uint32_t level, Edge high, Edge low) {
   if (high == low) return high;
   const bool flip = is_complement(high);
@@ -103,6 +107,9 @@ void BddBuilder::take_stock() {
   if (work_ >= work_limit_) throw TooMuchWork();
 }
 
+// The conjunction of two functions, by splitting both on the top variable (Bryant's apply, 1986). The
+// operands are put in order, so that a & b and b & a share a memo. A memo may be overwritten, which costs
+// time but never changes the result.
 Edge BddBuilder::conjoin(Edge a, Edge b, unsigned depth) {
   if (a > b) std::swap(a, b);
   if (a == Edge::yes || a == b) return b;
@@ -165,6 +172,8 @@ Diagram BddBuilder::finish(Edge root) && {
   return std::move(diagram_);
 }
 
+// Rebuilds the diagram from its leaves up. Since it is monotone, the low branch implies the high one, and "if
+// x then high else low" is (x & high) | low.
 Edge compose(BddBuilder& builder, const Diagram& diagram, const std::vector<Edge>& inputs) {
   std::vector<Edge> made{Edge::yes};
   const auto find = [&](Edge edge) { return flip_if(made[node_of(edge)], is_complement(edge)); };

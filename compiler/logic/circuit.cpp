@@ -97,6 +97,9 @@ std::vector<std::uint32_t> count_uses(const Circuit& circuit) {
   return uses;
 }
 
+// Finds the modules in linear time (Dutuit and Rauzy, 1996). A depth-first walk stamps each node when it is
+// entered, left and last met. A gate is a module if all that lies below it is met only between the times at
+// which the gate itself is entered and left.
 std::vector<Visits> walk(const Circuit& circuit) {
   std::vector<Visits> visits(circuit.nodes.size());
   std::size_t clock = 0;

@@ -14,6 +14,9 @@ namespace {
 
 using Kind = CircuitNode::Kind;
 
+// Cuts a circuit at its modules. An input is independent if it is a module that nothing else uses. A
+// conjunction or vote of independent inputs keeps its closed form; where inputs share events, the gates down
+// to the next modules become one decision diagram, with those modules as its variables.
 class Splitter {
  public:
   Splitter(Circuit circuit, const Budget& budget)

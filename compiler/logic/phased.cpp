@@ -36,6 +36,8 @@ std::vector<Demand> last_demands(const Structures& structures, const std::vector
   return demands;
 }
 
+// Groups the demands that are tied, directly or through others, by components with the same bond. It is a
+// union-find with path halving, in which each demand joins the first that used the bond.
 std::vector<std::vector<Demand>> grouped(const Structures& structures, const std::vector<Demand>& demands,
                                          const std::function<std::uint64_t(ComponentId)>& bond) {
   std::vector<std::size_t> leaders(demands.size());

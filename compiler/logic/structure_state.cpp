@@ -7,6 +7,9 @@ std::uint32_t add_leaf(CountingGates& counting) {
   return static_cast<std::uint32_t>(counting.gates.size() - 1);
 }
 
+// Each gate counts its inputs that work, and lists the gates that use it, so that a change need only travel
+// upwards while it turns a gate. Members come before their gates, so the counts at the start take one pass. A
+// network cannot be counted, and is searched instead.
 std::vector<std::uint32_t> add_gates(CountingGates& counting, const Structures& structures,
                                      const Structures::Members& roots,
                                      const std::function<bool(StructureId)>& is_whole,

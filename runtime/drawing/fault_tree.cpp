@@ -68,6 +68,8 @@ void draw_gate(Canvas& canvas, const Outline& gate, Point top) {
     canvas.text({top.x + 22, top.y + 16}, fmt::format("≥ {}", gate.count - gate.needed + 1), Anchor::start);
 }
 
+// Draws a subtree from the leaves up. The branches stand side by side, each on a canvas of its own so that
+// none overlap, and the basic events together form the last. The gate stands midway between the outer stems.
 Branch branch_of(const Outline& gate) {
   std::vector<const Outline*> events;
   std::vector<Branch> branches;

@@ -77,6 +77,9 @@ std::optional<Layout> read_layout(const std::string& plain, const model::Sketch&
   return {};
 }
 
+// Puts the nodes evenly on a circle that is large enough for their boxes and labels. Each edge bows to one
+// side, further for each earlier edge from and to the same nodes, so that parallel and opposite edges stay
+// apart. It ends at the borders of its boxes.
 Layout ring_layout(const model::Sketch& sketch, const Measures& measures) {
   const double widest = std::ranges::max(measures.nodes, {}, &Point::x).x;
   const double label = measures.labels.empty() ? 0 : std::ranges::max(measures.labels);

@@ -247,6 +247,8 @@ class Integration {
     return std::isfinite(slope) ? *value + slope * (node * width - (*point - panel.from)) : *value;
   }
 
+  // One curve over one panel by a Gauss-Kronrod pair. The value is Kronrod's, and its distance from Gauss's,
+  // which uses some of the same nodes, is the estimate of the error.
   Estimate apply(const KronrodRule& rule, const Panel& panel, std::size_t curve, const double* points,
                  const double* stretches, const double* values) {
     Estimate estimate;
@@ -313,6 +315,8 @@ class Integration {
     }
   }
 
+  // Splits panels in rounds, each judged against the totals of all panels, until a round splits none. A total
+  // whose error is then still above what is promised is refused, unless it is checked later.
   void refine(std::size_t most_panels) {
     std::vector<Estimate> totals = beyond_;
     patience_ = panels_.size() + 40;

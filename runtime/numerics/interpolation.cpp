@@ -43,6 +43,9 @@ double Interpolant::sum_at(const Coefficients& series, double x) {
   return x * next + (series[0] - after);
 }
 
+// Fits each curve between 2^from and 2^to at Chebyshev points. It tries the curve's logarithm first, which
+// keeps relative precision, and then the curve itself. A fit is accepted if its last two coefficients are
+// within the tolerance. If a curve has none, the piece comes back without series, and piece_at halves it.
 auto Interpolant::make_piece(double from, double to) -> std::unique_ptr<Piece> {
   constexpr std::size_t most_pieces = 3000;
   if (++pieces_ > most_pieces)

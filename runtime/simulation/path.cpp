@@ -66,6 +66,8 @@ void Path::put_in_repair(std::uint32_t cause, double left) {
   wind(slot, left, clocks_[slot].pace);
 }
 
+// A timer holds an age that is used up at its pace. When the pace changes, the age that is left carries over,
+// so a life is drawn only once however the stress varies.
 void Path::wind(std::uint32_t slot, double age, double pace) {
   clocks_[slot] = {pace, age};
   events_.set(slot, age == 0 ? now_ : pace == 0 ? never : now_ + age / pace);
@@ -126,6 +128,9 @@ void Path::set_active(std::uint32_t group, std::uint32_t count) {
     follow_stress(plan.first_item + unit);
 }
 
+// An active unit that fails is replaced by a spare, if there is one and the switch works. On a biased path
+// the switch fails at least one time in four, and the weight takes the ratio of the true chance to that used,
+// which keeps the estimate unbiased (importance sampling).
 void Path::leave_group(std::uint32_t item, Status was) {
   if (was == Status::spare) return;
   const std::uint32_t index = system_->plan.items[item].group;
@@ -146,6 +151,8 @@ void Path::leave_group(std::uint32_t item, Status was) {
   }
 }
 
+// Fails the item by this cause, and stops its other causes. Its first slot then holds what comes next: the
+// first proof test after now, the end of its repair, or nothing while it waits for a crew or is lost.
 void Path::strike(std::uint32_t cause, double time) {
   now_ = time;
   const std::uint32_t item = system_->owners[cause];

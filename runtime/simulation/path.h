@@ -9,8 +9,8 @@ namespace rel::simulation {
 
 using model::SimulationPlan;
 
-// A plan with its numbers. The slots of an agenda are the causes, then the machines. While an item is
-// failed, that of its first cause holds its test or repair.
+// A plan with its numbers. The slots of the event queue are the causes, then the machines. While an item
+// is failed, that of its first cause holds its test or repair.
 struct System {
   System(const SimulationPlan& written, std::span<const double> numbers);
 
@@ -46,7 +46,7 @@ class Path {
   [[nodiscard]] double now() const { return now_; }
   [[nodiscard]] bool works() const { return state_.works(system_->plan.requirements[phase_]); }
   [[nodiscard]] bool is_intact() const { return failed_items_ == 0; }
-  // Of the causes that have constant rates. All else is on the agenda.
+  // Of the causes that have constant rates. All else is in the event queue.
   [[nodiscard]] const Hazards& hazards() const { return hazards_; }
   [[nodiscard]] double next_timer() const { return events_.next_time(); }
   [[nodiscard]] double next_event() const { return std::min(events_.next_time(), phase_end_); }

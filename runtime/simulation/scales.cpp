@@ -52,6 +52,9 @@ void Scales::note_spread(double sum, double squares, std::size_t count) {
     spread_ = std::max(spread_, squares / sum / sum * static_cast<double>(count));
 }
 
+// Estimates from sample draws how long the item's failures last, how often it fails and how long it remembers
+// its start; constant failure rates need no draws. For a long run, the draws are kept as running totals, from
+// which start_settled picks.
 void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool is_long_run) {
   const SimulationPlan::Item& plan = system_.plan.items[item];
   const std::size_t samples =
@@ -143,6 +146,10 @@ double Scales::window() const {
   return std::max({warm_up(), failure_rate_ > 0 ? 20 / failure_rate_ : 0, 1e-100});
 }
 
+// Starts a path near its long-run state, to shorten the warm-up. An item is under repair with the share of
+// the time that repairs take. A random moment falls into a life or repair in proportion to its length, and
+// anywhere within it, which gives the time that is left. What is never repaired has failed already, unless it
+// never fails.
 void Scales::start_settled(Path& path, Draws& draws) const {
   for (std::uint32_t item = 0; item < lives_.size(); ++item) {
     const SimulationPlan::Item& plan = system_.plan.items[item];

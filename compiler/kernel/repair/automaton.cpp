@@ -81,6 +81,9 @@ Automaton Automata::unmarked(Automaton automaton) {
   return automaton;
 }
 
+// One automaton for members that are equal but for their tags. Its values are those of the first, and its
+// derivatives those of the mean: by symmetry, each member has an equal share in the derivative by the common
+// rate.
 Automaton Automata::averaged(const std::vector<Automaton>& alike) {
   const auto mean = [&](const std::function<NodeId(const Automaton&)>& part) {
     std::vector<Term> terms;

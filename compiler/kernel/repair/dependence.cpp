@@ -51,6 +51,10 @@ std::set<ComponentId> essential_components(const LawAlgebra& algebra, const Comp
 
 }  // namespace
 
+// A component that is needed all the time ends the system's life with its own first failure, so its repair
+// never matters: it goes into the plain part, and counts as working in the rest. The rest falls into groups
+// that share no component and no crew. Only a group with repair or states gets a chain, which also follows
+// the other members of its crews, since those keep the crews busy.
 Split split_by_repair(const LawAlgebra& algebra, const ComponentLaws& items) {
   model::Graph& graph = algebra.graph;
   logic::Structures& structures = algebra.catalogue.structures();
@@ -96,6 +100,9 @@ Split split_by_repair(const LawAlgebra& algebra, const ComponentLaws& items) {
   return split;
 }
 
+// The law of total probability, one crew at a time, since the chains of different crews are independent. Each
+// set of failed members is put into the structure as constants. Sets that leave the same structure are taken
+// together, and each structure that is left is worked out once.
 Survival over_crews(const LawAlgebra& algebra, const ComponentLaws& items, ChainFormula::Question question,
                     Term t, const std::function<Survival(StructureId)>& plain) {
   logic::Structures& structures = algebra.catalogue.structures();

@@ -29,6 +29,10 @@ struct Kind {
   std::vector<std::vector<model::Transition>> leaving = {};
 };
 
+// Builds the joint chain by lumping (Kemeny and Snell, 1960). Members of one kind can change places without
+// changing any rate or the structure's state, so a state only counts how many of each kind are in each of
+// their own states. A transition's rate is multiplied by the number of members that can take it. A crew adds
+// who is being mended, and the order of those who wait.
 class Product {
  public:
   Product(Automata& automata, const ComponentLaws& items)

@@ -66,6 +66,9 @@ void refuse_state_space() {
                         true);
 }
 
+// A breadth-first search of the states that the starts can reach, in which equal tallies are one state. If
+// the chain stops at its first failure, states that are down are not followed further, and all become one
+// absorbing state, the last.
 model::Chain explore(const std::vector<Tally>& starts, const Rules& rules, const Budget& budget) {
   constexpr std::uint32_t lost = UINT32_MAX;
   constexpr std::size_t bytes_per_transition = 100;  // with its copies in a solver

@@ -17,6 +17,10 @@ constexpr unsigned inwards = 2;
 constexpr unsigned both_ways = outwards | inwards;
 constexpr unsigned reversed(unsigned ways) { return ways == both_ways ? ways : ways ^ both_ways; }
 
+// Series-parallel reduction, until no rule applies. Parallel links become one `any`. A node that is no
+// terminal goes if it has one link, and becomes an `all` with its links if it has two. A terminal with one
+// link hands its role to its neighbour. Throughout, the connection works just if all of `series_` works and
+// what is left of the graph connects its terminals.
 class Reduction {
  public:
   Reduction(Structures& structures, const Topology& topology, const Structures::Members& members)

@@ -90,6 +90,9 @@ class Layer {
 // or 2 more than the number of a state of the next level.
 using Branches = std::vector<std::array<std::uint32_t, 2>>;
 
+// Decides the members one at a time, in the order of the links. The frontier is the nodes that have links
+// both behind and ahead. All that the past means for the future is how those are connected, so histories with
+// the same state of the frontier share one node of the diagram.
 std::vector<Branches> search(const Topology& topology, const Budget& budget) {
   const FrontierStates states =
       std::ranges::any_of(topology.links, &Topology::Link::is_one_way) ? reachabilities() : partitions();

@@ -96,6 +96,9 @@ class Reachability {
   // The source must come to reach one slot of each.
   std::span<Slots> needs() { return std::span(words_).subspan(slots_ + 2); }
 
+  // Keeps the sets transitively closed. If the source reaches the tail, it now reaches the head and all
+  // beyond, which meets every need among those. Otherwise, whatever reaches the tail gains them, and can meet
+  // any need that the head meets.
   void link(std::size_t from, std::size_t to) {
     const Slots tail = Slots{1} << from;
     const Slots head = Slots{1} << to;

@@ -138,6 +138,9 @@ std::pair<double, double> moments(const std::vector<Row>& rows, double (*of)(con
 
 }  // namespace
 
+// Standardises the data, so that the search behaves alike in any unit and over any range. Times become
+// logarithms, except for the normal family, and are then centred and scaled, as are the stresses. `constant_`
+// holds what this change of variable adds to the log-likelihood of the exact times.
 Likelihood::Likelihood(const model::LifeTest& test, std::optional<double> stress)
     : family_(test.family), rows_(test.rows) {
   const bool is_normal = family_ == Family::normal;
@@ -177,6 +180,9 @@ double Likelihood::plain(std::size_t which, double parameter) const {
   return family_ == Family::weibull || family_ == Family::loglogistic ? 1 / spread : spread;
 }
 
+// The log-likelihood with its derivatives. A row adds the logarithm of the density at its standard score if
+// its time is exact, of R if it survived, and of the chance of its interval otherwise. That chance is a
+// difference of F in the lower half of the law and of R in the upper, so that it keeps its digits.
 template <class Standard>
 Jet Likelihood::total(const Standard& family, const Parameters& parameters) const {
   const Jet location{parameters[0], {1, 0, 0}};

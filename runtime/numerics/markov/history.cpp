@@ -41,6 +41,9 @@ void History<Scalar>::take_step() {
   if (readings_.size() >= 64 && std::has_single_bit(readings_.size())) look_for_tail();
 }
 
+// Compares the proportions among the states that can still be left with those at half as many steps. If they
+// agree, the chain has reached its quasi-stationary distribution: each further step ends the same share of
+// what is still going, so all later readings have a closed form.
 template <class Scalar>
 void History<Scalar>::look_for_tail() {
   Vector going = now_;
@@ -72,6 +75,9 @@ void History<Scalar>::add_tail(Vector& sum, Scalar weight, Scalar decay, Scalar 
     sum[i] += weight * (tail_->ended[i] + going * tail_->going[i] + endings * tail_->ending[i]);
 }
 
+// Uniformisation (Jensen, 1953): the reading at a time is the mean of the readings after k steps, where k has
+// a Poisson law. Steps beyond the last one taken come from the tail. If all likely k lie there, the mean
+// itself has a closed form.
 template <class Scalar>
 auto History<Scalar>::at(Scalar time) -> std::optional<Vector> {
   const Scalar mean = std::real(time) * steps_.pace > 1e300 ? 1e300 : time * steps_.pace;

@@ -108,6 +108,8 @@ std::vector<Scalar> restarting(const Generator<Scalar>& chain, const std::vector
 
 }  // namespace
 
+// The chain ends up in one of its closed classes. A state's chance in the long run is the chance of ending up
+// in its class, times its stationary chance within that class. All other states have none.
 template <class Scalar>
 std::vector<Scalar> long_run(const Generator<Scalar>& chain, const std::vector<Scalar>& start,
                              const Budget& budget) {

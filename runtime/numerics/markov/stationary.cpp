@@ -158,6 +158,8 @@ class Elimination {
     return std::exchange(work_[column], 0);
   }
 
+  // Reroutes the row's transitions into states that are already eliminated, lowest first, to where those
+  // lead. Afterwards the row leads only to later states; what returns to the row itself is dropped.
   void reduce(int row) {
     while (!earlier_.empty()) {
       const int through = earlier_.top();

@@ -65,6 +65,8 @@ void Powers<Scalar>::square() {
   squares_.push_back(std::move(next));
 }
 
+// Applies the change `count` times, with one stored square for each bit of the count. Once squaring no longer
+// changes the matrix, the last square stands for all higher ones.
 template <class Scalar>
 void Powers<Scalar>::apply(std::vector<Scalar>& chances, double count) {
   std::vector<Scalar> next(states_);
@@ -93,6 +95,9 @@ void Propagator<Scalar>::by_steps(std::vector<Scalar>& chances, Scalar time) {
   }
 }
 
+// A short time is taken by uniformisation, step by step. A long one is cut into whole strides, which powers
+// of one stride's matrix take, and a rest. A stride is a power of two, so that the cut is exact. The rest
+// carries any imaginary part of the time, which stands for a derivative.
 template <class Scalar>
 void Propagator<Scalar>::advance(std::vector<Scalar>& chances, Scalar time) {
   const auto states = static_cast<double>(chances.size());

@@ -64,6 +64,8 @@ class GriddedBeam {
                    "keep the angle away from 180 deg, and give the depth a law with a shorter tail");
   }
 
+  // Chooses the lattice along the beam, with at least 64 steps to a mean segment, and puts the law of the
+  // spacing on it. Each step is cut into eight parts, and the chance of each part is deposited at its middle.
   void place_spacings(int fineness) {
     constexpr std::size_t parts = 8;
     constexpr double most_steps = 40'000;

@@ -7,6 +7,9 @@
 
 namespace rel::numerics {
 
+// Takes the points of a grid in the two normal scores that lie within `reach` of the median notch. Their
+// weights are the normal density, scaled to sum to 1. They are sorted by distance, so that weights never rise
+// along the list and a sum can stop early.
 Notches::Notches(const BeamProblem& problem, double depth_step, double angle_step, double reach) {
   constexpr double bytes_per_cell = 256;
   const auto depths = static_cast<int>(reach / depth_step);
