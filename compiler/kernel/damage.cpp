@@ -137,7 +137,8 @@ class Damage {
       syntax::fail_at_limit(
           {},
           "a law that changes by more than a factor on time, as in its shape, is followed phase by phase; "
-          "a repeating mission then answers only at one given time, within 100000 phases",
+          "a repeating mission then answers only at given times within its first 100000 phases, and has no "
+          "mttf or quantile",
           "accelerated(law, factor) has no such limit");
     }
     return static_cast<std::size_t>(cycles) * phases + moment.phase;

@@ -141,7 +141,7 @@ class Modes {
       return gains;
     }
     if (cycles.constant().value_or(model::infinity) > most_cycles)
-      throw NeedsSimulation("modes that age are followed cycle by cycle, to one given time within 100000 cycles",
+      throw NeedsSimulation("modes that age are followed cycle by cycle, to given times within 100000 cycles",
                             true);
     // The first cycle stands apart: its age at the start is a plain 0, by which a density may have no
     // derivative.

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cctype>
 #include <optional>
 
 #include "compiler/syntax/statement_reader.h"
@@ -12,6 +14,22 @@ namespace {
 
 using Lexer = grammar::RelLexer;
 using Explanation = std::optional<Diagnostic>;
+
+// For a word that starts a statement in other tools.
+std::string statement_meant(std::string_view word) {
+  static constexpr auto meant = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {" part item element device event basic_event ", "write component"},
+      {" gate top top_event ", "for a gate of a fault tree, write fault"},
+      {" const constant var variable parameter ", "for an input write param, and for any other value let"},
+      {" def func function ", "write fn"},
+      {" include use ", "write import"},
+      {" print show ", "leave it out: an expression on a line of its own is printed"},
+  });
+  for (const auto& [words, hint] : meant) {
+    if (words.find(fmt::format(" {} ", word)) != std::string_view::npos) return std::string(hint);
+  }
+  return {};
+}
 
 // The tokens around the one that does not fit.
 class Scene {
@@ -28,8 +46,8 @@ class Scene {
 
   [[nodiscard]] Diagnostic explain() const {
     for (const auto rule : {&Scene::stray_character, &Scene::misplaced_keyword, &Scene::foreign_operator,
-                            &Scene::missing_operand, &Scene::unbalanced_bracket, &Scene::missing_declaration,
-                            &Scene::missing_operator}) {
+                            &Scene::foreign_word, &Scene::missing_operand, &Scene::unbalanced_bracket,
+                            &Scene::missing_declaration, &Scene::missing_operator}) {
       if (Explanation found = (this->*rule)()) return *found;
     }
     return error(at_end() ? "this statement is not complete" : fmt::format("{} does not belong here", text()),
@@ -43,6 +61,11 @@ class Scene {
   }
   [[nodiscard]] std::string text(int offset = 0) const {
     return type(offset) == 0 ? std::string() : excerpt(tokens_[at_ + static_cast<std::size_t>(offset)].span);
+  }
+  [[nodiscard]] std::string word(int offset = 0) const {
+    std::string lower = text(offset);
+    for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    return lower;
   }
   [[nodiscard]] std::size_t first_type() const { return start_ < tokens_.size() ? tokens_[start_].type : 0; }
   [[nodiscard]] bool at_end() const { return type() == 0 || type() == Lexer::NEWLINE; }
@@ -135,11 +158,10 @@ class Scene {
       }
       if (type() == Lexer::STAR) return error("there is no ** operator", "a power is written x^2");
     }
-    if (text() == "and" || text() == "or") {
-      return error(fmt::format("`{}` is not an operator", text()),
-                   fmt::format("write {}", text() == "or" ? "|" : "&"));
-    }
-    if (text(-1) == "not" && !at_end()) return error("`not` is not an operator", "write !");
+    if (adjacent && text(-1) == "<" && text() == ">") return error("there is no <> operator", "write !=");
+    if (type() == Lexer::EQUALS && text(1) == "<") return error("there is no =< operator", "write <=");
+    if (type() == Lexer::TILDE && (needs_more(type(-1)) || type(-1) == Lexer::LPAREN))
+      return error("~ does not negate", "write !");
     if (type() == Lexer::COMPARE && has(Lexer::COMPARE) && !needs_more(type(-1))) {
       return error("comparisons cannot be chained", "write a < b & b < c");
     }
@@ -151,6 +173,25 @@ class Scene {
       return error(fmt::format("a statement cannot start with {}", text()),
                    "to continue a statement, end the line before with the operator");
     }
+    return {};
+  }
+
+  [[nodiscard]] Explanation foreign_word() const {
+    const auto no_operator = [&](int offset, std::string hint) {
+      return error(fmt::format("`{}` is not an operator", text(offset)), std::move(hint));
+    };
+    if (word() == "and" || word() == "or") return no_operator(0, word() == "or" ? "write |" : "write &");
+    if (word() == "xor") return no_operator(0, "write xor(a, b)");
+    if (word(-1) == "not" && !at_end()) return no_operator(-1, "write !");
+    if (word(-1) == "per" && is_name(type()))
+      return no_operator(-1, fmt::format("write /{} straight after the number", text()));
+    if (word(-1) == "°" && word() == "f")
+      return error("there is no unit °F", "Rel has no Fahrenheit; convert it, and write degC");
+    if ((type() == Lexer::IN || word() == "to") && type(-1) == Lexer::RPAREN && is_name(type(1)) &&
+        !has(Lexer::FOR) && !has(Lexer::SWEEP))
+      return no_operator(0, fmt::format("to choose the unit that is shown, write as {}", text(1)));
+    if (word(-3) == "of" && type(-4) == Lexer::NUMBER && type(-2) == Lexer::LBRACKET)
+      return no_operator(-3, fmt::format("write atleast({}, [a, b, c])", text(-4)));
     return {};
   }
 
@@ -204,12 +245,20 @@ class Scene {
       return error(fmt::format("a declaration of {} needs a keyword", first),
                    fmt::format("write let {0} = ..., param {0} = ... or system {0} = ...", first));
     }
-    if (type() == Lexer::COLON)
-      return error("a declaration needs a keyword", fmt::format("write component {} : LAW", first));
+    if (type() == Lexer::COLON) {
+      return error("a declaration needs a keyword",
+                   fmt::format("write component {} : LAW",
+                               excerpt(tokens_[start_].span.through(tokens_[at_ - 1].span))));
+    }
+    if (at_ == start_ + 1 && type() == Lexer::COMMA && is_name(type(1)) && type(2) == Lexer::COLON)
+      return error("a declaration needs a keyword",
+                   fmt::format("write component {}, {} : LAW", first, text(1)));
     if (at_ != start_ + 1 || !is_name(type())) return {};
-    const std::string hint =
-        suggest(first, {"param", "let", "fn", "component", "block", "system", "fault", "assembly", "import",
-                        "assert", "sweep", "unit", "mission", "phase", "crew", "markov", "network"});
+    std::string hint = statement_meant(word(-1));
+    if (hint.empty())
+      hint =
+          suggest(first, {"param", "let", "fn", "component", "block", "system", "fault", "assembly", "import",
+                          "assert", "sweep", "unit", "mission", "phase", "crew", "markov", "network"});
     return Diagnostic(Severity::error, tokens_[start_].span,
                       fmt::format("no statement starts with the word {}", first),
                       hint.empty() ? "declarations start with param, let, fn, component, block, system, "
@@ -223,6 +272,9 @@ class Scene {
     const bool starts_value =
         is_name(type()) || type() == Lexer::NUMBER || type() == Lexer::STRING || type() == Lexer::UNIT_SIGN;
     if (in_heading || !starts_value || at_ == start_) return {};
+    if (has(Lexer::COLON) && type(1) == Lexer::EQUALS)
+      return error(fmt::format("a comma is missing before {}", text()),
+                   fmt::format("write , {} = ...", text()));
     return error(
         fmt::format("an operator or comma is missing between {} and {}", text(-1), text()),
         "& joins what must all work, | joins alternatives; a unit follows a number only, as in x * 1 h");

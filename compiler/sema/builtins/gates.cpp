@@ -16,7 +16,7 @@ Sense sense_of(const Invocation& call) {
 Value works(const Invocation& call) {
   if (sense_of(call) == Sense::failed) {
     fail(call.span, "inside a fault every operand means that it has failed, so works cannot be used here",
-         fmt::format("for its absence, write !{}", excerpt(call[0].span)));
+         fmt::format("for its absence, write !{}", as_operand(call[0].span)));
   }
   const Block& fault = expect<Block>(call.context, "works", "a fault", call[0]);
   return Block{fault.structure, Sense::works, nullptr, fault.ignores_repair};
@@ -40,6 +40,8 @@ Value vote(const Invocation& call, std::size_t first, const std::function<std::s
 }
 
 Value atleast(const Invocation& call) {
+  if (call[0].value.is<Block>())
+    fail(call[0].span, "atleast needs a number before its members", "write atleast(2, [a, b, c])");
   const std::int64_t k = force_whole(call.context, call[0], "the k of atleast");
   return vote(call, 1, [&](std::size_t count) {
     if (k < 0 || k > static_cast<std::int64_t>(count)) {

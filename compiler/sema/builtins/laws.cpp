@@ -55,6 +55,12 @@ class LawBuilder {
   Number typed_number(std::size_t position, Role role) {
     const Operand& argument = call_[position];
     const std::string who = call_.subject(position);
+    if (const auto* shape = argument.value.as<Number>();
+        role == Role::number && position == 0 && shape != nullptr && shape->dimension != DimensionId::none) {
+      fail_needs(context_, who, "a plain number", argument,
+                 fmt::format("the shape comes first and has no unit, as in shape = 2, scale = {}",
+                             excerpt(argument.span)));
+    }
     if (role == Role::number || role == Role::probability)
       return expect_quantity(context_, who, argument, DimensionId::none);
     const Number found = expect_number(context_, who, argument);
@@ -123,7 +129,7 @@ class LawBuilder {
     for (const Operand& weight : elements_of(context_, call_.subject(position), call_[position])) {
       const Number number = expect_quantity(context_, "a weight", weight, DimensionId::none);
       weights.push_back(
-          context_.term(require_domain(context_, number, model::Domain::probability, "a weight", span)));
+          context_.term(require_domain(context_, number, model::Domain::not_negative, "a weight", span)));
     }
     if (weights.size() != operands_.size()) {
       fail(span, fmt::format("{} needs one weight for each law, but has {} weights for {} laws", call_.name(),

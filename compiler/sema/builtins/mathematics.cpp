@@ -1,4 +1,6 @@
 // The usual functions of numbers.
+#include <fmt/core.h>
+
 #include "compiler/model/special.h"
 #include "compiler/sema/builtins/builtin.h"
 #include "compiler/sema/values/arithmetic.h"
@@ -28,6 +30,15 @@ Builtin special(std::string_view name, Special function, std::string_view help) 
 }
 
 Value exp(const Invocation& call) {
+  if (const auto* rate = call[0].value.as<Number>();
+      rate != nullptr && call.context.dimensions.is_base(rate->dimension, -1)) {
+    const bool is_negated = call[0].span.text().starts_with('-');
+    fail_needs(call.context, "exp", "a plain number", call[0],
+               is_negated
+                   ? fmt::format("multiply the rate by a time: exp({} * t)", as_operand(call[0].span))
+                   : fmt::format("exp is e to a power; the law of a constant failure rate is exponential({})",
+                                 excerpt(call[0].span)));
+  }
   const Term x = call.context.term(plain_argument(call));
   Number power = call.context.number(exponential(x));
   power.complement = (-Term::make(Op::expm1, {x})).in(call.context.graph);

@@ -43,7 +43,7 @@ class Members {
     if (extent.name.text.empty()) {
       if (operand.value.is_list())
         fail_needs(context, "the size of an array", "a number", operand,
-                   fmt::format("write {}[i in LIST]", declared.statement->name.text));
+                   fmt::format("write {}[i in LIST]", excerpt(declared.statement->name.span)));
       size_ = static_cast<std::size_t>(
           std::max<std::int64_t>(0, force_whole(context, operand, "the size of an array")));
     } else {

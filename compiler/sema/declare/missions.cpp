@@ -116,7 +116,8 @@ class MissionBuilder {
       if (context_.structures[structure].has_negation && !context_.oracle.is_coherent(structure)) {
         fail(requirement->span,
              fmt::format("a mission needs coherent requirements, but in {} a failure can make it work again",
-                         excerpt(requirement->span)));
+                         excerpt(requirement->span)),
+             "state what must work with &, | and atleast; ! and xor can ask for a failure");
       }
     }
     plan_.requirements.push_back(structure);

@@ -21,12 +21,23 @@ using model::ComponentId;
 using model::Repaired;
 
 Number positive_span(DeclareContext& context, std::string_view name, const Operand& given) {
+  if (name == "mttr" && given.value.is<Law>())
+    fail_needs(context, name, "a time", given,
+               fmt::format("for a law of the repair time, write repair = {}", excerpt(given.span)));
   const Number found = expect<Number>(context, name, "a time", given);
   if (context.dimensions.is_base(found.dimension, -1))
     fail_needs(context, name, "a time", given,
                fmt::format("for a rate, write {} = 1 / ({})", name, excerpt(given.span)));
   return require_domain(context, expect_quantity(context, name, given, found.dimension),
                         model::Domain::positive, name, given.span);
+}
+
+std::string mttr_hint(const DeclareContext& context, const Operand& given) {
+  const DimensionId dimension = given.value.as<Number>()->dimension;
+  if (context.dimensions.is_base(dimension, -1))
+    return fmt::format("for a repair rate, write mttr = 1 / ({})", excerpt(given.span));
+  return fmt::format("for a mean repair time, write mttr = {}",
+                     dimension == DimensionId::none ? "8 h" : excerpt(given.span));
 }
 
 bool names_crew(const Statement& statement) {
@@ -129,9 +140,7 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
           make_law(context.graph, model::Family::exponential, {(1 / context.term(mean)).in(context.graph)}),
           mean.dimension};
     } else {
-      if (given.value.is<Number>())
-        fail_needs(context, "repair", "a law", given,
-                   fmt::format("for a mean repair time, write mttr = {}", excerpt(given.span)));
+      if (given.value.is<Number>()) fail_needs(context, "repair", "a law", given, mttr_hint(context, given));
       repair.time = expect_life_law(context, "repair", given);
       if (!repair.time->axis || is_repaired(context, *repair.time))
         fail(given.span, "repair needs the law of a time, such as lognormal(8 h, 0.8)");

@@ -40,9 +40,9 @@ static std::size_t find_parameter(const Signature& signature, const syntax::Name
     fail_call(signature, name.span,
               fmt::format("{} cannot take {} together with its other arguments", signature.name, name.text));
   }
-  const std::string_view meant = argument_meant(signature.name, name.text);
+  const std::string meant = argument_hint(signature.name, name.text);
   fail_call(signature, name.span, fmt::format("{} has no argument {}", signature.name, name.text),
-            meant.empty() ? syntax::suggest(name.text, known) : fmt::format("did you mean {}?", meant));
+            meant.empty() ? syntax::suggest(name.text, known) : meant);
 }
 
 std::vector<const Argument*> match(const Signature& signature, const std::vector<Argument>& arguments,

@@ -23,7 +23,7 @@ Spread evaluate_spread(EvalContext& context, Declared param, const Value& nomina
     fail(where,
          fmt::format("{} is {}, but this law {}", statement.name.text, describe(context, nominal),
                      law.axis ? "draws " + context.dimensions.describe(*law.axis) : "draws nothing"),
-         fmt::format("for example: ~ lognormal(median = {}, sigma = 0.5)", statement.name.text));
+         fmt::format("for example: ~ lognormal(median = {}, sigma = 0.5)", excerpt(statement.name.span)));
   }
   return {law, own.was_read};
 }

@@ -145,7 +145,7 @@ void warn_if_half_replaced(EvalContext& context, const World& world, const synta
       variable.span,
       fmt::format("{0} is a new variable here; the declarations that use the let {0} keep its old value",
                   variable.text),
-      fmt::format("to vary it everywhere, declare it with param {} = ...", variable.text));
+      fmt::format("to vary it everywhere, declare it with param {} = ...", excerpt(variable.span)));
 }
 
 void fail_unread(const EvalContext& context, Span target, std::string_view reader) {

@@ -7,6 +7,7 @@
 #include "compiler/sema/load/unit_names.h"
 #include "compiler/sema/load/vocabulary.h"
 #include "compiler/support/stack.h"
+#include "compiler/syntax/unparse.h"
 
 namespace rel::sema {
 namespace {
@@ -15,6 +16,17 @@ using syntax::Expr;
 using syntax::Name;
 using syntax::Named;
 using Kind = syntax::StatementKind;
+
+// A name such as `P-101 A` is shown with the backticks that it needs.
+std::string suggest_name(std::string_view name, const std::vector<std::string_view>& declared) {
+  std::string close = syntax::suggest(name, declared);
+  for (const std::string_view other : declared) {
+    const bool is_ascii = std::ranges::all_of(other, [](unsigned char letter) { return letter < 0x80; });
+    if (is_ascii && close == fmt::format("did you mean {}?", other))
+      return fmt::format("did you mean {}?", syntax::quoted_name(other));
+  }
+  return close;
+}
 
 class Resolver {
  public:
@@ -30,6 +42,7 @@ class Resolver {
  private:
   void check(const Statement& statement) {
     if (statement.kind == Kind::unit) return;
+    const Setting<bool> sense(is_in_fault_, statement.kind == Kind::fault);
     const std::size_t outer = locals_.size();
     check(statement.extent.value);
     if (!statement.extent.name.text.empty()) locals_.push_back(statement.extent.name.text);
@@ -94,6 +107,7 @@ class Resolver {
     check(chain.first);
     for (std::size_t i = 0; i < chain.links.size(); ++i) {
       const std::optional<syntax::UnitFactor> factor = unit_continuation(chain, i);
+      const Setting<bool> divisor(may_be_unit_, factor.has_value());
       if (!factor || !is_unit(frame_, factor->name.text)) check(chain.links[i].operand);
     }
   }
@@ -155,10 +169,12 @@ class Resolver {
     if (is_incomplete || context_.diagnostics.is_full()) return;
     report(name.span,
            fmt::format(fmt::runtime(is_called ? "there is no function {}" : "{} is not declared"), name.text),
-           advice(name.text, is_called));
+           advice(name, is_called));
   }
 
-  [[nodiscard]] std::string advice(std::string_view name, bool is_called) const {
+  [[nodiscard]] std::string advice(const Name& unknown, bool is_called) const {
+    const std::string_view name = unknown.text;
+    const std::string written = excerpt(unknown.span);
     std::vector<std::string_view> own = locals_;
     std::vector<std::string_view> given = is_called ? context_.builtin_names() : decltype(given)();
     for (const Frame* frame = frame_; frame != nullptr; frame = frame->outer) {
@@ -175,14 +191,18 @@ class Resolver {
     // case.
     const bool is_own =
         std::ranges::any_of(own, [&](std::string_view other) { return same_word(name, other); });
+    if (std::string hint = is_own || !is_called || !is_in_fault_ ? "" : fault_hint(name); !hint.empty())
+      return hint;
     if (std::string hint = is_own ? "" : field_hint(name, is_called); !hint.empty()) return hint;
-    if (std::string close = syntax::suggest(name, own); !close.empty()) return close;
+    if (std::string close = suggest_name(name, own); !close.empty()) return close;
+    // After a slash, a single letter is more often a name of the model's than a unit.
+    if (std::string hint = may_be_unit_ && name.size() > 1 ? unit_hint(name) : ""; !hint.empty()) return hint;
     if (std::string close = syntax::suggest_cautiously(name, given); !close.empty()) return close;
-    if (is_called) return fmt::format("define it with fn {}(x) = ...", name);
+    if (is_called) return fmt::format("define it with fn {}(x) = ...", written);
     if (is_unit(frame_, name))
       return fmt::format("{0} is a unit, and a unit follows a number: write 1 {0}, or (1 {0}) after a /",
                          name);
-    return fmt::format("declare it, as in component {0} : LAW or param {0} = ...", name);
+    return fmt::format("declare it, as in component {0} : LAW or param {0} = ...", written);
   }
 
   void report(Span where, std::string message, std::string hint) {
@@ -194,6 +214,8 @@ class Resolver {
   Frame* frame_;
   std::vector<std::string_view> locals_;
   std::span<const Named> earlier_axes_;
+  bool is_in_fault_ = false;
+  bool may_be_unit_ = false;  // as in 1e-4/month
   bool is_sound_ = true;
 };
 

@@ -43,6 +43,13 @@ std::optional<syntax::UnitFactor> touching_divisor(const Operation::Link& link) 
   return syntax::UnitFactor{*name, -static_cast<double>(exponent->value)};
 }
 
+// The lexer reads 2oo3 as the number 2 with the unit oo3.
+std::string_view with_leading_digits(Span unit) {
+  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+  while (unit.begin > 0 && is_digit(unit.source->text()[unit.begin - 1])) --unit.begin;
+  return unit.text();
+}
+
 }  // namespace
 
 bool is_unit(const Frame* frame, std::string_view name) {
@@ -57,11 +64,13 @@ void fail_unknown_unit(const Frame* frame, const syntax::Name& name) {
     for (const auto& [unit, statement] : frame->names->units) known.push_back(unit);
     is_declared |= frame->names->declarations.contains(name.text);
   }
-  std::string hint = is_declared ? fmt::format("to multiply by {0}, write * {0}", name.text)
+  std::string hint = is_declared ? fmt::format("to multiply by {0}, write * {0}", excerpt(name.span))
                                  : syntax::suggest_cautiously(name.text, known);
   if (std::string own = unit_hint(name.text); !own.empty() && !is_declared) hint = std::move(own);
+  if (std::string vote = vote_hint(with_leading_digits(name.span)); !vote.empty()) hint = std::move(vote);
   if (hint.empty())
-    hint = fmt::format("declare it with unit {0} = ..., or as a new dimension with unit {0}", name.text);
+    hint = fmt::format("declare it with unit {0} = ..., or as a new dimension with unit {0}",
+                       excerpt(name.span));
   fail(name.span, fmt::format("there is no unit {}", name.text), hint);
 }
 

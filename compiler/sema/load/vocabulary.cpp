@@ -79,6 +79,32 @@ constexpr auto terms = std::to_array<Word>({
     {"count length size", "len([1, 2, 3])", "The number of elements of a list."},
 });
 
+// These count only where they are called, and in just this letter case: a model may well have its own
+// `lambda` or `A`, and `Exp` is not `exp`.
+constexpr auto calls = std::to_array<Word>({
+    {"A avail", "availability(s, t)", "The chance that it works at t."},
+    {"U unavail", "unavailability(s, t)", "The chance that it is failed at t."},
+    {"Q", "F(s, t)", "The chance of a failure by t; with repair, write unavailability(s, t)."},
+    {"f", "pdf(s, t)", "The failure density; the chance of a failure by t is F(s, t)."},
+    {"h z lambda λ rate", "hazard(s, t)", "The failure rate at an age."},
+    {"FIT", "hazard(s, t) as FIT",
+     "The failure rate at an age; a constant one is given as exponential(500 FIT)."},
+    {"H cumulative_hazard", "-ln(R(s, t))", "The cumulative hazard."},
+    {"afr AFR", "F(s, 1 yr)", "The share that fails in the first year."},
+    {"mttfd MTTFd MTTFD", "mttf(s)", "Give the parts their rates of dangerous failure."},
+    {"mttd MTTD", "mdt(s)", "The mean length of an outage, with the wait for a test that finds it."},
+    {"ppf", "quantile(s, 10 %)", "The age by which that share has failed."},
+    {"Exp EXP", "exponential(500 FIT)", "A constant failure rate; e to a power is exp(x)."},
+    {"rayleigh", "weibull(2, 1000 h)", "The Weibull law of shape 2."},
+    {"lognorm", "lognormal(1000 h, 0.5)", "By its median and sigma."},
+    {"bernoulli constant", "fixed(F = 0.01)", "A chance of failure that does not change with time."},
+    {"ccf CCF", "common_cause [a, b] : beta_factor(0.1)", "A statement of its own."},
+    {"paths tie_sets", "path_sets(s, t)", "The minimal path sets."},
+    {"prod", "product([1, 2, 3])", "The product of a list."},
+    {"range", "1..10", "Whole numbers, both ends included; for quantities, write linspace(from, to, n)."},
+    {"print", "mttf(s)", "An expression on a line of its own is printed."},
+});
+
 // Such as 2oo3 or 2_of_3: the numbers that must work, and that there are.
 std::optional<std::pair<unsigned, unsigned>> vote_in(const std::string& word) {
   for (const char* form : {"oo", "of", "outof"}) {
@@ -160,18 +186,51 @@ std::string field_hint(std::string_view name, bool is_called) {
   // Without parentheses, such a word is more often a name that the model has yet to declare.
   const std::string otherwise =
       is_called ? "" : fmt::format(" If {0} is a name of your own, declare it.", name);
-  if (is_called && word.size() > 1 && word.size() < 4 && word[0] == 'b' && word[1] != '0' &&
-      word.find_first_not_of("0123456789", 1) == std::string::npos)
+  if (is_called && word.size() > 1 && word.size() < 4 && (word[0] == 'b' || word[0] == 'l') &&
+      word[1] != '0' && word.find_first_not_of("0123456789", 1) == std::string::npos)
     return fmt::format("write quantile(s, {} %). The age by which that share has failed.", word.substr(1));
+  for (const Word& call : calls) {
+    if (is_called && std::ranges::count(spellings(call.name), name) > 0)
+      return fmt::format("write {}. {} If {} is a function of your own, define it with fn.", call.code,
+                         call.meaning, name);
+  }
   const auto* const found =
       std::ranges::find_if(terms, [&](const Word& term) { return is_among(name, term.name); });
   return found == terms.end() ? "" : fmt::format("write {}. {}{}", found->code, found->meaning, otherwise);
 }
 
+std::string fault_hint(std::string_view name) {
+  if (is_among(name, "and parallel redundant redundancy"))
+    return "write a & b. In a fault, it means that both have failed; for a list, write all(list).";
+  if (is_among(name, "or series serial"))
+    return "write a | b. In a fault, it means that either has failed; for a list, write any(list).";
+  if (field_hint(name, true).starts_with("write atleast"))
+    return "write atleast(2, [a, b, c]). In a fault, it means that at least so many have failed.";
+  return {};
+}
+
+std::string vote_hint(std::string_view name) {
+  const auto vote = vote_in(bare_word(name));
+  if (!vote || vote->first == 0 || vote->first > vote->second) return {};
+  const auto [needed, count] = *vote;
+  const std::string_view members =
+      count <= 6 ? std::string_view("a, b, c, d, e, f").substr(0, 3 * count - 2) : "a, b, ...";
+  if (2 * needed == count + 1)
+    return fmt::format("write atleast({}, [{}]): the number that must work, and the members", needed,
+                       members);
+  return fmt::format(
+      "write atleast({0}, [{1}]) if {0} must work; in a fault, write atleast({2}, [{1}]), which counts "
+      "failures",
+      needed, members, count - needed + 1);
+}
+
 std::string unit_hint(std::string_view name) {
-  // The lexer reads 2oo3 as the number 2 with the unit oo3.
   if (const auto vote = vote_in(bare_word(name)); vote && vote->first == 0)
     return "write atleast(2, [a, b, c]) for 2oo3: the number that must work, and the members";
+  // The nearest spelling of these is a unit of another kind.
+  if (name == "k") return "for a thousand write 1e3; the kelvin is K";
+  if (name == "M") return "for a million write 1e6; the metre is m";
+  if (name == "Nm") return "declare your own: unit Nm = N * m";
   struct Missing {
     std::string_view names;
     std::string_view definition;  // empty for a dimension of its own
@@ -180,7 +239,10 @@ std::string unit_hint(std::string_view name) {
   static constexpr auto missing = std::to_array<Missing>({
       {"mo mos mon mth mths month months", "730 h", "months differ in length; "},
       {"quarter quarters", "2190 h"},
-      {"y annum", "1 yr"},
+      {"y a annum", "1 yr"},
+      {"decade decades", "10 yr"},
+      {"fh", "1 h"},
+      {"pct", "1 %"},
       {"wks", "1 wk"},
       {"mins", "1 min"},
       {"secs", "1 s"},
@@ -209,11 +271,15 @@ std::string unit_hint(std::string_view name) {
 
 std::string attribute_hint(std::string_view name) {
   static constexpr auto meant = std::to_array<std::pair<std::string_view, std::string_view>>({
-      {"mtbf mttf", "a life belongs in the law: exponential(mean = 1e5 h)"},
+      {"mtbf mttf mttfd mtbr mtbur", "a life belongs in the law: exponential(mean = 1e5 h)"},
       {"rate lambda failure_rate fit", "a failure rate belongs in the law: exponential(500 FIT)"},
       {"mdt mrt repair_time downtime", "for a mean repair time, write mttr = 8 h"},
       {"mu repair_rate", "for a repair rate, write mttr = 1 / (0.125/h)"},
       {"ti t1 tau pti interval test proof_test proof_test_interval", "write test_interval = 1 yr"},
+      {"mttd", "for a failure that stays hidden until a test, write test_interval = 1 yr"},
+      {"repairable", "a component is repaired if it has a repair time: mttr = 8 h"},
+      {"n count quantity qty", "for several equal components, declare an array: component x[3]"},
+      {"spare spares standby", "spares belong in the law: standby(exponential(500 FIT), units = 2)"},
       {"beta ccf", "a common cause is a statement of its own: common_cause [a, b] : beta_factor(0.1)"},
   });
   const auto* const found =
@@ -221,7 +287,22 @@ std::string attribute_hint(std::string_view name) {
   return found == meant.end() ? "" : std::string(found->second);
 }
 
-std::string_view argument_meant(std::string_view function, std::string_view name) {
+std::string argument_hint(std::string_view function, std::string_view name) {
+  // Renaming one of these would give another law than the one that is meant.
+  static constexpr auto converted = std::to_array<std::array<std::string_view, 3>>({
+      {"lognormal", "mu μ", "for a life in hours, median = exp(mu) * 1 h;"},
+      {"lognormal", "mean mttf", "median = mean / exp(sigma^2 / 2);"},
+      {"lognormal", "ef error_factor", "for an error factor at 95 %, sigma = ln(ef) / 1.645;"},
+      {"weibull", "mean mttf mtbf", "scale = mean / gamma_function(1 + 1 / shape);"},
+      {"gamma", "rate lambda λ", "scale = 1 / rate;"},
+      {"normal", "var variance", "sd = sqrt(variance);"},
+      {"standby", "spares", "units counts the spares and those at work;"},
+      {"exponential weibull lognormal normal gamma", "mttr repair test_interval crew",
+       "an attribute follows the law's parentheses, as in exponential(500 FIT), mttr = 8 h;"},
+  });
+  for (const auto& [functions, names, hint] : converted) {
+    if (is_among(function, functions) && is_among(name, names)) return std::string(hint);
+  }
   static constexpr auto meant = std::to_array<std::array<std::string_view, 3>>({
       {"exponential", "lambda λ failure_rate", "rate"},
       {"exponential", "mtbf mttf theta scale life", "mean"},
@@ -238,9 +319,14 @@ std::string_view argument_meant(std::string_view function, std::string_view name
       {"fixed", "reliability", "R"},
       {"standby load_sharing", "n", "units"},
       {"standby load_sharing", "k", "needs"},
+      {"R F pdf hazard availability unavailability mean_unavailability", "time mission_time", "t"},
+      {"cut_sets path_sets cut_set_count", "order", "max_order"},
+      {"simulate", "n samples trials", "runs"},
+      {"fit rate_bound spares", "cl", "confidence"},
   });
   for (const auto& [functions, names, argument] : meant) {
-    if (is_among(function, functions) && is_among(name, names)) return argument;
+    if (is_among(function, functions) && is_among(name, names))
+      return fmt::format("did you mean {}?", argument);
   }
   return {};
 }

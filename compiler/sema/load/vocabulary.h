@@ -23,8 +23,11 @@ bool same_word(std::string_view a, std::string_view b);
 
 // Each is empty if the word is not in its table.
 std::string field_hint(std::string_view name, bool is_called);
+// Inside a fault, for a word whose usual hint speaks of what works.
+std::string fault_hint(std::string_view name);
+std::string vote_hint(std::string_view name);
 std::string unit_hint(std::string_view name);
 std::string attribute_hint(std::string_view name);
-std::string_view argument_meant(std::string_view function, std::string_view name);
+std::string argument_hint(std::string_view function, std::string_view name);
 
 }  // namespace rel::sema

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 #include "compiler/sema/values/units.h"
@@ -13,37 +14,69 @@ namespace {
 using model::Domain;
 using model::infinity;
 
-std::string usual_hint(const ValueContext& context, std::string_view wanted, const Operand& found) {
+std::string law_hint(const ValueContext& context, const Number& found, const std::string& text) {
+  if (context.dimensions.is_base(found.dimension, -1))
+    return fmt::format("for a constant failure rate, write exponential({})", text);
+  if (found.dimension == DimensionId::time)
+    return fmt::format("for a mean life at a constant failure rate, write exponential(mean = {})", text);
+  if (found.dimension != DimensionId::none) return {};
+  return "write fixed(R = 0.99) for a chance of working, or exponential(1e-4/h) for a failure rate";
+}
+
+std::string usual_hint(const ValueContext& context, std::string_view who, std::string_view wanted,
+                       const Operand& found) {
   const std::string text = excerpt(found.span);
+  if (found.value.is<Block>() && (who == "+" || who == "*")) {
+    return fmt::format("write a | b for either and a & b for both; a measure gives a number: {}({}, t)",
+                       found.value.as<Block>()->sense == Sense::works ? "R" : "F", text);
+  }
+  if (found.value.is<Mission>() && wanted.find("block") == std::string_view::npos)
+    return fmt::format("a measure gives a number: R({}{})", text,
+                       found.value.as<Mission>()->repeats ? ", t" : "");
   if (found.value.is<Law>() && wanted.find("block") != std::string_view::npos) {
     return "laws do not combine: declare components with them (component a : LAW), and combine those";
   }
   if (found.value.is<Block>() && wanted == "a law")
     return fmt::format("life({}) is the law of an independent copy of it", text);
-  if (found.value.is<Block, Law, Mission>() && wanted.find("block") == std::string_view::npos) {
+  if (found.value.is<Block, Law>() && wanted.find("block") == std::string_view::npos) {
     return fmt::format("a measure gives a number: R({0}, t) or mttf({0})", text);
   }
   if (const auto* assembly = found.value.as<Assembly>()) {
-    return fmt::format("make an instance of it: component p : {}(...)", assembly->statement->name.text);
+    return fmt::format("make an instance of it: component p : {}(...)",
+                       excerpt(assembly->statement->name.span));
   }
   if (found.value.is_list() && wanted.find("block") != std::string_view::npos) {
     return fmt::format("say how many must work: all({0}), any({0}) or atleast(k, {0})", text);
   }
-  if (found.value.is_function()) return fmt::format("call it: {}(...)", text);
+  if (found.value.is_function()) return fmt::format("call it: {}(...)", as_operand(found.span));
   const auto* number = found.value.as<Number>();
-  if (number != nullptr && wanted == "a law" && context.dimensions.is_base(number->dimension, -1))
-    return fmt::format("for a constant failure rate, write exponential({})", text);
-  return {};
+  return number != nullptr && wanted == "a law" ? law_hint(context, *number, text) : "";
 }
 
-std::string dimension_hint(ValueContext& context, const Number& found, DimensionId wanted, Span where) {
+bool is_in_library(Span where) { return where.source != nullptr && where.source->is_library(); }
+
+// Within the library the span shows a name that the user has not written, so there the unit stands alone.
+std::string with_unit(Span where, const std::string& unit) {
+  if (is_in_library(where)) return unit;
+  const std::string text = excerpt(where);
+  double value = 0;
+  const bool is_literal =
+      std::from_chars(text.data(), text.data() + text.size(), value).ptr == text.data() + text.size() &&
+      text.find_first_not_of("0123456789.eE+-") == std::string::npos;
+  return (is_literal ? text : as_operand(where) + " * 1") +
+         (unit.starts_with("1/") ? unit.substr(1) : " " + unit);
+}
+
+std::string dimension_hint(ValueContext& context, const Number& found, DimensionId wanted, Span where,
+                           bool may_be_celsius) {
   const std::string text = excerpt(where);
   if (found.dimension == DimensionId::none) {
     const std::string unit = context.dimensions.standard_unit(wanted).name;
-    const bool is_literal = text.find_first_not_of("0123456789.e+-") == std::string::npos;
-    const bool is_inverse = unit.starts_with("1/");
-    return fmt::format("give it a unit, as in {}{}{}{}", text, is_literal ? "" : " * 1",
-                       is_inverse ? "" : " ", unit.substr(is_inverse ? 1 : 0));
+    const std::string usual = wanted == DimensionId::temperature && may_be_celsius ? "degC"
+                              : unit == "J"                                        ? "eV"
+                                                                                   : "";
+    return fmt::format("give it a unit, {} {}{}", is_in_library(where) ? "such as" : "as in",
+                       usual.empty() ? "" : with_unit(where, usual) + " or ", with_unit(where, unit));
   }
   if (found.dimension == context.dimensions.inverse(wanted))
     return fmt::format("did you mean its inverse, 1 / ({})?", text);
@@ -101,12 +134,27 @@ std::string describe(const ValueContext& context, const Value& value) {
       value);
 }
 
+std::string as_operand(Span span) {
+  const std::string text = excerpt(span);
+  int depth = 0;
+  bool is_quoted = false;
+  for (const char letter : text) {
+    if (letter == '`') is_quoted = !is_quoted;
+    if (is_quoted) continue;
+    if (letter == '(' || letter == '[') ++depth;
+    if (letter == ')' || letter == ']') --depth;
+    if (depth == 0 && std::string_view(" +-*/^&|<>=").find(letter) != std::string_view::npos)
+      return "(" + text + ")";
+  }
+  return text;
+}
+
 void fail_needs(const ValueContext& context, std::string_view who, std::string_view wanted,
                 const Operand& found, std::string hint) {
   throw TypeFailure({syntax::Severity::error, found.span,
                      fmt::format("{} needs {}, but {} is {}", who, wanted, excerpt(found.span),
                                  describe(context, found.value)),
-                     hint.empty() ? usual_hint(context, wanted, found) : std::move(hint)});
+                     hint.empty() ? usual_hint(context, who, wanted, found) : std::move(hint)});
 }
 
 Number expect_number(const ValueContext& context, std::string_view who, const Operand& operand) {
@@ -136,7 +184,7 @@ Number expect_quantity(ValueContext& context, std::string_view who, const Operan
   if (found == nullptr || !fits(*found, dimension)) {
     const bool is_quantity = found != nullptr && found->reading != Reading::truth;
     fail_needs(context, who, context.dimensions.describe(dimension), operand,
-               is_quantity ? dimension_hint(context, *found, dimension, operand.span) : "");
+               is_quantity ? dimension_hint(context, *found, dimension, operand.span, may_be_celsius) : "");
   }
   if (found->reading == Reading::celsius && !may_be_celsius) {
     fail_needs(context, who, "a spread of temperature", operand,

@@ -9,6 +9,9 @@ namespace rel::sema {
 // "a time", "a block", ...
 std::string describe(const ValueContext& context, const Value& value);
 
+// The excerpt for a hint that puts an operator beside it: in parentheses, if it has one of its own.
+std::string as_operand(Span span);
+
 // Throws "`who` needs `wanted`, but X is ...".
 [[noreturn]] void fail_needs(const ValueContext& context, std::string_view who, std::string_view wanted,
                              const Operand& found, std::string hint = {});

@@ -34,6 +34,12 @@ NodeId measure(const Invocation& call, model::Measure kind, const Law& law,
   return node;
 }
 
+static std::string some_point(const Context& context, DimensionId axis) {
+  if (axis == DimensionId::time) return "10 yr";
+  if (axis == DimensionId::none) return "10";
+  return context.dimensions.is_base(axis) ? "10 " + context.dimensions.standard_unit(axis).name : "x";
+}
+
 Number point_on(const Invocation& call, const Law& law, std::size_t position, bool is_span) {
   Context& context = call.context;
   const auto* mission = call[0].value.as<Mission>();
@@ -43,8 +49,7 @@ Number point_on(const Invocation& call, const Law& law, std::size_t position, bo
     fail(call.span,
          fmt::format("{} needs {}, since {} changes with it", call.name(),
                      context.dimensions.describe(*law.axis), excerpt(call[0].span)),
-         fmt::format("write {}({}, {})", call.name(), excerpt(call[0].span),
-                     law.axis == DimensionId::time ? "10 yr" : "x"));
+         fmt::format("write {}({}, {})", call.name(), excerpt(call[0].span), some_point(context, *law.axis)));
   }
   const Operand& argument = call[position];
   const auto* given = argument.value.as<Number>();

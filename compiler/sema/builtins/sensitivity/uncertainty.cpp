@@ -62,7 +62,7 @@ class Sampler {
               "{0} is overridden, but the law after its ~ does not use {0}, so uncertainty would ignore that",
               param.statement->name.text),
           fmt::format("write the law in terms of the param: ~ lognormal(median = {}, sigma = 0.5)",
-                      param.statement->name.text));
+                      excerpt(param.statement->name.span)));
     }
     const Term u = model::call(model::Special::hypercube_point, {context_.term(sample_), samples_, seed_,
                                                                  dimension_of(param_name(context_, param))});
