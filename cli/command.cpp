@@ -98,11 +98,14 @@ void run(const Arguments& arguments, const Options& options, Terminal& terminal,
       case Command::run: model.print(arguments.expressions, arguments.format, reporter.results()); break;
     }
   });
-  if (!arguments.timings) return;
-  model.emit({}, "timings", [&](std::string_view text) {
-    terminal.write_note(text);
-    return true;
-  });
+  if (arguments.timings) {
+    model.emit({}, "timings", [&](std::string_view text) {
+      terminal.write_note(text);
+      return true;
+    });
+  }
+  // The process is about to end, and freeing a large model would take a tenth of its run.
+  [[maybe_unused]] static const Model* volatile const kept = new Model(std::move(model));
 }
 
 }  // namespace

@@ -1,6 +1,16 @@
-// The syntax of Rel. compiler/syntax/statement_reader.cpp decides which line ends end a statement;
+// The syntax of Rel. compiler/syntax/parser/statement_reader.cpp decides which line ends end a statement;
 // the parser then takes one statement at a time, and sees NEWLINE only between braces.
 grammar Rel;
+
+options { contextSuperClass = RuleNode; }
+@parser::postinclude {
+#include "compiler/syntax/parser/rule_node.h"
+using rel::syntax::RuleNode;
+}
+
+@parser::members {
+virtual void exitRule() { Parser::exitRule(); }
+}
 
 // Two minus signs that touch. They are one token only inside a network or chain, so that 1--2 stays a number.
 tokens { LINK }
@@ -39,11 +49,12 @@ parameter  : name (EQUALS expression)? ;
 
 graphBody : LBRACE graphLine? (separator graphLine?)* RBRACE ;
 graphLine : loop | link | states ;
-loop      : FOR name IN source=disjunction (IF filter=expression)? graphBody ;
+loop      : FOR name IN source=operation (IF filter=expression)? graphBody ;
 link      : sum (LINK | TO) sum (COLON expression)? (COMMA attribute)* ;
 states    : (UP | DOWN) sum (COMMA sum)* ;
 
-// Expressions, from loosest to tightest. Repetition instead of left recursion keeps long lines flat.
+// Expressions, from loosest to tightest. An operation is one flat row, so that an operand costs few nodes. Its
+// signs bind in this order: OR, AND, NOT, COMPARE, DOTS, PLUS and MINUS, STAR and SLASH. COMPARE and DOTS do not chain.
 expression  : lambda | sweep | conditional modifier* ;
 lambda      : (name | LPAREN (name (COMMA name)*)? RPAREN) ARROW expression ;
 sweep       : SWEEP column (COMMA column)* OVER axis (COMMA axis)* ;
@@ -51,19 +62,15 @@ column      : (name EQUALS)? expression ;
 axis        : name IN conditional modifier* ;
 modifier    : AS unit | WITH (replacement | LPAREN replacement (COMMA replacement)* COMMA? RPAREN) ;
 replacement : name suffix* EQUALS conditional ;
-conditional : IF expression THEN expression ELSE conditional | disjunction ;
-disjunction : conjunction (OR conjunction)* ;
-conjunction : comparison (AND comparison)* ;
-comparison  : NOT* range (COMPARE range)? ;
-range       : sum (DOTS sum)? ;
-sum         : product ((PLUS | MINUS) product)* ;
-product     : power ((STAR | SLASH) power)* ;
+conditional : IF expression THEN expression ELSE conditional | operation ;
+operation   : NOT* power ((OR | AND) NOT* power | (COMPARE | DOTS | PLUS | MINUS | STAR | SLASH) power)* ;
+sum         : power ((PLUS | MINUS | STAR | SLASH) power)* ;
 power       : (MINUS | PLUS)* primary suffix* (CARET power)? ;
 suffix      : LPAREN (argument (COMMA argument)* COMMA?)? RPAREN | DOT word | LBRACKET expression RBRACKET ;
 argument    : (word EQUALS)? expression ;
 primary     : NUMBER unitName? | name | STRING | TRUE | FALSE | LPAREN expression RPAREN | list ;
 list        : LBRACKET (expression (generator | (COMMA expression)* COMMA?))? RBRACKET ;
-generator   : FOR name IN source=disjunction (IF filter=expression)? ;
+generator   : FOR name IN source=operation (IF filter=expression)? ;
 
 unit       : (NUMBER | unitFactor) ((STAR | SLASH) unitFactor)* ;
 unitFactor : unitName (CARET MINUS? NUMBER)? ;

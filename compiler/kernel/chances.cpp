@@ -52,9 +52,8 @@ Term Chances::nan_guard() const {
 
 Term Chances::all_failures(Term t) const {
   std::vector<Term> failures;
-  for (const auto& [key, part] : done_) {
-    if (graph_[key.first].op == Op::law &&
-        graph_.free_variables(key.second) == graph_.free_variables(t.in(graph_)))
+  for (const auto& [law, time, part] : done_) {
+    if (graph_[law].op == Op::law && graph_.free_variables(time) == graph_.free_variables(t.in(graph_)))
       failures.push_back(part.failed);
   }
   return sum_of(std::move(failures));
@@ -98,10 +97,13 @@ Question Chances::question() const {
 
 Survival Chances::of(NodeId law, Term t) {
   if (aspect_ == Aspect::settled && !algebra_.is_repaired(law) && t.is_tagged()) t = model::infinity;
-  const std::pair key(law, t.in(graph_));
-  if (const auto found = done_.find(key); found != done_.end()) return found->second;
+  const NodeId time = t.in(graph_);
+  const std::uint64_t key = (std::uint64_t{index_of(time)} << 32U) | index_of(law);
+  if (const std::uint32_t* found = positions_.find(key)) return done_[*found].chances;
   const Survival chances = with_stack([&] { return anew(law, t); });
-  return done_.emplace(key, chances).first->second;
+  positions_[key] = static_cast<std::uint32_t>(done_.size());
+  done_.push_back({law, time, chances});
+  return chances;
 }
 
 Survival Chances::anew(NodeId law, Term t) {
@@ -181,9 +183,12 @@ StructureFormula Chances::formula_of(StructureId& structure, const std::function
 Survival Chances::of_life(NodeId life, Term t) {
   const auto whole = make_id<StructureId>(graph_[life].detail);
   if (!graph_.has(life, model::has_process) && !algebra_.catalogue.structures().has_modes()) {
+    const logic::Decomposition& decomposition = algebra_.catalogue.decomposition(whole);
+    const Nodes laws = graph_.copy_operands(life);
     std::vector<Survival> components;
-    for (const NodeId law : graph_.copy_operands(life)) components.push_back(of(law, t));
-    return StructureFormula(algebra_.catalogue.decomposition(whole), components, graph_.budget()).result();
+    components.reserve(laws.size());
+    for (const NodeId law : laws) components.push_back(of(law, t));
+    return StructureFormula(decomposition, components, graph_.budget()).result();
   }
   const ComponentLaws items = component_laws_of(algebra_, life);
   const auto plain = [&](StructureId structure) {

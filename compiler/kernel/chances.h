@@ -1,6 +1,7 @@
 // The chances of any law at a time, as a formula.
 #pragma once
 
+#include <deque>
 #include <set>
 
 #include "compiler/kernel/lower.h"
@@ -65,7 +66,13 @@ class Chances {
   bool may_be_negative_;
   model::Term offset_;
   LawAlgebra algebra_;
-  std::map<std::pair<model::NodeId, model::NodeId>, model::Survival> done_;
+  struct Known {
+    model::NodeId law;
+    model::NodeId t;
+    model::Survival chances;
+  };
+  std::deque<Known> done_;
+  IdMap<std::uint64_t, std::uint32_t> positions_;  // in that, by time and law
   std::map<std::pair<model::NodeId, model::NodeId>, Incidence> incidences_;
   std::set<model::NodeId> open_arguments_;
   std::optional<MissionFormula> mission_;

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <map>
 #include <numbers>
-#include <unordered_set>
+
+#include <queue>
 
 #include "compiler/model/plan.h"
 #include "compiler/model/special.h"
+#include "compiler/support/id_map.h"
 
 namespace rel::kernel {
 namespace {
@@ -18,21 +20,22 @@ using model::NodeId;
 using model::Nodes;
 using model::Op;
 using model::Term;
-using NodeSet = std::unordered_set<NodeId>;
+using NodeSet = IdSet<NodeId>;
 using Adjoints = std::map<NodeId, Term>;
 
 // The nodes below `output` that depend on one of `inputs`.
 NodeSet find_active(const Graph& graph, NodeId output, const Nodes& inputs) {
-  NodeSet active(inputs.begin(), inputs.end());
+  NodeSet active;
+  for (const NodeId input : inputs) active.insert(input);
   const NodeId earliest = std::ranges::min(inputs);
   const bool by_tags = graph.has(earliest, model::has_tag);
-  NodeSet seen{output};
+  NodeSet seen;
   Nodes reached{output};
   for (std::size_t next = 0; next < reached.size(); ++next) {
     for (const NodeId operand : graph.operands(reached[next])) {
       const bool may_depend =
           operand >= earliest && (by_tags ? graph.has(operand, model::has_tag) : !graph.is_closed(operand));
-      if (may_depend && seen.insert(operand).second) reached.push_back(operand);
+      if (may_depend && seen.insert(operand)) reached.push_back(operand);
     }
   }
   std::ranges::sort(reached);
@@ -137,10 +140,10 @@ class Pass {
     add(output, 1);
     Adjoints kept;
     while (!pending_.empty()) {
-      auto entry = pending_.extract(std::prev(pending_.end()));
-      const NodeId id = entry.key();
+      const NodeId id = pending_.top();
+      pending_.pop();
       const model::Node node = graph_[id];
-      const Term adjoint = sum_of(std::move(entry.mapped()));
+      const Term adjoint = adjoint_of(id);
       const bool stops = variable_ && !graph_.depends_on(id, *variable_);
       if (stops || (!variable_ && (node.op == Op::tag || node.op == Op::variable))) kept.emplace(id, adjoint);
       if (stops) continue;
@@ -158,11 +161,25 @@ class Pass {
 
  private:
   void add(NodeId id, Term share) {
-    if (active_.contains(id) && !share.is(0)) pending_[id].push_back(share);
+    if (!active_.contains(id) || share.is(0)) return;
+    const auto [last, is_new] = last_share_.try_emplace(id, none);
+    if (is_new) pending_.push(id);
+    shares_.push_back({share, std::exchange(*last, static_cast<std::uint32_t>(shares_.size()))});
+  }
+
+  Term adjoint_of(NodeId id) {
+    const Share& last = shares_[*last_share_.find(id)];
+    if (last.earlier == none) return last.value;
+    std::vector<Term> terms;
+    for (std::uint32_t at = *last_share_.find(id); at != none; at = shares_[at].earlier)
+      terms.push_back(shares_[at].value);
+    std::ranges::reverse(terms);
+    return sum_of(std::move(terms));
   }
 
   void through_operation(NodeId id, Term adjoint) {
-    const Nodes operands = graph_.copy_operands(id);
+    std::array<NodeId, 4> copied{};
+    const std::span operands(copied.data(), std::ranges::copy(graph_.operands(id), copied.data()).out);
     std::array<Term, 4> x;
     std::ranges::transform(operands, x.begin(), [&](NodeId operand) { return Term(graph_, operand); });
     for (std::size_t which = 0; which < operands.size(); ++which) {
@@ -266,7 +283,7 @@ class Pass {
     for (Nodes pending{body}; !pending.empty();) {
       const NodeId node = pending.back();
       pending.pop_back();
-      if (!is_active(node) || !graph_.depends_on(node, operands[0]) || !seen.insert(node).second) continue;
+      if (!is_active(node) || !graph_.depends_on(node, operands[0]) || !seen.insert(node)) continue;
       const Op op = graph_[node].op;
       const auto inner = graph_.operands(node);
       const bool is_comparison = is_choice(op) &&
@@ -349,7 +366,16 @@ class Pass {
   const NodeSet& active_;
   std::optional<NodeId> variable_;
   std::unordered_map<NodeId, NodeId> unmarked_;
-  std::map<NodeId, std::vector<Term>> pending_;
+  // What the users of a node have added to its adjoint, as a list. The newest node is taken first, when it
+  // has all.
+  struct Share {
+    Term value;
+    std::uint32_t earlier;
+  };
+  static constexpr std::uint32_t none = UINT32_MAX;
+  LargeVector<Share> shares_;
+  IdMap<NodeId, std::uint32_t> last_share_;
+  std::priority_queue<NodeId> pending_;
   std::map<NodeId, std::vector<std::pair<std::uint32_t, Term>>> result_adjoints_;
 };
 

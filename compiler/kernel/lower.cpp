@@ -19,7 +19,7 @@ Lowering::Lowering(model::Graph& graph, logic::Structures& structures)
 
 NodeId Lowering::lower(NodeId formula) {
   if (!graph_.has(formula, model::is_abstract)) return formula;
-  if (const auto found = lowered_.find(formula); found != lowered_.end()) return found->second;
+  if (const NodeId* found = lowered_.find(formula)) return *found;
   const NodeId result = with_stack([&] { return lower_anew(formula); });
   return lowered_[formula] = result;
 }

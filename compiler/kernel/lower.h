@@ -6,6 +6,7 @@
 
 #include "compiler/logic/catalogue.h"
 #include "compiler/model/law.h"
+#include "compiler/support/id_map.h"
 
 namespace rel::kernel {
 
@@ -34,7 +35,7 @@ class Lowering {
   logic::Catalogue catalogue_;
   model::PropertyCache properties_;
   model::NodeId time_;
-  std::unordered_map<model::NodeId, model::NodeId> lowered_;
+  IdMap<model::NodeId, model::NodeId> lowered_;
   std::map<model::NodeId, std::vector<model::Term>> results_;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/model/special.h"
+#include "compiler/support/id_map.h"
 #include "compiler/support/stack.h"
 
 namespace rel::kernel {
@@ -47,14 +48,14 @@ class Extractor {
   [[nodiscard]] bool is_uniform(NodeId id) const {
     if (inputs_.empty()) return graph_[id].op == Op::constant || known_.contains(id);
     return graph_[id].op != Op::fail && std::ranges::none_of(graph_.free_variables(id), [&](NodeId variable) {
-             return columns_.contains(variable);
+             return inputs_.size() == 1 ? variable == inputs_[0] : columns_.contains(variable);
            });
   }
 
   // Depth first, so that a value is made close to its first use and equal shapes give equal programs.
   std::uint32_t value_of(NodeId id) {
     id = value_behind(graph_, id);
-    if (const auto found = values_.find(id); found != values_.end()) return found->second;
+    if (const std::uint32_t* found = values_.find(id)) return *found;
     const std::uint32_t value = with_stack([&] { return translate(id); });
     return values_[id] = value;
   }
@@ -73,10 +74,10 @@ class Extractor {
     if (node.op != Op::survival && node.op != Op::failure) return emit(instruction);
     const auto [pair, is_new] = survivals_.try_emplace(instruction.operands[0]);
     if (is_new) {
-      pair->second = emit({Op::survival, 0, instruction.operands});
-      emit({Op::failure, 0, {pair->second}});
+      *pair = emit({Op::survival, 0, instruction.operands});
+      emit({Op::failure, 0, {*pair}});
     }
-    return pair->second + (node.op == Op::failure ? 1 : 0);
+    return *pair + (node.op == Op::failure ? 1 : 0);
   }
 
   std::uint32_t translate_routine(NodeId id) {
@@ -108,8 +109,8 @@ class Extractor {
   Nodes uniforms_;
   decltype(Extraction::results) results_;
   std::unordered_map<NodeId, std::uint32_t> columns_;
-  std::unordered_map<NodeId, std::uint32_t> values_;
-  std::unordered_map<std::uint32_t, std::uint32_t> survivals_;  // by their hazard
+  IdMap<NodeId, std::uint32_t> values_;
+  IdMap<std::uint32_t, std::uint32_t> survivals_;  // by their hazard
 };
 
 std::string list_values(std::span<const std::uint32_t> values) {
@@ -179,6 +180,7 @@ std::size_t code_size(const Program& program) {
 
 std::string fingerprint(const Program& program) {
   std::vector<std::uint32_t> words{program.inputs, static_cast<std::uint32_t>(program.outputs.size())};
+  words.reserve(2 + program.outputs.size() + 6 * program.instructions.size());
   words.insert(words.end(), program.outputs.begin(), program.outputs.end());
   for (const Instruction& instruction : program.instructions) {
     words.insert(words.end(), {index_of(instruction.op), instruction.detail});

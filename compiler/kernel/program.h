@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "compiler/model/graph.h"
+#include "compiler/support/id_map.h"
 
 namespace rel::kernel {
 
@@ -25,7 +26,7 @@ struct Call;
 struct Program {
   std::uint32_t inputs = 0;
   std::uint32_t uniforms = 0;
-  std::vector<Instruction> instructions;
+  LargeVector<Instruction> instructions;
   std::vector<std::uint32_t> outputs;
   std::vector<Call> calls;
   std::vector<model::NumberTable> tables;
@@ -48,7 +49,7 @@ struct Extraction {
   std::vector<std::pair<model::NodeId, std::uint32_t>> results;  // of routines, with their instructions
 };
 
-using KnownValues = std::unordered_map<model::NodeId, double>;
+using KnownValues = IdMap<model::NodeId, double>;
 
 // The program for lowered `outputs`. Whatever does not depend on `inputs` becomes a uniform, numbers
 // included, so one program serves all values of a model's params. Without inputs, the uniforms are

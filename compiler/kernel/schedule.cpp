@@ -24,6 +24,8 @@ Schedule make_schedule(const Program& program) {
   }
 
   Schedule schedule;
+  schedule.steps.reserve(program.instructions.size());
+  schedule.slot_of.reserve(program.instructions.size());
   std::vector<std::uint32_t> vacant;
   const auto take_slot = [&] {
     if (vacant.empty()) return schedule.slots++;

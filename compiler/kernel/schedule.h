@@ -13,7 +13,7 @@ struct Step {
 };
 
 struct Schedule {
-  std::vector<Step> steps;
+  LargeVector<Step> steps;
   std::vector<std::uint32_t> slot_of;  // for each instruction
   std::uint32_t slots = 0;
 };

@@ -91,7 +91,7 @@ StructureFormula::StructureFormula(const logic::Decomposition& decomposition,
       case Module::Kind::component: modules_.push_back(components[module.detail]); break;
       case Module::Kind::all: modules_.push_back(in_series(inputs)); break;
       case Module::Kind::at_least: modules_.push_back(vote(module.detail, inputs, budget)); break;
-      case Module::Kind::diagram: modules_.push_back(chances_of(module.diagram, inputs)); break;
+      case Module::Kind::diagram: modules_.push_back(chances_of(*module.diagram, inputs)); break;
     }
   }
 }
@@ -108,7 +108,7 @@ std::vector<Influence> StructureFormula::influences_on(const Module& module) con
   if (inputs.empty()) return {};
   if (module.kind == Module::Kind::all) return influences_in_series(inputs);
   if (module.kind == Module::Kind::at_least) return influences_in_vote(module.detail, inputs, budget_);
-  return DiagramFormula(module.diagram, inputs).influences();
+  return DiagramFormula(*module.diagram, inputs).influences();
 }
 
 std::vector<Influence> StructureFormula::influences() const {

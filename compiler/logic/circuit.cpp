@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "compiler/logic/networks/frontier.h"
+#include "compiler/support/id_map.h"
 #include "compiler/support/stack.h"
 
 namespace rel::logic {
@@ -24,7 +25,7 @@ class Copier {
 
  private:
   Edge copy(StructureId id) {
-    if (const auto found = done_.find(id); found != done_.end()) return found->second;
+    if (const Edge* found = done_.find(id)) return *found;
     const model::Structure structure = structures_[id];
     std::vector<Edge> inputs;
     for (const StructureId member : structures_.members(id)) {
@@ -52,7 +53,7 @@ class Copier {
   const Structures& structures_;
   const Budget& budget_;
   Circuit circuit_;
-  std::unordered_map<StructureId, Edge> done_;
+  IdMap<StructureId, Edge> done_;
   std::uint32_t leaves_ = 0;
 };
 

@@ -97,7 +97,7 @@ bool is_coherent(const Decomposition& decomposition) {
       case Module::Kind::component: trends.push_back(Trend::rises); break;
       case Module::Kind::all: trends.push_back(trend_of_vote(inputs.size(), inputs)); break;
       case Module::Kind::at_least: trends.push_back(trend_of_vote(module.detail, inputs)); break;
-      case Module::Kind::diagram: trends.push_back(trend_of_diagram(module.diagram, inputs)); break;
+      case Module::Kind::diagram: trends.push_back(trend_of_diagram(*module.diagram, inputs)); break;
     }
   }
   return trend_of(decomposition.root) != Trend::falls && trend_of(decomposition.root) != Trend::mixed;

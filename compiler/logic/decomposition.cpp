@@ -23,6 +23,7 @@ class Splitter {
       : circuit_(std::move(circuit)), uses_(count_uses(circuit_)), visits_(walk(circuit_)), budget_(budget) {}
 
   Decomposition run() {
+    result_.modules.reserve(circuit_.nodes.size());
     if (!is_terminal(circuit_.root))
       result_.root = module_of(circuit_.root);
     else
@@ -76,7 +77,7 @@ class Splitter {
       return add({Module::Kind::at_least, node.detail, modules_of(node.inputs), {}});
     }
     if (node.kind == Kind::diagram && shared.inputs.empty())
-      return add({Module::Kind::diagram, 0, modules_of(node.inputs), *node.diagram});
+      return add({Module::Kind::diagram, 0, modules_of(node.inputs), node.diagram});
     if (node.kind != Kind::all) return diagram_of(node);
     std::vector<Edge> inputs = modules_of(independent_inputs(node));
     if (!shared.inputs.empty()) inputs.push_back(diagram_of(shared));
@@ -94,7 +95,7 @@ class Splitter {
     Region region;
     region.circuit.root = copy_gate(top, region);
     OrderedDiagram built = build_diagram(region.circuit, budget_);
-    Module module{Module::Kind::diagram, 0, {}, std::move(built.diagram)};
+    Module module{Module::Kind::diagram, 0, {}, std::make_shared<const Diagram>(std::move(built.diagram))};
     for (const std::uint32_t leaf : built.leaves) module.inputs.push_back(region.leaves[leaf]);
     return add(std::move(module));
   }
@@ -160,10 +161,10 @@ std::string print(const Decomposition& decomposition,
     const std::string kind = module.kind == Module::Kind::all ? "all"
                              : module.kind == Module::Kind::at_least
                                  ? fmt::format("at least {}", module.detail)
-                                 : "diagram " + branch(module.diagram.root);
+                                 : "diagram " + branch(module.diagram->root);
     text += fmt::format("  m{} = {} of {}\n", index, kind, inputs);
-    for (std::size_t at = 1; at < module.diagram.nodes.size(); ++at) {
-      const Decision& node = module.diagram.nodes[at];
+    for (std::size_t at = 1; module.diagram && at < module.diagram->nodes.size(); ++at) {
+      const Decision& node = module.diagram->nodes[at];
       text += fmt::format("    n{} = if {} then {} else {}\n", at, name(module.inputs[node.level]),
                           branch(node.high), branch(node.low));
     }

@@ -15,7 +15,7 @@ struct Module {
   Kind kind = Kind::truth;
   std::uint32_t detail = 0;  // the component's position in Structures::components, or k
   std::vector<Edge> inputs;  // other modules or their complements; of a diagram, one for each level
-  Diagram diagram;
+  std::shared_ptr<const Diagram> diagram = nullptr;
 };
 
 // Module 0 is "true". Inputs precede the one module that uses them.

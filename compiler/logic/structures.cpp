@@ -1,8 +1,8 @@
 #include "compiler/logic/structures.h"
 
 #include <algorithm>
-#include <unordered_set>
 
+#include "compiler/support/id_map.h"
 #include "compiler/support/stack.h"
 
 namespace rel::logic {
@@ -68,6 +68,7 @@ StructureId Structures::exclusive(StructureId a, StructureId b) {
 
 StructureId Structures::replace(StructureId root,
                                 const std::unordered_map<ComponentId, StructureId>& replacements) {
+  if (replacements.empty()) return root;
   std::unordered_map<StructureId, StructureId> done;
   const std::function<StructureId(StructureId)> rebuild = [&](StructureId id) {
     const Structure old = (*this)[id];
@@ -101,11 +102,12 @@ std::uint32_t Structures::add_chain(WrittenChain chain) { return position_in(cha
 Structures::Members Structures::parts(const Members& roots,
                                       const std::function<bool(StructureId)>& is_whole) const {
   Members found = roots;
-  std::unordered_set<StructureId> seen(roots.begin(), roots.end());
+  IdSet<StructureId> seen;
+  for (const StructureId root : roots) seen.insert(root);
   for (std::size_t next = 0; next < found.size(); ++next) {
     if (is_whole && is_whole(found[next])) continue;
     std::ranges::copy_if(members(found[next]), std::back_inserter(found),
-                         [&](StructureId member) { return seen.insert(member).second; });
+                         [&](StructureId member) { return seen.insert(member); });
   }
   std::ranges::sort(found);
   found.erase(std::unique(found.begin(), found.end()), found.end());
@@ -114,11 +116,12 @@ Structures::Members Structures::parts(const Members& roots,
 
 std::vector<ComponentId> Structures::components(StructureId root) const {
   std::vector<ComponentId> found;
-  std::unordered_set<StructureId> seen;
+  if ((*this)[root].gate == Gate::component) return {make_id<ComponentId>((*this)[root].detail)};
+  IdSet<StructureId> seen;
   for (Members pending{root}; !pending.empty();) {
     const StructureId id = pending.back();
     pending.pop_back();
-    if (!seen.insert(id).second) continue;
+    if (!seen.insert(id)) continue;
     if ((*this)[id].gate == Gate::component) found.push_back(make_id<ComponentId>((*this)[id].detail));
     const auto inner = members(id);
     pending.insert(pending.end(), inner.rbegin(), inner.rend());

@@ -48,6 +48,7 @@ Graph::Graph(const Budget& budget) : budget_(budget) {
 
 NodeId Graph::append(const Node& node) {
   nodes_.push_back(node);
+  users_.emplace_back();
   if (nodes_.size() % 4096 == 0) {
     budget_.check_interrupt();
     if (nodes_.size() * bytes_per_node > budget_.memory_bytes) budget_.exceed_memory("the model's formula");
@@ -169,14 +170,25 @@ NodeId Graph::make(Op op, std::span<const NodeId> operands, std::uint32_t detail
   const bool is_estimate = op == Op::gather && traits != 0 && tables_[detail]->size() == 1;
   if (const std::optional<NodeId> simpler = is_estimate ? std::nullopt : simplify(op, operands, detail))
     return *simpler;
-  std::uint64_t hash = hash_mix(index_of(op), detail);
-  for (const NodeId operand : operands) hash = hash_mix(hash, index_of(operand));
-  const auto fresh = static_cast<std::uint32_t>(nodes_.size());
-  const std::uint32_t found = shared_.find_or_add(hash, fresh, [&](std::uint32_t other) {
+  const auto is_equal = [&](std::uint32_t other) {
     return nodes_[other].op == op && nodes_[other].detail == detail &&
            std::ranges::equal(this->operands(make_id<NodeId>(other)), operands);
-  });
-  if (found != fresh) return make_id<NodeId>(found);
+  };
+  constexpr std::size_t longest_list = 6;
+  const auto fresh = static_cast<std::uint32_t>(nodes_.size());
+  std::uint32_t* link = operands.empty() ? nullptr : &users_[index_of(std::ranges::max(operands))].first;
+  for (std::size_t length = 1; link != nullptr && *link != 0; ++length) {
+    if (is_equal(*link)) return make_id<NodeId>(*link);
+    link = length < longest_list ? &users_[*link].next : nullptr;
+  }
+  if (link != nullptr) {
+    *link = fresh;
+  } else {
+    std::uint64_t hash = hash_mix(index_of(op), detail);
+    for (const NodeId operand : operands) hash = hash_mix(hash, index_of(operand));
+    if (const std::uint32_t found = shared_.find_or_add(hash, fresh, is_equal); found != fresh)
+      return make_id<NodeId>(found);
+  }
 
   Node node{op,
             traits,

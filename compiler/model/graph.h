@@ -15,6 +15,7 @@
 #include "compiler/model/operation.h"
 #include "compiler/support/budget.h"
 #include "compiler/support/intern_table.h"
+#include "compiler/support/large_vector.h"
 #include "compiler/syntax/diagnostic.h"
 
 namespace rel::model {
@@ -204,8 +205,15 @@ class Graph {
   std::uint32_t unite(std::uint32_t a, std::uint32_t b);
 
   const Budget& budget_;
-  std::vector<Node> nodes_;
-  Nodes operands_;
+  LargeVector<Node> nodes_;
+  LargeVector<NodeId> operands_;
+  // An equal node has the same newest operand, which is close by in memory. So the first few nodes that a
+  // node is the newest operand of form a list, and only the others go into the hash table. 0 ends a list.
+  struct Users {
+    std::uint32_t first = 0;
+    std::uint32_t next = 0;  // in the list that this node is in
+  };
+  LargeVector<Users> users_;
   std::vector<double> constants_;
   InternTable shared_;
   std::map<Nodes, std::uint32_t> variable_set_ids_;

@@ -175,7 +175,7 @@ struct Tail {
     REL_EACH tails[i] *= if_equal(is_left[i], 1, points.factor[i], -points.factor[i]);
     return tails;
   }
-  static bool fits(double x, double /*constant*/) { return x >= 0; }
+  static bool fits(double /*a*/, double x, double /*constant*/) { return x >= 0; }
   static double otherwise(double a, double x, double /*constant*/, double split) {
     return x < split ? gamma_below(a, x) : -gamma_above(a, x);
   }
@@ -195,7 +195,7 @@ struct Density {
     }
     return densities;
   }
-  static bool fits(double x, double /*constant*/) { return x > 1e-300; }
+  static bool fits(double /*a*/, double x, double /*constant*/) { return x > 1e-300; }
   static double otherwise(double a, double x, double /*constant*/, double /*unused*/) {
     return gamma_density(a, x);
   }
@@ -216,7 +216,7 @@ struct ShapeSlope {
     }
     return slopes;
   }
-  static bool fits(double x, double /*constant*/) { return x > 0; }
+  static bool fits(double /*a*/, double x, double /*constant*/) { return x > 0; }
   static double otherwise(double a, double x, double /*constant*/, double /*digamma*/) {
     return gamma_shape_slope(a, x);
   }
@@ -260,7 +260,8 @@ struct Quantile {
     }
     return x;
   }
-  static bool fits(double p, double q) { return p > 0 && q > 0; }
+  // A small shape's 1 - P has too few digits for the derivative of a convolution.
+  static bool fits(double a, double p, double q) { return p > 0 && q > 0 && (a >= 0.25 || q >= 0.25); }
   static double otherwise(double a, double p, double q, double /*constant*/) {
     return gamma_quantile(a, p, q);
   }
@@ -282,7 +283,7 @@ void in_packs(const std::array<const double*, 4>& columns, double* results, std:
     }
     const Pack<N> found = Function::template usual<N>(x[0], x[1], x[2], x[3]);
     for (std::size_t i = 0; i < size; ++i) {
-      results[first + i] = is_usual(x[0][i]) && Function::fits(x[1][i], x[2][i])
+      results[first + i] = is_usual(x[0][i]) && Function::fits(x[0][i], x[1][i], x[2][i])
                                ? found[i]
                                : Function::otherwise(x[0][i], x[1][i], x[2][i], x[3][i]);
     }

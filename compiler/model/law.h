@@ -1,6 +1,7 @@
 // Failure laws. Each family is defined once, in law.cpp: its checks, kernel, derivatives and help follow.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <optional>
 #include <span>
@@ -10,6 +11,7 @@
 
 #include "compiler/model/measure.h"
 #include "compiler/model/survival.h"
+#include "compiler/support/id_map.h"
 
 namespace rel::model {
 
@@ -139,7 +141,8 @@ class PropertyCache {
 
  private:
   Graph& graph_;
-  std::unordered_map<NodeId, LawProperties> done_;
+  std::deque<LawProperties> found_;  // laws with the same flags and no points share one
+  IdMap<NodeId, const LawProperties*> done_;
 };
 inline LawProperties properties_of(Graph& graph, NodeId law) { return PropertyCache(graph).of(law); }
 

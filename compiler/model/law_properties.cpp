@@ -1,5 +1,6 @@
 // What can be told about a law from its form.
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 #include "compiler/model/law.h"
@@ -7,8 +8,23 @@
 
 namespace rel::model {
 
+namespace {
+
+bool are_plain_and_alike(const LawProperties& a, const LawProperties& b) {
+  const auto flags = [](const LawProperties& own) {
+    return std::array{own.reaches_below_zero, own.has_pole, own.is_process,      own.is_repaired,
+                      own.has_crew,           own.has_jump, own.may_fail_at_once};
+  };
+  const auto is_plain = [](const LawProperties& own) {
+    return own.kinks.empty() && own.tests.empty() && own.clusters.empty();
+  };
+  return is_plain(a) && is_plain(b) && flags(a) == flags(b);
+}
+
+}  // namespace
+
 const LawProperties& PropertyCache::of(NodeId law) {
-  if (const auto found = done_.find(law); found != done_.end()) return found->second;
+  if (const LawProperties* const* known = done_.find(law)) return **known;
   const LawView view{graph_, graph_.copy_operands(law), {}, {}};
   LawProperties found;
   found.is_process = found.is_repaired = graph_[law].op == Op::chain;
@@ -36,7 +52,10 @@ const LawProperties& PropertyCache::of(NodeId law) {
   }
   if (graph_[law].op == Op::law && family_of(graph_, law).properties != nullptr)
     family_of(graph_, law).properties(view, found);
-  return done_[law] = std::move(found);
+  for (const LawProperties& recent : found_ | std::views::reverse | std::views::take(4)) {
+    if (are_plain_and_alike(recent, found)) return *(done_[law] = &recent);
+  }
+  return *(done_[law] = &found_.emplace_back(std::move(found)));
 }
 
 std::vector<Term> cluster_points(Graph& graph, const LawProperties& found) {

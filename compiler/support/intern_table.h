@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "compiler/support/large_vector.h"
+
 namespace rel {
 
 class InternTable {
@@ -33,7 +35,7 @@ class InternTable {
   };
 
   void grow() {
-    std::vector<Slot> larger(slots_.empty() ? 256 : 2 * slots_.size());
+    LargeVector<Slot> larger(slots_.empty() ? 256 : 2 * slots_.size());
     const std::size_t mask = larger.size() - 1;
     for (const Slot& slot : slots_) {
       if (slot.item == vacant) continue;
@@ -44,7 +46,7 @@ class InternTable {
     slots_.swap(larger);
   }
 
-  std::vector<Slot> slots_;
+  LargeVector<Slot> slots_;
   std::size_t size_ = 0;
 };
 

@@ -33,7 +33,7 @@ std::string label(const Expr& expr) {
           [](const Field& node) { return fmt::format("field {}", node.name.text); },
           [](const Index&) { return std::string("index"); },
           [](const List&) { return std::string("list"); },
-          [](const Comprehension& node) { return fmt::format("for {}", node.variable.text); },
+          [](const Comprehension& node) { return fmt::format("for {}", node.variable->text); },
           [](const Lambda& node) { return "function" + names_of(node.parameters); },
           [](const Conditional&) { return std::string("if"); },
           [](const With&) { return std::string("with"); },

@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "compiler/support/rare.h"
 #include "compiler/syntax/source.h"
 
 namespace rel::syntax {
@@ -27,8 +28,9 @@ struct UnitFactor {
 
 // Extended precision lets `500 FIT` round once, to the double nearest 5e-7.
 struct Literal {
-  long double value = 0;
-  std::optional<UnitFactor> unit;
+  using Extended [[gnu::aligned(8)]] = long double;  // keeps an Expr small
+  Extended value = 0;
+  Rare<UnitFactor> unit;
 };
 
 struct Text {
@@ -108,7 +110,7 @@ struct List {
 
 struct Comprehension {
   const Expr* element;
-  Name variable;
+  Rare<Name> variable;  // never absent
   const Expr* source;
   const Expr* filter;  // may be null
 };
@@ -136,20 +138,20 @@ struct With {
 
 struct As {
   const Expr* value;
-  std::vector<UnitFactor> unit;
+  RareList<UnitFactor> unit;
   Span unit_span;
 };
 
 struct Sweep {
-  std::vector<Named> columns;
+  RareList<Named> columns;
   std::vector<Named> axes;
 };
 
 struct Expr {
   using Node = std::variant<Literal, Text, Boolean, Name, Unary, Operation, Call, Field, Index, List,
                             Comprehension, Lambda, Conditional, With, As, Sweep>;
-  Node node;
   Span span;
+  [[no_unique_address]] Node node;
   bool parenthesised = false;
 
   template <class Kind>
@@ -197,19 +199,19 @@ constexpr bool names_structure(StatementKind kind) {
 // `component a, b : LAW` becomes one statement for each name, and so does `unit`.
 struct Statement {
   StatementKind kind = StatementKind::broken;
+  bool repeats = false;     // a mission
+  bool is_one_way = false;  // a link
+  bool are_up = false;      // the states
   Span span;
   Name name;
-  const Expr* value = nullptr;          // a function's is a Lambda; an imported file's is its path
-  const Expr* spread = nullptr;         // the law after `~`
-  Named extent;                         // of an array: `[value]` or `[name in value]`
-  std::vector<Named> attributes;        // of a component or unit
-  std::vector<Named> parameters;        // of an assembly
-  std::vector<Replacement> conditions;  // of a phase, `requires` among them
-  bool repeats = false;                 // a mission
-  std::vector<const Expr*> places;      // the two ends of a link, or some states
-  bool is_one_way = false;              // a link
-  bool are_up = false;                  // the states
-  std::vector<Statement> members;
+  const Expr* value = nullptr;       // a function's is a Lambda; an imported file's is its path
+  const Expr* spread = nullptr;      // the law after `~`
+  Named extent;                      // of an array: `[value]` or `[name in value]`
+  RareList<Named> attributes;        // of a component or unit
+  RareList<Named> parameters;        // of an assembly
+  RareList<Replacement> conditions;  // of a phase, `requires` among them
+  RareList<const Expr*> places;      // the two ends of a link, or some states
+  RareList<Statement> members;
   std::string_view description;  // of one that was read from XML
 };
 

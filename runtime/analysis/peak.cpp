@@ -104,7 +104,11 @@ class Peak final : public jit::Solver {
       if (known[i].first > near_best && known[i].first >= higher && known[i].first > lower * (1 + 1e-11))
         best = std::max(best, polish(known[left].second, known[right].second, known[i]));
     }
-    return is_unbounded(known.back().second, best.first) ? infinity : best.second;
+    if (is_unbounded(known.back().second, best.first)) return infinity;
+    // On a plateau the earliest point is taken, since R may be too small for a derivative at the others.
+    const auto first = std::ranges::find_if(
+        known, [&](const auto& own) { return own.second > 0 && own.first >= best.first * (1 - 1e-12); });
+    return first != known.end() ? std::min(first->second, best.second) : best.second;
   }
 
   // Judges by the hazard's power of t at the last points that it has.

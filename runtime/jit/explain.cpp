@@ -25,7 +25,7 @@ std::vector<double> Kernel::trace(const Batch& batch, std::size_t point) const {
   return values;
 }
 
-// Returns the instruction that undefined a routine, or throws the routine's own failure.
+// Returns the instruction whose NaN reached a routine, or throws the routine's own failure.
 std::uint32_t Kernel::blame_routine(std::uint32_t call, const std::vector<double>& values) const {
   for (const std::uint32_t argument : program_.calls[call].arguments) {
     if (std::isnan(values[argument])) return argument;

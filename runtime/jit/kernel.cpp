@@ -63,7 +63,9 @@ void Kernel::anticipate(double points) const {
   }
   if (!code_ || code_->ready != nullptr) return;
   const double work = points * static_cast<double>(code_size(program_));
-  if (code_->work.fetch_add(work) + work >= resources_.engine->tuning.work_worth_compiling)
+  // Beyond a fixed cost, compiling takes as long as interpreting a thousand points does.
+  const double effort = 1 + static_cast<double>(code_size(program_)) / 30'000;
+  if (code_->work.fetch_add(work) + work >= effort * resources_.engine->tuning.work_worth_compiling)
     resources_.engine->compile(*code_, program_);
 }
 

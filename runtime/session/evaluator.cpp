@@ -38,7 +38,7 @@ jit::Constants Evaluator::constants(Nodes lowered) {
   for (const auto& [node, value] : extraction.results) extraction.program.outputs.push_back(value);
   std::vector<double> uniforms;
   for (const NodeId node : extraction.uniforms)
-    uniforms.push_back(known_.contains(node) ? known_.at(node) : graph.constant_value(node).value_or(0));
+    uniforms.push_back(known_.contains(node) ? *known_.find(node) : graph.constant_value(node).value_or(0));
   const Stopwatch watch(kernels_.engine->timings, Stage::run);
   jit::Constants computed(std::move(extraction.program), std::move(uniforms), kernels_);
   for (std::size_t i = 0; i < extraction.results.size(); ++i) {

@@ -97,7 +97,7 @@ bool binds(const Expr& expr, std::string_view name) {
   if (const auto* lambda = expr.as<syntax::Lambda>()) return is_among(lambda->parameters);
   if (const auto* sweep = expr.as<syntax::Sweep>()) return is_among(sweep->axes);
   return expr.as<syntax::Comprehension>() != nullptr &&
-         expr.as<syntax::Comprehension>()->variable.text == name;
+         expr.as<syntax::Comprehension>()->variable->text == name;
 }
 
 std::string quoted_path(const std::string& path) {

@@ -64,6 +64,48 @@ BENCHMARK_CAPTURE(tenfold, rows_by_name, "let t = read(\"parts.csv\")\nsum([t[p]
     ->Arg(200'000)
     ->Apply(in_turns);
 
+// The baseline is another build of the command, which REL_BENCH_RELEASE names.
+void against_release(benchmark::State& state, std::string (*model)()) {
+  const char* release = std::getenv("REL_BENCH_RELEASE");  // NOLINT(concurrency-mt-unsafe): nothing sets it
+  if (release == nullptr) {
+    state.SkipWithError("set REL_BENCH_RELEASE to the rel command to compare with");
+    return;
+  }
+  const test::Folder folder;
+  folder.write("model.rel", model());
+  const std::vector<std::string> ours{REL_COMMAND, "model.rel"};
+  const std::vector<std::string> theirs{release, "model.rel"};
+  const Race result = race(
+      state, [&] { run(state, folder, ours); }, [&] { run(state, folder, theirs); });
+  const double megabytes = peak_megabytes(folder, ours);
+  state.counters = {{"times_time", 1 / result.speedup},
+                    {"MB", megabytes},
+                    {"times_memory", megabytes / peak_megabytes(folder, theirs)}};
+}
+
+std::string declared_pairs() {
+  return lines("component a{0} : exponential(400.{0} FIT)\ncomponent b{0} : exponential(600.{0} FIT)\n",
+               25'000) +
+         "system s = " + lines("(a{0} | b{0}) & ", 25'000) + "(a1 | b1)\nR(s, 1 yr)";
+}
+std::string unequal_vote() {
+  return "component x[i in 1..1000] : exponential((1 + i / 1000) * 600 FIT)\nmttf(atleast(500, x))";
+}
+std::string weibull_pairs() {
+  return "component x[i in 1..1e5] : weibull(1.5 + i / 1e5, (1 + i / 1e5) * 1e6 h)\n"
+         "mttf(all([x[2 * i - 1] | x[2 * i] for i in 1..5e4]))";
+}
+std::string repaired_pairs() {
+  return "component x[i in 1..1e5] : exponential((1 + i / 5e4) * 500 FIT), mttr = 8 h\n"
+         "system s = all([x[2 * i - 1] | x[2 * i] for i in 1..5e4])\nR(s, 1 "
+         "yr)\nunavailability(s)\nfrequency(s)";
+}
+
+BENCHMARK_CAPTURE(against_release, declared_pairs, declared_pairs)->Apply(in_turns)->Iterations(5);
+BENCHMARK_CAPTURE(against_release, unequal_vote, unequal_vote)->Apply(in_turns)->Iterations(5);
+BENCHMARK_CAPTURE(against_release, weibull_pairs, weibull_pairs)->Apply(in_turns)->Iterations(3);
+BENCHMARK_CAPTURE(against_release, repaired_pairs, repaired_pairs)->Apply(in_turns)->Iterations(1);
+
 // The baseline is a run that does nothing.
 void refusal(benchmark::State& state, const std::string& model) {
   const test::Folder folder;

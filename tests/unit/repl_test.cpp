@@ -175,7 +175,7 @@ TEST(Repl, WorksAtATerminal) {
     ASSERT_TRUE(terminal.says("compon\t a : exponen\t(λ\t)\r", "\n"));
     ASSERT_TRUE(terminal.says("mttf\t(\r", " ... "));
     ASSERT_TRUE(terminal.answers("a) + 30 minu\ts\r", "= 1.5 h"));
-    ASSERT_TRUE(terminal.says("test_int\t", "test_interval"));
+    ASSERT_TRUE(terminal.says("test_int\t", "erval"));
     ASSERT_TRUE(terminal.answers("\x03", "\n"));
     ASSERT_TRUE(terminal.says("log\t", "rel> log"));
     ASSERT_TRUE(terminal.answers("\x03", "\n"));

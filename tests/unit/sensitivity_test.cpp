@@ -89,9 +89,9 @@ TEST(Derivatives, AgreeWithPreciseDifferencesForEveryLaw) {
         };
         EXPECT_THAT(ask(fmt::format("pdf(law, {})", t)), near(difference(density, x0, 1e-12), 1e-10));
       }
-      const Precise median = probe.number("quantile(law, 0.5)");
-      EXPECT_THAT(ask("quantile(law, 0.5)"), near(-difference([&](P x) { return failed(x, median); }, x0) /
-                                                      difference([&](P t) { return failed(x0, t); }, median),
+      const Precise life = probe.number("quantile(law, 0.6)");
+      EXPECT_THAT(ask("quantile(law, 0.6)"), near(-difference([&](P x) { return failed(x, life); }, x0) /
+                                                      difference([&](P t) { return failed(x0, t); }, life),
                                                   1e-9));
       if (!reference.mean) continue;
       EXPECT_THAT(

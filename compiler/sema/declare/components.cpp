@@ -136,7 +136,9 @@ ComponentId identity_of(DeclareContext& context, Declared declared, std::size_t 
 
 Design design_of(DeclareContext& context, const Operand& law, const std::vector<syntax::Named>& attributes,
                  const Scope& scope) {
-  Design design{expect_life_law(context, "a component", law), read_repair(context, attributes, scope)};
+  Design design{expect_life_law(context, "a component", law)};
+  if (std::optional<Repair> repair = read_repair(context, attributes, scope))
+    design.repair = std::make_shared<const Repair>(std::move(*repair));
   if (design.repair) check_repair(context, design.law, *design.repair);
   return design;
 }
@@ -209,9 +211,9 @@ std::optional<Repair> repair_of(DeclareContext& context, ComponentId component) 
     component = member_in_service(context, event->second);
   if (is_held_fixed(context, component)) return {};
   const Statement& statement = *context.components[index_of(component)].declared.statement;
-  return statement.attributes.empty() && statement.members.empty()
-             ? std::nullopt
-             : declared_design(context, component).repair;
+  if (statement.attributes.empty() && statement.members.empty()) return {};
+  const std::shared_ptr<const Repair>& repair = declared_design(context, component).repair;
+  return repair ? std::optional(*repair) : std::nullopt;
 }
 
 std::vector<Block> members_of(DeclareContext& context, Declared declared) {

@@ -42,7 +42,7 @@ struct Repair {
 // A component's law, and how it is mended if it is.
 struct Design {
   Law law;
-  std::optional<Repair> repair = std::nullopt;
+  std::shared_ptr<const Repair> repair = nullptr;
 };
 
 // What the components come to in one world.

@@ -25,15 +25,15 @@ class MissionBuilder {
 
   Mission build() {
     sort_members();
-    Mission mission{{}, statement_.repeats, {}, {}};
+    const auto timetable = std::make_shared<std::vector<Mission::Phase>>();
+    Mission mission{{}, statement_.repeats, timetable};
     model::Nodes operands;
     for (const Statement* phase : phases_) {
       const Number duration = duration_of(*phase);
       operands.push_back(duration.node);
-      mission.phases.push_back(phase->name.text);
-      mission.ends.push_back(context_.number(
-          (mission.ends.empty() ? 0 : context_.term(mission.ends.back())) + context_.term(duration),
-          duration.dimension));
+      const Term start = timetable->empty() ? 0 : context_.term(timetable->back().end);
+      timetable->push_back(
+          {phase->name.text, context_.number(start + context_.term(duration), duration.dimension)});
       add_conditions(*phase);
     }
     if (default_ != nullptr && !uses_default_)

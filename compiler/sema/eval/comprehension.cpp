@@ -26,7 +26,7 @@ std::optional<Value> as_formula(EvalContext& context, const syntax::Comprehensio
                          {syntax::Severity::error, loop.source->span, "this list cannot vary here"});
       return element_at(context, *again, context.term(variable));
     };
-    const Scope inner = with_local(context, scope, loop.variable.text,
+    const Scope inner = with_local(context, scope, loop.variable->text,
                                    element_at(context, source, context.term(variable)), recompute);
     NodeId position = graph.position();
     std::size_t size = source.size;
@@ -74,7 +74,7 @@ Value evaluate_comprehension(EvalContext& context, const syntax::Comprehension& 
         fail(again.span, "an override inside the loop changes the length of its list");
       return element_of(context, again.value, position);
     };
-    const Scope inner = with_local(context, scope, loop.variable.text,
+    const Scope inner = with_local(context, scope, loop.variable->text,
                                    element_of(context, source.value, position), recompute);
     if (loop.filter != nullptr) {
       const Number keeps = expect_truth(context, "a filter", evaluate_operand(context, *loop.filter, inner));

@@ -128,7 +128,7 @@ class Resolver {
 
   void check_node(const Expr& /*expr*/, const syntax::Comprehension& loop) {
     check(loop.source);
-    locals_.push_back(loop.variable.text);
+    locals_.push_back(loop.variable->text);
     check(loop.element);
     check(loop.filter);
   }

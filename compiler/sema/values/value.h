@@ -111,8 +111,12 @@ struct Crew {
 struct Mission {
   Law law;
   bool repeats;
-  std::vector<std::string_view> phases;
-  std::vector<Number> ends;
+  struct Phase {
+    std::string_view name;
+    Number end;
+  };
+  const std::vector<Phase>& phases() const { return *timetable; }
+  std::shared_ptr<const std::vector<Phase>> timetable;
 };
 
 struct NetworkGraph;

@@ -199,7 +199,7 @@ model::Picture outline_of(Context& context, const Operand& subject) {
     pending.clear();
     for (std::size_t phase = 0; phase < roots.size(); ++phase) {
       root.members[phase] = {Kind::all,
-                             "phase " + std::string(mission->phases[phase]),
+                             "phase " + std::string(mission->phases()[phase].name),
                              {},
                              1,
                              1,

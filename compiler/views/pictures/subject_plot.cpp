@@ -36,7 +36,7 @@ std::vector<Shown> subjects_of(const Invocation& call) {
     Shown& shown =
         found.emplace_back(Shown{std::move(name), operand, expect_subject(context, "plot", operand)});
     if (const auto* mission = operand.value.as<Mission>(); mission != nullptr && !mission->repeats)
-      shown.end = force(context, mission->ends.back(), operand.span, "a plot");
+      shown.end = force(context, mission->phases().back().end, operand.span, "a plot");
   };
   for (std::size_t position = 0; position < call.arguments.size();
        position = std::max<std::size_t>(position + 1, PlotCall::further_subjects)) {
@@ -146,12 +146,13 @@ std::vector<Shown> without_aliasing(PlotCall& plot, const std::vector<Shown>& al
   std::vector<Shown> curves;
   for (const Shown& shown : all) {
     const auto* mission = shown.operand.value.as<Mission>();
-    const double cycle = mission != nullptr && mission->repeats ? value(mission->ends.back()) : infinity;
+    const double cycle =
+        mission != nullptr && mission->repeats ? value(mission->phases().back().end) : infinity;
     double start = 0;
-    for (std::size_t phase = 0; is_fast(cycle) && phase < mission->phases.size(); ++phase) {
-      const double end = value(mission->ends[phase]);
-      curves.push_back({fmt::format("{}, in mid {}", shown.name, mission->phases[phase]), shown.operand,
-                        shown.subject, infinity, cycle, (start + end) / 2});
+    for (std::size_t phase = 0; is_fast(cycle) && phase < mission->phases().size(); ++phase) {
+      const double end = value(mission->phases()[phase].end);
+      curves.push_back({fmt::format("{}, in mid {}", shown.name, mission->phases()[phase].name),
+                        shown.operand, shown.subject, infinity, cycle, (start + end) / 2});
       start = end;
     }
     if (!is_fast(cycle)) curves.push_back(shown);

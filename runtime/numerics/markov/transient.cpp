@@ -85,7 +85,11 @@ void Powers<Scalar>::apply(std::vector<Scalar>& chances, double count) {
 
 template <class Scalar>
 void Propagator<Scalar>::by_steps(std::vector<Scalar>& chances, Scalar time) {
-  const StepCounts<Scalar> counts(time * steps_.pace);
+  // Every state is reached within as many steps as there are states. If the mean is below 0.5, 20 further
+  // steps
+  // change its chance by less than 1e-24 of itself.
+  const StepCounts<Scalar> counts(time * steps_.pace,
+                                  std::real(time) * steps_.pace < 0.5 ? chances.size() + 20 : SIZE_MAX);
   std::vector<Scalar> now = std::exchange(chances, std::vector<Scalar>(chances.size()));
   for (std::size_t step = 0; step < counts.first + counts.chances.size(); ++step) {
     if (step % 256 == 255) budget_->check_interrupt();

@@ -13,7 +13,7 @@ class Maker {
   Maker(File& file, Span span) : file_(file), span_(span) {}
 
   [[nodiscard]] const Expr* make(Expr::Node node) const {
-    return &file_.expressions.emplace_back(Expr{std::move(node), span_});
+    return &file_.expressions.emplace_back(Expr{span_, std::move(node)});
   }
   [[nodiscard]] Name word(std::string_view text) const { return {text, span_}; }
   [[nodiscard]] const Expr* name(std::string_view text) const { return make(word(text)); }

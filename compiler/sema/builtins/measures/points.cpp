@@ -14,7 +14,7 @@ Number within(const Invocation& call, const Mission& mission, const Number& poin
   if (position == 2)
     reach.node = (context.term(point) + context.term(point_on(call, mission.law, 1, true))).in(context.graph);
   const Term end = mission.repeats ? std::numeric_limits<double>::max()
-                                   : context.term(mission.ends.back()) * (1 + model::time_tolerance);
+                                   : context.term(mission.phases().back().end) * (1 + model::time_tolerance);
   const auto accept = [&](Term good, Term bad) { return if_less_equal(context.term(reach), end, good, bad); };
   const Term checked = context.term(
       guard(context, reach, accept, call[position].span,
@@ -44,7 +44,7 @@ Number point_on(const Invocation& call, const Law& law, std::size_t position, bo
   Context& context = call.context;
   const auto* mission = call[0].value.as<Mission>();
   if (!call.has(position)) {
-    if (mission != nullptr && !mission->repeats) return mission->ends.back();
+    if (mission != nullptr && !mission->repeats) return mission->phases().back().end;
     if (!law.axis) return context.number(0, DimensionId::time);
     fail(call.span,
          fmt::format("{} needs {}, since {} changes with it", call.name(),

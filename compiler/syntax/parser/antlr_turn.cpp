@@ -1,4 +1,4 @@
-#include "compiler/syntax/antlr_turn.h"
+#include "compiler/syntax/parser/antlr_turn.h"
 
 #include <condition_variable>
 #include <mutex>

@@ -1,4 +1,4 @@
-#include "compiler/syntax/syntax_error.h"
+#include "compiler/syntax/parser/syntax_error.h"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include <cctype>
 #include <optional>
 
-#include "compiler/syntax/statement_reader.h"
+#include "compiler/syntax/parser/statement_reader.h"
 
 namespace rel::syntax {
 namespace {

@@ -7,9 +7,10 @@
 
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
-#include "compiler/syntax/statement_reader.h"
-#include "compiler/syntax/syntax_error.h"
-#include "compiler/syntax/tree_builder.h"
+#include "compiler/syntax/parser/statement_parser.h"
+#include "compiler/syntax/parser/statement_reader.h"
+#include "compiler/syntax/parser/syntax_error.h"
+#include "compiler/syntax/parser/tree_builder.h"
 
 namespace rel::syntax {
 namespace {
@@ -18,75 +19,6 @@ using Lexer = grammar::RelLexer;
 
 // Enough for the deepest nesting allowed, also in a sanitised build.
 constexpr std::size_t parser_stack_bytes = std::size_t{64} << 20U;
-
-class SteppingTokenStream final : public antlr4::CommonTokenStream {
- public:
-  SteppingTokenStream(antlr4::TokenSource& tokens, AntlrTurn& turn)
-      : CommonTokenStream(&tokens), turn_(turn) {}
-
-  void consume() override {
-    turn_.step();
-    CommonTokenStream::consume();
-  }
-
- private:
-  AntlrTurn& turn_;
-};
-
-struct Mismatch : std::exception {
-  explicit Mismatch(std::size_t position) : at(position) {}
-  std::size_t at;
-};
-
-// Stops at the first token that does not fit.
-class StopAtError final : public antlr4::DefaultErrorStrategy {
- public:
-  void reportError(antlr4::Parser* /*parser*/, const antlr4::RecognitionException& error) override {
-    throw Mismatch(error.getOffendingToken()->getTokenIndex());
-  }
-  antlr4::Token* recoverInline(antlr4::Parser* parser) override {
-    throw Mismatch(parser->getCurrentToken()->getTokenIndex());
-  }
-  void sync(antlr4::Parser* /*parser*/) override {}
-};
-
-// Counts the nesting that has no brackets, such as `if ... else if ...` and `2^2^2`.
-class BoundedParser final : public grammar::RelParser {
- public:
-  explicit BoundedParser(const Source& source) : RelParser(nullptr), source_(source) {
-    removeErrorListeners();
-    setErrorHandler(std::make_shared<StopAtError>());
-    getInterpreter<antlr4::atn::ParserATNSimulator>()->setPredictionMode(antlr4::atn::PredictionMode::SLL);
-  }
-
-  void enterRule(antlr4::ParserRuleContext* context, std::size_t state, std::size_t rule) override {
-    while (!path_.empty() && path_.back().context != context->parent) path_.pop_back();
-    const std::size_t outer = path_.empty() ? 0 : path_.back().depth;
-    const bool recurs =
-        rule == RuleExpression || (!path_.empty() && path_.back().context->getRuleIndex() == rule);
-    path_.push_back({context, outer + (recurs ? 1 : 0)});
-    if (path_.back().depth > limits::nesting + 1) {
-      fail_at_limit(span_of(source_, *getCurrentToken()),
-                    fmt::format("nesting is limited to {} levels", limits::nesting),
-                    "give the inner parts names with let or block");
-    }
-    RelParser::enterRule(context, state, rule);
-  }
-
-  BoundedParser& start(antlr4::TokenStream& tokens) {
-    setTokenStream(&tokens);
-    path_.clear();
-    return *this;
-  }
-
- private:
-  struct Level {
-    const antlr4::ParserRuleContext* context;
-    std::size_t depth;
-  };
-  const Source& source_;
-  std::vector<Level> path_;
-};
 
 // The names that a statement with a syntax error would have declared.
 void add_broken_names(const std::vector<Lexeme>& tokens, std::vector<Statement>& out) {
@@ -111,7 +43,7 @@ void add_broken_names(const std::vector<Lexeme>& tokens, std::vector<Statement>&
 void join_last_two(std::vector<Statement>& statements) {
   Statement& whole = statements[statements.size() - 2];
   whole.span.end = statements.back().span.end;
-  std::ranges::move(statements.back().members, std::back_inserter(whole.members));
+  std::ranges::move(statements.back().members.edit(), std::back_inserter(whole.members.edit()));
   statements.pop_back();
 }
 
@@ -139,45 +71,49 @@ void parse_statements(File& file, Diagnostics& diagnostics, const Budget& budget
   const Source& source = *file.source;
   AntlrTurn turn(budget);
   StatementReader reader(source, turn);
-  BoundedParser parser(source);
+  StatementParser parser(file, turn, content);
   bool goes_on = false;
   for (StatementTokens next = reader.next(); !next.tokens.empty() && !diagnostics.is_full();
        next = reader.next()) {
     const bool is_sequel = std::exchange(goes_on, next.goes_on);
     if (is_sequel && file.statements.back().kind == StatementKind::broken) continue;
-    std::vector<Lexeme> lexemes;
-    lexemes.reserve(next.tokens.size());
-    for (const auto& token : next.tokens) lexemes.push_back({token->getType(), span_of(source, *token)});
+    const std::size_t length = next.tokens.size();
+    next.tokens.emplace_back(antlr4::Token::EOF, next.tokens.back().end, next.tokens.back().end);
+    const auto lexemes = [&] {
+      std::vector<Lexeme> all;
+      for (const Token& token : std::span(next.tokens).first(length))
+        all.push_back({token.getType(), span_of(source, token)});
+      return all;
+    };
     try {
       if (next.problem) throw Failure(*next.problem);
-      antlr4::ListTokenSource list(std::move(next.tokens));
-      SteppingTokenStream stream(list, turn);
+      RuleNode* const whole = parser.parse(next.tokens);
       // A long statement is built out of turn. Only then may the host be asked whether to stop.
       const auto add = [&](auto* tree) {
-        if (lexemes.size() < AntlrTurn::steps_in_turn) {
+        if (length < AntlrTurn::steps_in_turn) {
           TreeBuilder(file, {}).add(tree, file.statements);
         } else {
           turn.pause([&] { TreeBuilder(file, budget).add(tree, file.statements); });
         }
       };
       if (content == Content::settings) {
-        add(parser.start(stream).wholeSetting()->replacement());
+        add(static_cast<grammar::RelParser::WholeSettingContext*>(whole)->replacement());
       } else {
-        add(parser.start(stream).wholeStatement()->statement());
+        add(static_cast<grammar::RelParser::WholeStatementContext*>(whole)->statement());
       }
       if (is_sequel) join_last_two(file.statements);
       continue;
     } catch (const Mismatch& mismatch) {
-      Diagnostic problem = explain_syntax_error(lexemes, mismatch.at);
+      Diagnostic problem = explain_syntax_error(lexemes(), mismatch.at);
       if (content == Content::settings) problem.hint = "a setting is written: lambda = 250 FIT";
       diagnostics.add(std::move(problem));
     } catch (const Failure& failure) {
       diagnostics.add(failure.diagnostic);
     }
     if (is_sequel) file.statements.pop_back();
-    add_broken_names(lexemes, file.statements);
+    add_broken_names(lexemes(), file.statements);
     if (goes_on && (file.statements.empty() || file.statements.back().kind != StatementKind::broken))
-      file.statements.emplace_back().span = lexemes[0].span;
+      file.statements.emplace_back().span = span_of(source, next.tokens[0]);
   }
 }
 

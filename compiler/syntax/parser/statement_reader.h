@@ -7,11 +7,11 @@
 
 #include "RelLexer.h"
 #include "compiler/syntax/diagnostic.h"
-#include "compiler/syntax/utf8_stream.h"
+#include "compiler/syntax/parser/scanner.h"
 
 namespace rel::syntax {
 
-using Tokens = std::vector<std::unique_ptr<antlr4::Token>>;
+using Tokens = std::vector<Token>;
 
 struct StatementTokens {
   Tokens tokens;
@@ -35,7 +35,7 @@ class StatementReader {
   StatementTokens next();
 
  private:
-  std::unique_ptr<antlr4::Token> advance();
+  Token advance();
   void skip_to_end();
   [[nodiscard]] bool line_continues(const Tokens& tokens) const;
   [[nodiscard]] bool next_line_declares() const;
@@ -44,13 +44,12 @@ class StatementReader {
   void check_leading_minus(StatementTokens& statement) const;
 
   const Source& source_;
-  Utf8Stream stream_;
-  grammar::RelLexer lexer_;
-  std::unique_ptr<antlr4::Token> ahead_;
-  std::unique_ptr<antlr4::Token> beyond_;
-  std::vector<const antlr4::Token*> open_brackets_;
-  std::size_t graph_depth_ = 0;  // of the brace that opens a network or chain, inside one
-  Tokens head_;                  // of a statement that goes on
+  Scanner scanner_;
+  Token ahead_;
+  Token beyond_;
+  std::vector<std::size_t> open_brackets_;  // their types
+  std::size_t graph_depth_ = 0;             // of the brace that opens a network or chain, inside one
+  Tokens head_;                             // of a statement that goes on
   bool at_first_statement_ = true;
   bool after_line_end_ = false;
 };

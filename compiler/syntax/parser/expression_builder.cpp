@@ -5,9 +5,11 @@
 #include <limits>
 
 #include "compiler/support/index.h"
+#include "compiler/support/stack.h"
 #include "compiler/syntax/encoding.h"
-#include "compiler/syntax/statement_reader.h"
-#include "compiler/syntax/tree_builder.h"
+#include "compiler/syntax/parser/statement_reader.h"
+#include "compiler/syntax/parser/syntax_error.h"
+#include "compiler/syntax/parser/tree_builder.h"
 
 namespace rel::syntax {
 namespace {
@@ -15,21 +17,26 @@ namespace {
 using Parser = TreeBuilder::Parser;
 
 const antlr4::Token* token_at(antlr4::ParserRuleContext* context, std::size_t position) {
-  if (antlr4::tree::ParseTree* child = context->children[position]; child->children.empty()) {
-    return static_cast<antlr4::tree::TerminalNode*>(child)->getSymbol();
+  antlr4::tree::TerminalNode* terminal = as_terminal(context->children[position]);
+  return terminal != nullptr ? terminal->getSymbol() : nullptr;
+}
+
+// From the loosest to the tightest.
+enum Precedence : std::uint8_t { of_or, of_and, of_comparison, of_range, of_sum, of_product, of_operand };
+
+Precedence precedence_of(const antlr4::Token* sign) {
+  switch (sign->getType()) {
+    case Parser::OR: return of_or;
+    case Parser::AND: return of_and;
+    case Parser::COMPARE: return of_comparison;
+    case Parser::DOTS: return of_range;
+    case Parser::PLUS:
+    case Parser::MINUS: return of_sum;
+    default: return of_product;
   }
-  return nullptr;
 }
 
-// Most rules only pass one child on. ANTLR's accessors would search for it with dynamic_cast.
-template <class Context>
-Context* only_child(antlr4::ParserRuleContext* context, std::size_t rule) {
-  if (context->children.size() != 1) return nullptr;
-  auto* child = static_cast<antlr4::ParserRuleContext*>(context->children[0]);
-  return child->getRuleIndex() == rule ? static_cast<Context*>(child) : nullptr;
-}
-
-Operator operator_of(const antlr4::Token* sign) {
+Operator operator_of(const antlr4::Token* sign, Span where) {
   switch (sign->getType()) {
     case Parser::OR: return Operator::either;
     case Parser::AND: return Operator::both;
@@ -41,8 +48,25 @@ Operator operator_of(const antlr4::Token* sign) {
     default: break;
   }
   Operator op = Operator::equal;
-  while (symbol(op) != plain_signs(sign->getText())) op = make_id<Operator>(index_of(op) + 1);
+  while (symbol(op) != plain_signs(where.text())) op = make_id<Operator>(index_of(op) + 1);
   return op;
+}
+
+// Its digits and its power of ten are both exact, so one division rounds correctly.
+std::optional<long double> short_decimal(std::string_view text) {
+  if (text.size() > 18) return {};
+  std::uint64_t digits = 0;
+  std::uint64_t scale = 0;
+  for (const char letter : text) {
+    if (letter == '.') {
+      scale = 1;
+      continue;
+    }
+    if (letter < '0' || letter > '9') return {};
+    digits = 10 * digits + static_cast<std::uint64_t>(letter - '0');
+    scale *= 10;
+  }
+  return static_cast<long double>(digits) / static_cast<long double>(std::max<std::uint64_t>(scale, 1));
 }
 
 Literal* bare_literal(Expr* expr) {
@@ -84,12 +108,15 @@ Name TreeBuilder::name(const antlr4::ParserRuleContext* context) const {
   const Span where = span(context);
   std::string_view written = where.text();
   if (written.starts_with('`')) written = written.substr(1, written.size() - 2);
-  if (std::string plain = plain_name(written); plain != written)
-    written = file_.names.emplace_back(std::move(plain));
+  if (std::ranges::any_of(written, [](unsigned char byte) { return byte >= 128; })) {
+    if (std::string plain = plain_name(written); plain != written)
+      written = file_.names.emplace_back(std::move(plain));
+  }
   return {written, where};
 }
 
 long double TreeBuilder::number(const antlr4::Token* token) const {
+  if (const std::optional<long double> value = short_decimal(span(token).text())) return *value;
   const std::string digits = plain_signs(span(token).text());
   long double value = 0;
   const auto parsed = std::from_chars(digits.data(), digits.data() + digits.size(), value);
@@ -103,7 +130,7 @@ long double TreeBuilder::number(const antlr4::Token* token) const {
 
 Expr* TreeBuilder::make(Span where, Expr::Node node) {
   budget_.check_interrupt();
-  return &file_.expressions.emplace_back(Expr{std::move(node), where});
+  return &file_.expressions.emplace_back(Expr{where, std::move(node)});
 }
 
 Expr* TreeBuilder::text(const antlr4::Token* token) {
@@ -120,8 +147,7 @@ Expr* TreeBuilder::text(const antlr4::Token* token) {
 
 Expr* TreeBuilder::build(Parser::ExpressionContext* context) {
   if (context == nullptr) return nullptr;
-  if (auto* plain = only_child<Parser::ConditionalContext>(context, Parser::RuleConditional))
-    return build(plain);
+
   if (auto* conditional = context->conditional()) return apply(build(conditional), context->modifier());
   return context->lambda() != nullptr ? build(context->lambda()) : build(context->sweep());
 }
@@ -183,50 +209,43 @@ Expr* TreeBuilder::apply(Expr* value, const std::vector<Parser::ModifierContext*
 }
 
 Expr* TreeBuilder::build(Parser::ConditionalContext* context) {
-  if (auto* plain = only_child<Parser::DisjunctionContext>(context, Parser::RuleDisjunction))
-    return build(plain);
+  if (auto* plain = context->operation()) return build(plain);
   return make(span(context), Conditional{build(context->expression(0)), build(context->expression(1)),
                                          build(context->conditional())});
 }
 
-// The context's children, from `first` on, are operands with a sign between each two.
-template <class Operand>
-Expr* TreeBuilder::chain(antlr4::ParserRuleContext* context, std::size_t first) {
-  const auto operand = [&](std::size_t at) { return build(static_cast<Operand*>(context->children[at])); };
-  Expr* head = operand(first);
-  if (context->children.size() == first + 1) return head;
-  Operation links{head, {}};
-  for (std::size_t at = first + 1; at < context->children.size(); at += 2) {
-    const antlr4::Token* sign = token_at(context, at);
-    const Expr* next = operand(at + 1);
-    links.links.push_back({operator_of(sign), span(sign).end == next->span.begin, next});
+// The row's children are operands, with a sign between each two. This takes those from `next` on that are
+// joined by signs of this precedence or tighter.
+Expr* TreeBuilder::operands(antlr4::ParserRuleContext* row, std::size_t& next, unsigned precedence) {
+  if (precedence == of_operand) return build(static_cast<Parser::PowerContext*>(row->children[next++]));
+  if (const antlr4::Token* sign = precedence == of_comparison ? token_at(row, next) : nullptr) {
+    ++next;
+    const Expr* inverted = with_stack([&] { return operands(row, next, precedence); });
+    return make(span(sign).through(inverted->span), Unary{Operator::invert, inverted});
   }
-  return make(head->span.through(span(context)), std::move(links));
+  Expr* head = operands(row, next, precedence + 1);
+  Operation joined{head, {}};
+  while (next < row->children.size() && precedence_of(token_at(row, next)) == precedence) {
+    const antlr4::Token* sign = token_at(row, next++);
+    if (!joined.links.empty() && (precedence == of_comparison || precedence == of_range))
+      throw Mismatch(sign->getTokenIndex());
+    const Expr* operand = operands(row, next, precedence + 1);
+    joined.links.push_back({operator_of(sign, span(sign)), span(sign).end == operand->span.begin, operand});
+  }
+  if (joined.links.empty()) return head;
+  if (precedence == of_sum) refuse_flattened_power(joined);
+  const Span whole = head->span.through(joined.links.back().operand->span);
+  return make(whole, std::move(joined));
 }
 
-Expr* TreeBuilder::build(Parser::DisjunctionContext* context) {
-  return chain<Parser::ConjunctionContext>(context);
+Expr* TreeBuilder::build(Parser::OperationContext* context) {
+  std::size_t next = 0;
+  return operands(context, next, context->children.size() == 1 ? of_operand : of_or);
 }
-Expr* TreeBuilder::build(Parser::ConjunctionContext* context) {
-  return chain<Parser::ComparisonContext>(context);
-}
-Expr* TreeBuilder::build(Parser::RangeContext* context) { return chain<Parser::SumContext>(context); }
 
 Expr* TreeBuilder::build(Parser::SumContext* context) {
-  Expr* sum = chain<Parser::ProductContext>(context);
-  if (context->children.size() > 1) refuse_flattened_power(*sum->as<Operation>());
-  return sum;
-}
-
-Expr* TreeBuilder::build(Parser::ProductContext* context) { return chain<Parser::PowerContext>(context); }
-
-Expr* TreeBuilder::build(Parser::ComparisonContext* context) {
-  std::size_t signs = 0;
-  while (token_at(context, signs) != nullptr) ++signs;
-  Expr* value = chain<Parser::RangeContext>(context, signs);
-  while (signs-- > 0)
-    value = make(span(token_at(context, signs)).through(value->span), Unary{Operator::invert, value});
-  return value;
+  std::size_t next = 0;
+  return operands(context, next, of_sum);
 }
 
 // In `2 m^2` the exponent belongs to the unit.
@@ -245,7 +264,8 @@ Expr* TreeBuilder::raise(Expr* base, Parser::PowerContext* context) {
 }
 
 Expr* TreeBuilder::build(Parser::PowerContext* context) {
-  if (auto* plain = only_child<Parser::PrimaryContext>(context, Parser::RulePrimary)) return build(plain);
+  if (context->built != nullptr) return context->built;
+  if (context->children.size() == 1) return build(context->primary());
   Expr* value = build(context->primary());
   for (auto* suffix : context->suffix()) value = apply(value, suffix);
   if (context->CARET() != nullptr) value = raise(value, context);

@@ -1,4 +1,4 @@
-#include "compiler/syntax/statement_reader.h"
+#include "compiler/syntax/parser/statement_reader.h"
 
 #include <fmt/core.h>
 
@@ -37,13 +37,13 @@ std::size_t closer_of(std::size_t type) {
 }
 
 bool starts_graph(const Tokens& tokens) {
-  const std::size_t keyword = tokens.size() < 2 ? 0 : tokens[tokens.size() - 2]->getType();
+  const std::size_t keyword = tokens.size() < 2 ? 0 : tokens[tokens.size() - 2].getType();
   return keyword == Lexer::MARKOV || keyword == Lexer::NETWORK;
 }
 
 bool ends_in_operator(const Tokens& tokens) {
-  const bool is_field = tokens.size() > 1 && tokens[tokens.size() - 2]->getType() == Lexer::DOT;
-  return needs_more(tokens.back()->getType()) && !is_field;
+  const bool is_field = tokens.size() > 1 && tokens[tokens.size() - 2].getType() == Lexer::DOT;
+  return needs_more(tokens.back().getType()) && !is_field;
 }
 
 }  // namespace
@@ -67,44 +67,40 @@ bool needs_more(std::size_t type) {
 }
 
 StatementReader::StatementReader(const Source& source, AntlrTurn& turn)
-    : source_(source),
-      stream_(source.text(), turn),
-      lexer_(&stream_),
-      ahead_(lexer_.nextToken()),
-      beyond_(lexer_.nextToken()) {}
+    : source_(source), scanner_(source.text(), turn), ahead_(scanner_.next()), beyond_(scanner_.next()) {}
 
-std::unique_ptr<antlr4::Token> StatementReader::advance() {
-  after_line_end_ = ahead_->getType() == Lexer::NEWLINE;
-  return std::exchange(ahead_, std::exchange(beyond_, lexer_.nextToken()));
+Token StatementReader::advance() {
+  after_line_end_ = ahead_.getType() == Lexer::NEWLINE;
+  return std::exchange(ahead_, std::exchange(beyond_, scanner_.next()));
 }
 
 void StatementReader::skip_to_end() {
-  stream_.seek(stream_.size());
+  scanner_.skip_to_end();
   advance();
   advance();
 }
 
 // A declaration ends an unfinished statement before it, so that one slip does not hide the rest of the file.
 bool StatementReader::next_line_declares() const {
-  const std::size_t after = beyond_->getType();
+  const std::size_t after = beyond_.getType();
   const bool names_something = after != Lexer::EQUALS && after != Lexer::COMMA && after != Lexer::RPAREN;
-  return starts_declaration(ahead_->getType()) && names_something;
+  return starts_declaration(ahead_.getType()) && names_something;
 }
 
 bool StatementReader::line_continues(const Tokens& tokens) const {
   if (next_line_declares()) return false;
-  if (!open_brackets_.empty() && open_brackets_.back()->getType() != Lexer::LBRACE) {
+  if (!open_brackets_.empty() && open_brackets_.back() != Lexer::LBRACE) {
     // Two names or values in a row are an error anyway. At the margin, the cause is a bracket left open.
-    const std::size_t last = tokens.back()->getType();
-    return !is_name(ahead_->getType()) || ahead_->getCharPositionInLine() > 0 || needs_more(last) ||
+    const std::size_t last = tokens.back().getType();
+    return !is_name(ahead_.getType()) || source_.text()[ahead_.begin - 1] != '\n' || needs_more(last) ||
            closer_of(last) != 0 || last == Lexer::NUMBER || last == Lexer::DOT;
   }
-  return ends_in_operator(tokens) || joins_previous_line(ahead_->getType());
+  return ends_in_operator(tokens) || joins_previous_line(ahead_.getType());
 }
 
 void StatementReader::check_leading_minus(StatementTokens& statement) const {
-  if (statement.problem || ahead_->getType() != Lexer::MINUS) return;
-  const Span span = span_of(source_, *ahead_);
+  if (statement.problem || ahead_.getType() != Lexer::MINUS) return;
+  const Span span = span_of(source_, ahead_);
   if (!after_line_end_ || span.begin == source_.line_start(span.line())) return;
   statement.problem.emplace(
       Severity::error, span, "an indented line that starts with - looks like a continuation, but is not one",
@@ -112,10 +108,10 @@ void StatementReader::check_leading_minus(StatementTokens& statement) const {
 }
 
 void StatementReader::track_brackets(StatementTokens& statement) {
-  const antlr4::Token& token = *statement.tokens.back();
+  const Token& token = statement.tokens.back();
   const std::size_t type = token.getType();
   if (closer_of(type) != 0) {
-    open_brackets_.push_back(&token);
+    open_brackets_.push_back(type);
     if (open_brackets_.size() > limits::nesting) {
       statement.problem.emplace(Severity::limit, span_of(source_, token),
                                 fmt::format("nesting is limited to {} levels", limits::nesting),
@@ -123,25 +119,24 @@ void StatementReader::track_brackets(StatementTokens& statement) {
     }
   } else if (type == Lexer::RPAREN || type == Lexer::RBRACKET || type == Lexer::RBRACE) {
     // A closer of the wrong kind is the parser's to report. A brace still closes its body.
-    while (type == Lexer::RBRACE && open_brackets_.size() > 1 &&
-           closer_of(open_brackets_.back()->getType()) != type) {
+    while (type == Lexer::RBRACE && open_brackets_.size() > 1 && closer_of(open_brackets_.back()) != type) {
       open_brackets_.pop_back();
     }
-    if (!open_brackets_.empty() &&
-        (type == Lexer::RBRACE || open_brackets_.back()->getType() != Lexer::LBRACE)) {
+    if (!open_brackets_.empty() && (type == Lexer::RBRACE || open_brackets_.back() != Lexer::LBRACE)) {
       open_brackets_.pop_back();
     }
   }
 }
 
 bool StatementReader::is_link(const antlr4::Token& minus) const {
-  return graph_depth_ > 0 && open_brackets_.back()->getType() == Lexer::LBRACE &&
-         ahead_->getType() == Lexer::MINUS && ahead_->getStartIndex() == minus.getStopIndex() + 1;
+  return graph_depth_ > 0 && open_brackets_.back() == Lexer::LBRACE && ahead_.getType() == Lexer::MINUS &&
+         ahead_.getStartIndex() == minus.getStopIndex() + 1;
 }
 
 StatementTokens StatementReader::next() {
-  while (ahead_->getType() == Lexer::NEWLINE || ahead_->getType() == Lexer::SEMICOLON) advance();
+  while (ahead_.getType() == Lexer::NEWLINE || ahead_.getType() == Lexer::SEMICOLON) advance();
   StatementTokens statement;
+  statement.tokens.reserve(32);
   open_brackets_.clear();
   graph_depth_ = 0;
   if (!head_.empty()) {
@@ -150,34 +145,30 @@ StatementTokens StatementReader::next() {
     graph_depth_ = 1;
   }
   if (!std::exchange(at_first_statement_, false)) check_leading_minus(statement);
-  while (ahead_->getType() != antlr4::Token::EOF) {
-    std::unique_ptr<antlr4::Token> token = advance();
-    if (token->getType() == Lexer::SEMICOLON && open_brackets_.empty()) break;
-    if (token->getType() == Lexer::NEWLINE) {
-      while (ahead_->getType() == Lexer::NEWLINE) advance();
+  while (ahead_.getType() != antlr4::Token::EOF) {
+    Token token = advance();
+    if (token.getType() == Lexer::SEMICOLON && open_brackets_.empty()) break;
+    if (token.getType() == Lexer::NEWLINE) {
+      while (ahead_.getType() == Lexer::NEWLINE) advance();
       if (line_continues(statement.tokens)) continue;
-      if (open_brackets_.empty() || open_brackets_.front()->getType() != Lexer::LBRACE) break;
+      if (open_brackets_.empty() || open_brackets_.front() != Lexer::LBRACE) break;
       check_leading_minus(statement);
     }
     // A parse tree takes hundreds of bytes for each token, so a long body goes to the parser in pieces.
-    const bool ends_line = token->getType() == Lexer::NEWLINE || token->getType() == Lexer::SEMICOLON;
+    const bool ends_line = token.getType() == Lexer::NEWLINE || token.getType() == Lexer::SEMICOLON;
     if (ends_line && graph_depth_ == 1 && open_brackets_.size() == 1 && statement.tokens.size() > 500 &&
-        statement.tokens[2]->getType() == Lexer::LBRACE) {
-      for (std::size_t i = 0; i < 3; ++i)
-        head_.push_back(std::make_unique<antlr4::CommonToken>(statement.tokens[i].get()));
-      static_cast<antlr4::CommonToken&>(*token).setType(Lexer::RBRACE);
+        statement.tokens[2].getType() == Lexer::LBRACE) {
+      head_.assign(statement.tokens.begin(), statement.tokens.begin() + 3);
+      token.type = Lexer::RBRACE;
       statement.goes_on = true;
-      statement.tokens.push_back(std::move(token));
+      statement.tokens.push_back(token);
       return statement;
     }
-    if (token->getType() == Lexer::MINUS && is_link(*token)) {
-      auto& link = static_cast<antlr4::CommonToken&>(*token);
-      link.setType(grammar::RelParser::LINK);
-      link.setStopIndex(advance()->getStopIndex());
-    }
-    if (token->getType() == Lexer::LBRACE && graph_depth_ == 0 && starts_graph(statement.tokens))
+    if (token.getType() == Lexer::MINUS && is_link(token))
+      token = {grammar::RelParser::LINK, token.begin, advance().end};
+    if (token.getType() == Lexer::LBRACE && graph_depth_ == 0 && starts_graph(statement.tokens))
       graph_depth_ = open_brackets_.size() + 1;
-    statement.tokens.push_back(std::move(token));
+    statement.tokens.push_back(token);
     track_brackets(statement);
     if (open_brackets_.size() > limits::nesting) skip_to_end();
     if (open_brackets_.size() < graph_depth_) graph_depth_ = 0;

@@ -1,4 +1,4 @@
-#include "compiler/syntax/tree_builder.h"
+#include "compiler/syntax/parser/tree_builder.h"
 
 namespace rel::syntax {
 
@@ -53,7 +53,7 @@ void TreeBuilder::add(Parser::GraphLineContext* context, std::vector<Statement>&
     line.kind = StatementKind::loop;
     line.extent = {name(loop->name()), build(loop->source)};
     line.value = build(loop->filter);
-    add_lines(loop->graphBody(), line.members);
+    add_lines(loop->graphBody(), line.members.edit());
   } else if (auto* link = context->link()) {
     line.kind = StatementKind::link;
     for (auto* end : link->sum()) line.places.push_back(build(end));
@@ -108,17 +108,17 @@ void TreeBuilder::add(Parser::StatementContext* context, std::vector<Statement>&
   } else if (auto* assembly = context->assemblyDeclaration()) {
     define(StatementKind::assembly, assembly->name(), nullptr);
     statement.parameters = parameters(assembly->parameters());
-    for (auto* member : assembly->body()->statement()) add(member, statement.members);
+    for (auto* member : assembly->body()->statement()) add(member, statement.members.edit());
   } else if (auto* mission = context->missionDeclaration()) {
     define(StatementKind::mission, mission->name(), nullptr);
     statement.repeats = mission->REPEATS() != nullptr;
-    for (auto* member : mission->body()->statement()) add(member, statement.members);
+    for (auto* member : mission->body()->statement()) add(member, statement.members.edit());
   } else if (auto* crew = context->crewDeclaration()) {
     define(StatementKind::crew, crew->name(), build(crew->expression()));
   } else if (auto* graph = context->graphDeclaration()) {
     define(graph->MARKOV() != nullptr ? StatementKind::markov : StatementKind::network, graph->name(),
            nullptr);
-    add_lines(graph->graphBody(), statement.members);
+    add_lines(graph->graphBody(), statement.members.edit());
   } else if (auto* group = context->commonCause()) {
     define(StatementKind::common_cause, nullptr, build(group->model));
     statement.extent.value = build(group->members);

@@ -17,6 +17,8 @@ class TreeBuilder {
   void add(Parser::StatementContext* context, std::vector<Statement>& out);
   void add(Parser::ReplacementContext* context, std::vector<Statement>& out);
   void add(Parser::GraphLineContext* context, std::vector<Statement>& out);
+  // expression_builder.cpp
+  Expr* build(Parser::PowerContext* context);
 
  private:
   void add_components(Parser::ComponentDeclarationContext* context, Statement base,
@@ -37,17 +39,11 @@ class TreeBuilder {
   Expr* build(Parser::LambdaContext* context);
   Expr* build(Parser::SweepContext* context);
   Expr* build(Parser::ConditionalContext* context);
-  Expr* build(Parser::DisjunctionContext* context);
-  Expr* build(Parser::ConjunctionContext* context);
-  Expr* build(Parser::ComparisonContext* context);
-  Expr* build(Parser::RangeContext* context);
+  Expr* build(Parser::OperationContext* context);
   Expr* build(Parser::SumContext* context);
-  Expr* build(Parser::ProductContext* context);
-  Expr* build(Parser::PowerContext* context);
   Expr* build(Parser::PrimaryContext* context);
   Expr* build(Parser::ListContext* context);
-  template <class Operand>
-  Expr* chain(antlr4::ParserRuleContext* context, std::size_t first = 0);
+  Expr* operands(antlr4::ParserRuleContext* row, std::size_t& next, unsigned precedence);
   Expr* raise(Expr* base, Parser::PowerContext* context);
   Expr* apply(Expr* object, Parser::SuffixContext* suffix);
   Expr* apply(Expr* value, const std::vector<Parser::ModifierContext*>& modifiers);
