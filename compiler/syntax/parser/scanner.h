@@ -43,11 +43,13 @@ class Utf8Stream final : public antlr4::CharStream {
   std::size_t at_ = 0;
 };
 
-// ANTLR builds a deterministic automaton as it reads, but takes a lock and a hash table for each character that
-// it looks up there. This copies the automaton's edges into plain arrays, and asks ANTLR only for what it has not seen.
+// ANTLR builds a deterministic automaton as it reads, but takes a lock and a hash table for each character
+// that it looks up there. This copies the automaton's edges into plain arrays, and asks ANTLR only for what
+// it has not seen.
 class Scanner {
  public:
-  Scanner(std::string_view text, AntlrTurn& turn) : text_(text), turn_(turn), stream_(text, turn), lexer_(&stream_) {}
+  Scanner(std::string_view text, AntlrTurn& turn)
+      : text_(text), turn_(turn), stream_(text, turn), lexer_(&stream_) {}
 
   Token next();
   void skip_to_end() { at_ = text_.size(); }
