@@ -15,7 +15,7 @@ target_link_libraries(rel_syntax PUBLIC ${REL_ANTLR_LIBRARY})
 set_source_files_properties(${generated}/RelLexer.cpp ${generated}/RelParser.cpp
                             PROPERTIES COMPILE_OPTIONS "-fno-char8_t;-w" SKIP_PRECOMPILE_HEADERS ON)
 
-file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/stdlib/*.rel)
+file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/stdlib/*.rel ${PROJECT_SOURCE_DIR}/stdlib/*.csv)
 add_custom_command(
   OUTPUT ${generated}/library.cpp
   COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR}/stdlib -DOUTPUT=${generated}/library.cpp

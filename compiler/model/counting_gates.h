@@ -3,8 +3,6 @@
 
 #include <optional>
 
-#include <optional>
-
 #include "compiler/model/topology.h"
 
 namespace rel::model {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/syntax/csv_layout.h"
 #include "compiler/syntax/diagnostic.h"
 #include "compiler/syntax/encoding.h"
 
@@ -51,35 +52,11 @@ std::vector<CsvRow> split(std::string_view text, char delimiter, std::size_t fir
       goes_on = text.starts_with(delimiter);
       text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text.size()));
     }
+    row.width = row.cells.size();
     while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
     if (!row.cells.empty()) rows.push_back(std::move(row));
   }
   return rows;
-}
-
-bool is_data(const CsvRow& row) { return std::ranges::any_of(row.cells, looks_like_number); }
-
-bool names_a_unit(const CsvRow& row) {
-  return std::ranges::any_of(row.cells, [](const std::string& cell) {
-    return cell.find(" [") != std::string::npos && cell.ends_with(']');
-  });
-}
-
-// The row above the first numbers is the header if it alone has units, or is the widest. Failing that, a
-// title is rows of one cell, or comments, above a row of several names.
-void drop_title(std::vector<CsvRow>& rows) {
-  const auto data = std::ranges::find_if(rows, is_data);
-  auto header = std::find_if(rows.begin(), data, [](const CsvRow& row) {
-    return row.cells.size() > 1 && !row.cells[0].starts_with('#');
-  });
-  if (data != rows.end() && data != rows.begin()) {
-    const auto last = data - 1;
-    const auto is_narrower = [&](const CsvRow& row) { return row.cells.size() < last->cells.size(); };
-    if (std::all_of(rows.begin(), last, is_narrower) ||
-        (names_a_unit(*last) && std::none_of(rows.begin(), last, names_a_unit)))
-      header = last;
-  }
-  if (header != data) rows.erase(rows.begin(), header);
 }
 
 // The one that splits the header into the most cells, preferring one that also fits the rows below.
@@ -88,14 +65,14 @@ char find_delimiter(std::string_view text) {
   for (const char delimiter : {'\t', ';', ','}) {
     std::vector<CsvRow> rows;
     try {
-      rows = split(text, delimiter, 1, 30);
+      rows = split(text, delimiter, 1, 70);
     } catch (const Failure&) {
       continue;
     }
-    drop_title(rows);
+    drop_preamble(rows);
     if (rows.empty() || rows[0].cells.size() < 2) continue;
-    const bool fits = std::ranges::all_of(
-        rows, [&](const CsvRow& row) { return row.cells.size() == rows[0].cells.size(); });
+    const bool fits = std::ranges::all_of(std::span(rows).first(std::min<std::size_t>(rows.size(), 30)),
+                                          [&](const CsvRow& row) { return row.width == rows[0].width; });
     best = std::max(best, {fits, rows[0].cells.size(), delimiter});
   }
   return std::get<2>(best);
@@ -131,14 +108,18 @@ Csv parse_csv(std::string_view text, const Budget& budget) {
   const bool is_named = text.starts_with("sep=") && text.size() > 5 && (text[5] == '\r' || text[5] == '\n');
   Csv csv{is_named ? text[4] : find_delimiter(text), {}};
   csv.rows = split(text.substr(is_named ? 5 : 0), csv.delimiter, 1, SIZE_MAX, budget);
-  drop_title(csv.rows);
+  drop_preamble(csv.rows);
   if (csv.rows.empty()) fail({}, "row 1: the file is empty");
+  drop_footer(csv);
   const CsvRow& header = csv.rows[0];
   if (std::ranges::all_of(header.cells, looks_like_number))
     fail({}, fmt::format("row {}: the first row must name the columns", header.number),
          "add a header such as: time [h],failed");
+  // A comma too many in one row must not pass for a cell in a column without a name.
+  const bool is_even =
+      std::ranges::all_of(csv.rows, [&](const CsvRow& row) { return row.width == header.width; });
   for (const CsvRow& row : csv.rows) {
-    if (row.cells.size() <= header.cells.size()) continue;
+    if (row.cells.size() <= header.cells.size() || (row.width == header.width && is_even)) continue;
     fail({},
          fmt::format("row {}, column {}: this row has {} cells, but the header has {}", row.number,
                      header.cells.size() + 1, row.cells.size(), header.cells.size()),

@@ -1,6 +1,8 @@
 // CSV as spreadsheets write it: text to rows of cells.
 #pragma once
 
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,12 +14,19 @@ namespace rel::syntax {
 struct CsvRow {
   std::size_t number;  // as a spreadsheet counts, from 1
   std::vector<std::string> cells;
+  std::size_t width = 0;  // with the empty cells at its end
+
+  [[nodiscard]] std::string_view cell(std::size_t column) const {
+    return column < cells.size() ? cells[column] : std::string_view();
+  }
 };
 
-// Cells are trimmed, and rows lose their empty cells at the end. Empty rows and a title are left out.
+// Cells are trimmed, and rows lose their empty cells at the end. Empty rows, a preamble and a footer are left
+// out.
 struct Csv {
   char delimiter = ',';
-  std::vector<CsvRow> rows;  // the header first
+  std::vector<CsvRow> rows;                               // the header first
+  std::optional<std::size_t> passed_over = std::nullopt;  // the first row of a footer that may hold data
 };
 
 // Upper bounds, found without making any cell.

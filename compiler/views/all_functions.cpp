@@ -14,6 +14,8 @@ void add_sensitivity(std::vector<Builtin>& table);
 void add_importance(std::vector<Builtin>& table);
 void add_phases(std::vector<Builtin>& table);
 void add_read(std::vector<Builtin>& table);
+void add_table_functions(std::vector<Builtin>& table);
+void add_text_functions(std::vector<Builtin>& table);
 void add_minimal_sets(std::vector<Builtin>& table);
 void add_cause_models(std::vector<Builtin>& table);
 void add_solve(std::vector<Builtin>& table);
@@ -32,11 +34,11 @@ const std::vector<Builtin>& all_functions() {
   static const std::vector<Builtin> table = [] {
     std::vector<Builtin> all;
     for (const auto add :
-         {add_mathematics,  add_list_functions, add_gates,       add_laws,          add_measures,
-          add_sensitivity,  add_importance,     add_phases,      add_read,          add_minimal_sets,
-          add_cause_models, add_solve,          add_uncertainty, add_composed_laws, add_fmea,
-          add_availability, add_simulate,       add_connections, add_life_tests,    add_fit,
-          add_strength,     add_pictures})
+         {add_mathematics,  add_list_functions, add_gates,           add_laws,          add_measures,
+          add_sensitivity,  add_importance,     add_phases,          add_read,          add_minimal_sets,
+          add_cause_models, add_solve,          add_uncertainty,     add_composed_laws, add_fmea,
+          add_availability, add_simulate,       add_connections,     add_life_tests,    add_fit,
+          add_strength,     add_pictures,       add_table_functions, add_text_functions})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

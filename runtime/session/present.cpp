@@ -41,6 +41,8 @@ class Presenter {
     } else if (const auto* text = value.as<sema::Text>()) {
       datum.kind = Datum::Kind::text;
       datum.text = text->value;
+    } else if (const auto* flawed = value.as<sema::Flawed>()) {
+      lay_out(flawed->parts->written, datum);
     } else {
       const sema::Fields& fields =
           value.is<sema::Table>() ? *value.as<sema::Table>()->columns : *value.as<sema::Record>()->fields;

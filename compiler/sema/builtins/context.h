@@ -17,7 +17,7 @@ struct Context final : DeclareContext {
   Value as_record(const Value& value) override;
 
   const std::vector<Builtin>& builtins;
-  std::map<std::string, Value> tables;  // that have been read, by path
+  std::map<std::pair<bool, std::string>, Value> tables;  // by whether the library read them, and by path
   // Written functions at one depth of nesting share their variable, so that equal ones are one node.
   model::Nodes function_variables;
   std::size_t function_depth = 0;

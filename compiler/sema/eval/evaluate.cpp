@@ -12,6 +12,7 @@
 #include "compiler/sema/values/blocks.h"
 #include "compiler/sema/values/checks.h"
 #include "compiler/sema/values/lists.h"
+#include "compiler/sema/values/tables.h"
 #include "compiler/sema/values/units.h"
 #include "compiler/support/stack.h"
 
@@ -130,21 +131,10 @@ Value field_of(EvalContext& context, const Operand& object, const syntax::Name& 
   if (value.is<List>())
     return broadcast(context, {object},
                      [&](const std::vector<Operand>& one) { return field_of(context, one[0], name); });
-  if (value.is<Table>() && value.as<Table>()->unsorted) std::rethrow_exception(value.as<Table>()->unsorted);
-  const Fields& fields = value.is<Table>()
-                             ? *value.as<Table>()->columns
-                             : *expect<Record>(context, fmt::format(".{}", name.text),
-                                               "a table, record, module or assembly's instance", object)
-                                    .fields;
-  if (const Value* found = find_field(fields, name.text)) return *found;
-  std::string hint = syntax::suggest(name.text, {fields.names.begin(), fields.names.end()});
-  if (hint.empty()) {
-    for (const std::string& known : fields.names) hint += (hint.empty() ? "it has " : ", ") + known;
-  }
-  fail(
-      name.span,
-      fmt::format("{} has no {} {}", excerpt(object.span), value.is<Table>() ? "column" : "field", name.text),
-      hint);
+  if (!value.is<Table>())
+    expect<Record>(context, fmt::format(".{}", name.text), "a table, record, module or assembly's instance",
+                   object);
+  return field_named(object, name);
 }
 
 Value evaluate_node(EvalContext& context, const Expr& expr, const Scope& scope) {

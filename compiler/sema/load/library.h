@@ -17,5 +17,7 @@ struct LibraryModule {
 };
 
 std::span<const LibraryModule> library_modules();
+// The CSV files beside them.
+std::span<const LibraryModule> library_tables();
 
 }  // namespace rel::sema

@@ -9,6 +9,7 @@
 
 #include "compiler/sema/load/library.h"
 #include "compiler/sema/load/resolve.h"
+#include "compiler/sema/load/unused.h"
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
 #include "compiler/syntax/encoding.h"
@@ -301,6 +302,7 @@ std::vector<const Statement*> load_model(LoadContext& context, const std::vector
   }
   for (const Statement* statement : context.model->names->common_causes) resolve(context, *statement);
   for (const Statement* statement : queries) resolve(context, *statement);
+  warn_of_unused_members(context);
   return queries;
 }
 

@@ -116,6 +116,7 @@ std::string describe(const ValueContext& context, const Value& value) {
           [](const Text&) { return "a text"; },
           [](const Record&) { return "a record"; },
           [](const Table&) { return "a table"; },
+          [](const Flawed&) { return "a column with a problem"; },
           [&](const Block& block) {
             if (block.sense == Sense::failed) return "a fault";
             return context.structures[block.structure].gate == model::Gate::component ? "a component"

@@ -41,6 +41,9 @@ struct ValueContext : LoadContext {
   // For each column in which a row has been looked up.
   std::map<std::shared_ptr<const std::vector<Value>>, std::multimap<std::string_view, std::size_t>>
       rows_by_key;
+  std::map<std::pair<NodeId, std::size_t>, std::shared_ptr<const std::vector<Value>>>
+      key_texts;                                                          // of a Series
+  std::map<std::shared_ptr<const std::vector<Value>>, bool> counts_rows;  // whether those are 1, 2, 3, ...
   // Equal laws must be one node, since common causes, lumping and damage ask whether they are. So within a
   // query, all checks of one number that have one message share their `fail` node.
   std::map<std::pair<NodeId, std::string>, NodeId> guards;

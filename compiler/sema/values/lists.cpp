@@ -7,6 +7,7 @@
 
 #include "compiler/sema/values/arithmetic.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/tables.h"
 #include "compiler/support/limits.h"
 #include "compiler/support/stack.h"
 
@@ -17,23 +18,6 @@ namespace {
 constexpr std::size_t shortest_batch = 5;
 // What an element costs that is held as a value of its own.
 constexpr std::size_t bytes_per_element = 256;
-
-Value make_table_of_rows(ValueContext& context, const std::vector<Operand>& rows) {
-  Fields columns{
-      rows[0].value.as<Record>()->fields->names, {}, rows[0].value.as<Record>()->fields->ignores_case};
-  for (const Operand& row : rows) {
-    if (row.value.as<Record>()->fields->names != columns.names)
-      fail(row.span, "the rows of a table need the same columns");
-  }
-  for (std::size_t column = 0; column < columns.names.size(); ++column) {
-    std::vector<Operand> cells;
-    cells.reserve(rows.size());
-    for (const Operand& row : rows)
-      cells.push_back({row.value.as<Record>()->fields->values[column], row.span});
-    columns.values.push_back(make_list(context, std::move(cells)));
-  }
-  return make_table(std::move(columns), rows.size());
-}
 
 bool are_same_kind(const Value& a, const Value& b) {
   const auto is_logical = [](const Value& value) {
@@ -58,32 +42,6 @@ void unify_numbers(ValueContext& context, std::vector<Operand>& elements) {
     number.reading = common.reading;
     number.shown = common.shown;
   }
-}
-
-std::size_t find_row(ValueContext& context, const Table& table, const Operand& key) {
-  const std::string& wanted = key.value.as<Text>()->value;
-  const auto* cells = table.columns->values[0].as<List>();
-  const auto [entry, is_new] = context.rows_by_key.try_emplace(cells != nullptr ? cells->elements : nullptr);
-  auto& rows = entry->second;
-  for (std::size_t row = 0; is_new && cells != nullptr && row < table.rows; ++row) {
-    if (const auto* text = (*cells->elements)[row].as<Text>()) rows.emplace(text->value, row);
-  }
-  const std::size_t matches = rows.count(wanted);
-  if (matches == 1) return rows.find(wanted)->second;
-  if (matches > 1)
-    fail(key.span, fmt::format("{} rows start with \"{}\"", matches, wanted),
-         "choose one by its number, or filter the rows");
-  std::vector<std::string_view> known;
-  known.reserve(rows.size());
-  for (const auto& [name, row] : rows) known.push_back(name);
-  fail(key.span, fmt::format("no row starts with \"{}\"", wanted), syntax::suggest(wanted, known));
-}
-
-Value row_of(ValueContext& context, const Table& table, std::size_t position) {
-  Fields row{table.columns->names, {}, table.columns->ignores_case};
-  for (const Value& column : table.columns->values)
-    row.values.push_back(element_of(context, column, position));
-  return make_record(std::move(row));
 }
 
 // A formula is copied for each index that varies, so lists that are made by indexing each other would double
@@ -113,9 +71,11 @@ Series for_indexing(ValueContext& context, Series series, const Operand& index) 
 }
 
 Value pick(ValueContext& context, const Operand& list, const Operand& index) {
+  if (list.value.is<Record>() && index.value.is<Text>())
+    return field_named(list, {index.value.as<Text>()->value, index.span});
   const std::size_t size = size_of(context, "indexing", list);
   if (list.value.is<Table>() && index.value.is<Text>())
-    return row_of(context, *list.value.as<Table>(), find_row(context, *list.value.as<Table>(), index));
+    return row_of(context, *list.value.as<Table>(), find_rows(context, *list.value.as<Table>(), index)[0]);
   const std::string range = fmt::format("{} has {} element{}, numbered from 1, so there is no element",
                                         excerpt(list.span), size, size == 1 ? "" : "s");
   const Number number = expect_quantity(context, "an index", index, DimensionId::none);
@@ -266,6 +226,7 @@ Number element_at(ValueContext& context, const Series& series, Term position) {
 Value element_of(ValueContext& context, const Value& list, std::size_t position) {
   if (const auto* series = list.as<Series>())
     return element_at(context, *series, static_cast<double>(position));
+  if (const auto* flawed = list.as<Flawed>()) return flawed->parts->cell(position);
   const auto* table = list.as<Table>();
   if (table == nullptr) return list.as<List>()->elements->at(position);
   if (table->unsorted) std::rethrow_exception(table->unsorted);
@@ -288,6 +249,7 @@ std::vector<Operand> elements_of(ValueContext& context, std::string_view who, co
 }
 
 Value index_into(ValueContext& context, const Operand& list, const Operand& index) {
+  if (list.value.is<Table>()) check_row_number(context, list, index);
   return broadcast(context, {index},
                    [&](const std::vector<Operand>& one) { return pick(context, list, one[0]); });
 }

@@ -10,7 +10,7 @@ bool is_result(const Value& value) {
   if (const auto* list = value.as<List>()) parts = list->elements.get();
   if (const auto* record = value.as<Record>()) parts = &record->fields->values;
   if (const auto* table = value.as<Table>()) parts = &table->columns->values;
-  return parts != nullptr ? std::ranges::all_of(*parts, is_result) : value.is<Number, Series, Text>();
+  return parts != nullptr ? std::ranges::all_of(*parts, is_result) : value.is<Number, Series, Text, Flawed>();
 }
 
 Number map_nodes(Number number, const std::function<NodeId(NodeId)>& change) {

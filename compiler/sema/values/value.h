@@ -39,6 +39,7 @@ struct Number {
   const Unit* shown = nullptr;                      // chosen with `as`
   std::optional<NodeId> complement = std::nullopt;  // 1 - x, where it has digits that x has lost
   std::optional<NodeId> error = std::nullopt;       // an estimate, from a numerical method
+  bool is_from_file = false;
 };
 
 // A list of numbers as one formula in Graph::position, so that it reaches a kernel as a batch.
@@ -67,7 +68,17 @@ struct Record {
   std::shared_ptr<const Fields> fields;
 };
 
-// Each column is a Series or List.
+// A column of a file that has a problem, or a cell of such a column. It is an error only where it is used.
+struct Flawed {
+  struct Problem {
+    std::string message;
+    std::string hint = {};
+  };
+  struct Parts;
+  std::shared_ptr<const Parts> parts;
+};
+
+// Each column is a Series, a List or Flawed.
 struct Table {
   std::shared_ptr<const Fields> columns;
   std::size_t rows = 0;
@@ -158,7 +169,7 @@ struct Module {
 };
 
 struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Network, Picture,
-                            CauseModel, Crew, Closure, BuiltinFunction, Assembly, Module> {
+                            CauseModel, Crew, Closure, BuiltinFunction, Assembly, Module, Flawed> {
   using variant::variant;
 
   template <class Kind>
@@ -171,6 +182,13 @@ struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, La
   }
   [[nodiscard]] bool is_function() const { return is<Closure, BuiltinFunction, Assembly>(); }
   [[nodiscard]] bool is_list() const { return is<Series, List>(); }
+};
+
+struct Flawed::Parts {
+  std::optional<Problem> problem;                    // the first; a cell may have none
+  Value written;                                     // its text or texts, for printing
+  Value sound = {};                                  // of a cell without a problem
+  std::function<Value(std::size_t)> cell = nullptr;  // of a column
 };
 
 // A value and the text that it came from.

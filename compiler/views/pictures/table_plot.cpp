@@ -8,6 +8,7 @@
 
 #include "compiler/sema/values/checks.h"
 #include "compiler/sema/values/lists.h"
+#include "compiler/sema/values/tables.h"
 #include "compiler/sema/values/units.h"
 #include "compiler/views/pictures/plotting.h"
 
@@ -24,6 +25,9 @@ class TablePlot {
         columns_(*table_.columns) {
     if (table_.unsorted) std::rethrow_exception(table_.unsorted);
     if (table_.rows == 0) fail(span_, "this table has no rows to plot");
+    for (const Value& column : columns_.values) {
+      if (!plot.call.has(PlotCall::x) || !plot.call.has(PlotCall::y)) used(column, span_);
+    }
   }
 
   model::Picture::Content make() {
@@ -81,10 +85,8 @@ class TablePlot {
 
   [[nodiscard]] std::size_t named(const Operand& name) const {
     const std::string& wanted = expect<Text>(context_, "plot", "the name of a column, in quotes", name).value;
-    if (const Value* found = find_field(columns_, wanted))
-      return static_cast<std::size_t>(found - columns_.values.data());
-    fail(name.span, fmt::format("the table has no column {}", wanted),
-         syntax::suggest(wanted, {columns_.names.begin(), columns_.names.end()}));
+    return static_cast<std::size_t>(&field_named(plot_.call[0], {wanted, name.span}) -
+                                    columns_.values.data());
   }
 
   [[nodiscard]] std::string text_of(const Value& cell) const {

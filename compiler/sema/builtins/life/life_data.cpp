@@ -7,8 +7,11 @@
 #include <cmath>
 #include <set>
 
+#include "compiler/sema/builtins/life/column_hint.h"
+#include "compiler/sema/builtins/tables/failure_words.h"
 #include "compiler/sema/values/checks.h"
 #include "compiler/sema/values/lists.h"
+#include "compiler/sema/values/tables.h"
 
 namespace rel::sema {
 namespace {
@@ -84,6 +87,21 @@ void check_identifiable(const LifeTest& test, Span where) {
          "fit an exponential law, which has one parameter");
 }
 
+Table as_test_table(const Invocation& call, std::size_t position, std::string_view wanted) {
+  const Operand& given = call[position];
+  if (call.name() == "fit" && is_list_of_numbers(given.value))
+    return std::get<Table>(make_table({{"time"}, {given.value}}, size_of(call.context, "fit", given)));
+  return expect<Table>(call.context, call.name(), fmt::format("a table with the columns {}", wanted), given);
+}
+
+bool names_units(const std::string& header) {
+  const std::set<std::string> words{"id",       "unit",   "serial", "sn",   "s/n",
+                                    "specimen", "sample", "system", "asset"};
+  const std::string name = folded(header);
+  return words.contains(name) || name.starts_with("serial") || name.ends_with(" id") ||
+         name.ends_with("_id") || name.ends_with(".id") || header.ends_with("ID") || header.ends_with("Id");
+}
+
 }  // namespace
 
 double inverse_thermal_energy(double kelvins) { return 1 / (1.380649e-23 * kelvins); }
@@ -91,34 +109,107 @@ double inverse_thermal_energy(double kelvins) { return 1 / (1.380649e-23 * kelvi
 TestTable::TestTable(const Invocation& call, std::size_t position, std::string_view wanted)
     : call_(call),
       span_(call[position].span),
-      table_(expect<Table>(call.context, call.name(), fmt::format("a table with the columns {}", wanted),
-                           call[position])),
+      table_(as_test_table(call, position, wanted)),
       wanted_(wanted) {
   if (table_.rows == 0) fail(span_, "this table has no rows");
 }
 
 const Value& TestTable::cells(std::string_view name) const {
-  if (const Value* found = find_field(*table_.columns, name)) return *found;
-  fail(span_, fmt::format("{} has no column {}", excerpt(span_), name),
-       fmt::format("{} needs {}; this table has {}", call_.name(), wanted_,
-                   fmt::join(table_.columns->names, ", ")));
+  if (const Value* found = find_field(*table_.columns, name)) return used(*found, span_);
+  if (has(fmt::format("{} 2", name))) field_named(operand(), {name, span_});
+  std::string hint = unknown_unit_hint(*table_.columns, name);
+  if (hint.empty())
+    hint = fmt::format("{} needs {}; this table has {}", call_.name(), wanted_,
+                       fmt::join(table_.columns->names, ", "));
+  fail(span_, fmt::format("{} has no column {}", excerpt(span_), name), hint);
 }
 
 bool TestTable::has(std::string_view name) const { return find_field(*table_.columns, name) != nullptr; }
 
+std::vector<std::string> TestTable::texts(std::size_t column) const {
+  const Value& given = table_.columns->values[column];
+  const Value& cells = given.is<Flawed>() ? given.as<Flawed>()->parts->written : given;
+  std::vector<std::string> found;
+  if (is_list_of_numbers(cells)) {
+    for (const double value : force_list(call_.context, {cells, span_}, "the labels of data"))
+      found.push_back(fmt::format("{}", value));
+  } else {
+    for (const Value& cell : *cells.as<List>()->elements)
+      found.push_back(cell.is<Text>() ? cell.as<Text>()->value : "");
+  }
+  return found;
+}
+
+// `No` may as well head a count, so its numbers must be those of the rows.
+bool TestTable::is_label(std::size_t column) const {
+  const std::set<std::string> counters{"#", "no", "no.", "nr", "nr."};
+  const std::set<std::string> labels{"column 1", "i", "index", "item", "part", "row", "rownames", "obs"};
+  const std::string name = folded(table_.columns->names[column]);
+  if (names_units(table_.columns->names[column])) return true;
+  if (!counters.contains(name) && !labels.contains(name)) return false;
+  const std::vector<std::string> cells = texts(column);
+  const std::set<std::string> different(cells.begin(), cells.end());
+  if (different.size() < cells.size()) return false;
+  const std::size_t first = different.contains("0") ? 0 : 1;
+  for (std::size_t row = 0; counters.contains(name) && row < cells.size(); ++row) {
+    if (!different.contains(std::to_string(first + row))) return false;
+  }
+  return true;
+}
+
+std::vector<std::size_t> TestTable::others(const std::vector<std::string_view>& read) const {
+  std::vector<std::size_t> found;
+  for (std::size_t column = 0; column < table_.columns->names.size(); ++column) {
+    if (std::ranges::count(read, folded(table_.columns->names[column])) == 0 && !is_label(column))
+      found.push_back(column);
+  }
+  return found;
+}
+
 // A count or a stress under another name would change the answer.
 void TestTable::warn_of_others(const std::vector<std::string_view>& read) const {
-  const std::set<std::string> labels{"#",   "i",      "id",     "index", "item",     "no",  "part",
-                                     "row", "sample", "serial", "sn",    "specimen", "unit"};
-  for (std::size_t column = 0; column < table_.columns->names.size(); ++column) {
-    const std::string& own = table_.columns->names[column];
-    if (std::ranges::count(read, folded(own)) > 0 || labels.contains(folded(own)) ||
-        !is_list_of_numbers(table_.columns->values[column]))
-      continue;
+  for (const std::size_t column : others(read)) {
+    const Value& cells = table_.columns->values[column];
+    if (!is_list_of_numbers(cells) && !cells.is<Flawed>()) continue;
     call_.context.diagnostics.warn(
-        span_, fmt::format("{} does not read the column {}", call_.name(), own),
-        fmt::format("it reads {}; if this is none of them, head it {} [text]", fmt::join(read, ", "), own));
+        span_, fmt::format("{} does not read the column {}", call_.name(), table_.columns->names[column]),
+        fmt::format("it reads {}; to choose the columns, pass table(time = ..., ...)",
+                    fmt::join(read, ", ")));
   }
+}
+
+void TestTable::warn_of_repeated_units() const {
+  for (std::size_t column = 0; column < table_.columns->names.size(); ++column) {
+    if (!names_units(table_.columns->names[column])) continue;
+    std::set<std::string> seen;
+    for (const std::string& unit : texts(column)) {
+      if (unit.empty() || seen.insert(unit).second) continue;
+      call_.context.diagnostics.warn(
+          span_,
+          fmt::format("the {} {} has several rows, but fit takes each row for the life of another unit",
+                      table_.columns->names[column], unit),
+          "repeated failures of repaired units are no sample of one law; keep the first of each, or fit the "
+          "times between them if a repair makes a unit new");
+      break;
+    }
+  }
+}
+
+std::vector<double> TestTable::failures() const {
+  const Value& column = cells("failed");
+  if (is_list_of_numbers(column)) return numbers("failed", DimensionId::none).values;
+  std::vector<std::string> words = texts(static_cast<std::size_t>(&column - table_.columns->values.data()));
+  std::ranges::transform(words, words.begin(), folded);
+  std::vector<double> flags;
+  for (const std::optional<bool> flag : failure_flags(words)) {
+    if (!flag) {
+      fail_row(flags.size(), fmt::format("\"{}\" does not say whether the unit failed", words[flags.size()]),
+               "compare the column with the word for a failure, as in table(time = t.time, failed = t.failed "
+               "== \"broke\")");
+    }
+    flags.push_back(*flag ? 1 : 0);
+  }
+  return flags;
 }
 
 TestTable::Column TestTable::numbers(std::string_view name) const {
@@ -154,12 +245,25 @@ void TestTable::fail_row(std::size_t row, const std::string& problem, std::strin
 
 LifeData read_life_data(const Invocation& call, std::size_t position, LifeTest test) {
   const TestTable table(call, position, "time and failed");
-  table.warn_of_others({"time", "failed", "count", "since", "temperature"});
+  const std::vector<std::string_view> read{"time", "failed", "count", "since", "temperature"};
+  // Without `failed`, all units have failed, unless another column may say otherwise.
+  const bool lacks_failed = !table.has("failed") && !table.others(read).empty();
+  if ((!table.has("time") && !table.has("time 2")) || lacks_failed) {
+    fail(call[position].span,
+         fmt::format("{} has no column {}", excerpt(call[position].span),
+                     table.has("time") ? "failed" : "time"),
+         life_table_hint(call.context, table.operand()));
+  }
+  table.warn_of_others(read);
+  table.warn_of_repeated_units();
   auto [times, kind] = table.numbers("time");
   const auto optional = [&](std::string_view name, DimensionId dimension, bool is_needed = false) {
-    return is_needed || table.has(name) ? table.numbers(name, dimension).values : std::vector<double>();
+    return is_needed || table.has(name) || table.has(fmt::format("{} 2", name))
+               ? table.numbers(name, dimension).values
+               : std::vector<double>();
   };
-  const Columns columns{std::move(times), table.numbers("failed", DimensionId::none).values,
+  const Columns columns{std::move(times),
+                        table.has("failed") ? table.failures() : std::vector<double>(table.rows(), 1),
                         optional("count", DimensionId::none), optional("since", kind.dimension),
                         optional("temperature", DimensionId::temperature, test.has_stress)};
   const bool is_normal = test.family == LifeTest::Family::normal;

@@ -13,22 +13,31 @@ class TestTable {
     Number kind;
   };
 
-  // `wanted` names the columns for a message.
+  // `wanted` names the columns for a message. A list counts as the column `time`.
   TestTable(const Invocation& call, std::size_t position, std::string_view wanted);
 
   [[nodiscard]] std::size_t rows() const { return table_.rows; }
   [[nodiscard]] const Value& cells(std::string_view name) const;
-  // Warns of a column that may have been meant for it.
   [[nodiscard]] bool has(std::string_view name) const;
+  // Those that are not among `read`, and do not merely number or name the rows.
+  [[nodiscard]] std::vector<std::size_t> others(const std::vector<std::string_view>& read) const;
+  void warn_of_repeated_units() const;
+  // From numbers, or from words.
+  [[nodiscard]] std::vector<double> failures() const;
+  [[nodiscard]] Operand operand() const { return {table_, span_}; }
   void warn_of_others(const std::vector<std::string_view>& read) const;
   [[nodiscard]] Column numbers(std::string_view name) const;
   [[nodiscard]] Column numbers(std::string_view name, DimensionId dimension) const;
   [[noreturn]] void fail_row(std::size_t row, const std::string& problem, std::string hint = {}) const;
 
  private:
+  // Of a column's cells.
+  [[nodiscard]] std::vector<std::string> texts(std::size_t column) const;
+  [[nodiscard]] bool is_label(std::size_t column) const;
+
   const Invocation& call_;
   Span span_;
-  const Table& table_;
+  Table table_;
   std::string_view wanted_;
 };
 

@@ -1,0 +1,11 @@
+// Components that were declared in an assembly, and then forgotten.
+#pragma once
+
+#include "compiler/sema/load/context.h"
+
+namespace rel::sema {
+
+// Warns of each that `requires` does not reach, and that nothing outside names after a dot.
+void warn_of_unused_members(LoadContext& context);
+
+}  // namespace rel::sema
