@@ -22,17 +22,33 @@ std::string trimmed(std::string_view cell) {
   return std::string(cell);
 }
 
+// `rest` follows a quote. Some exports do not double the quote that stands for inches: "0.1" pitch, 2 pins".
+bool is_inside_cell(std::string_view rest, char delimiter) {
+  const auto ends_cell = [&](std::size_t at) {
+    at = rest.find_first_not_of(' ', at);
+    return at == std::string_view::npos || rest[at] == delimiter || rest[at] == '\r' || rest[at] == '\n';
+  };
+  if (ends_cell(0)) return false;
+  const std::size_t next = rest.find_first_of("\"\r\n");
+  return next != std::string_view::npos && rest[next] == '"' && rest[next - 1] != delimiter &&
+         ends_cell(next + 1);
+}
+
 // Takes the part of a cell that is in quotes, if there is one.
-std::string take_quoted(std::string_view& text, std::size_t row) {
+std::string take_quoted(std::string_view& text, char delimiter, std::size_t row) {
   const std::size_t start = text.find_first_not_of(' ');
   std::string cell;
   if (start == std::string_view::npos || text[start] != '"') return cell;
-  for (text.remove_prefix(start + 1);; text.remove_prefix(1)) {
+  for (text.remove_prefix(start + 1);;) {
     const std::size_t end = text.find('"');
     if (end == std::string_view::npos) fail({}, fmt::format("row {}: a quote is never closed", row));
     cell += text.substr(0, end);
     text.remove_prefix(end + 1);
-    if (!text.starts_with('"')) return cell;
+    if (text.starts_with('"')) {
+      text.remove_prefix(1);
+    } else if (!is_inside_cell(text, delimiter)) {
+      return cell;
+    }
     cell += '"';
   }
 }
@@ -45,9 +61,10 @@ std::vector<CsvRow> split(std::string_view text, char delimiter, std::size_t fir
     budget.check_interrupt();
     CsvRow row{number, {}};
     for (bool goes_on = true; goes_on;) {
-      const std::string quoted = take_quoted(text, number);
+      const std::string quoted = take_quoted(text, delimiter, number);
       const std::size_t end = std::min(text.find_first_of(stops), text.size());
       row.cells.push_back(trimmed(quoted + std::string(text.substr(0, end))));
+      row.is_quoted &= text.substr(0, end).find_first_not_of(' ') == std::string_view::npos;
       text.remove_prefix(end);
       goes_on = text.starts_with(delimiter);
       text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text.size()));
@@ -111,7 +128,7 @@ Csv parse_csv(std::string_view text, const Budget& budget) {
   drop_preamble(csv.rows);
   if (csv.rows.empty()) fail({}, "row 1: the file is empty");
   drop_footer(csv);
-  const CsvRow& header = csv.rows[0];
+  CsvRow& header = csv.rows[0];
   if (std::ranges::all_of(header.cells, looks_like_number))
     fail({}, fmt::format("row {}: the first row must name the columns", header.number),
          "add a header such as: time [h],failed");
@@ -119,7 +136,8 @@ Csv parse_csv(std::string_view text, const Budget& budget) {
   const bool is_even =
       std::ranges::all_of(csv.rows, [&](const CsvRow& row) { return row.width == header.width; });
   for (const CsvRow& row : csv.rows) {
-    if (row.cells.size() <= header.cells.size() || (row.width == header.width && is_even)) continue;
+    if (row.is_quoted) header.width = std::max(header.width, row.cells.size());
+    if (row.cells.size() <= header.cells.size() || is_even || row.is_quoted) continue;
     fail({},
          fmt::format("row {}, column {}: this row has {} cells, but the header has {}", row.number,
                      header.cells.size() + 1, row.cells.size(), header.cells.size()),

@@ -15,6 +15,7 @@ struct CsvRow {
   std::size_t number;  // as a spreadsheet counts, from 1
   std::vector<std::string> cells;
   std::size_t width = 0;  // with the empty cells at its end
+  bool is_quoted = true;  // each filled cell is, so none can have been split by accident
 
   [[nodiscard]] std::string_view cell(std::size_t column) const {
     return column < cells.size() ? cells[column] : std::string_view();

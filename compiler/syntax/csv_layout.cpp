@@ -62,7 +62,8 @@ bool is_header_below_pairs(std::span<const CsvRow> above, const CsvRow& header, 
   return std::ranges::all_of(above, [&](const CsvRow& row) {
     if (has_key(row) || filled_cells(row) == 1) return true;
     const bool is_narrower = row.cells.size() < header.cells.size() && next.width >= header.cells.size();
-    return !names_a_unit(row) && !looks_like_number(row.cells[0]) && (is_narrower || is_set_apart);
+    return !(names_a_unit(row) && row.cells.size() == 2) && !looks_like_number(row.cells[0]) &&
+           (is_narrower || is_set_apart);
   });
 }
 
@@ -101,7 +102,10 @@ void drop_title(std::vector<CsvRow>& rows) {
 // Judges the rows after an empty row by the table above it.
 class Footer {
  public:
-  Footer(const CsvRow& header, std::span<const CsvRow> body) : header_(header) {
+  Footer(const CsvRow& header, std::span<const CsvRow> body)
+      : header_(header), has_names_(std::ranges::any_of(body, [](const CsvRow& row) {
+          return !row.cells[0].empty() && !looks_like_number(row.cells[0]);
+        })) {
     for (std::size_t column = 0; column < header.cells.size(); ++column) {
       if (holds_numbers(body, column)) numeric_.push_back(column);
     }
@@ -111,10 +115,10 @@ class Footer {
     const std::string& first = first_filled(row);
     const bool is_sentence =
         filled_cells(row) == 1 && first.find(' ') != std::string::npos && !numeric_.empty();
-    const bool is_bare_sum =
-        row.cells[0].empty() && !numeric_.empty() && numeric_[0] != 0 && looks_like_number(first) &&
-        std::ranges::all_of(row.cells,
-                            [](const std::string& cell) { return cell.empty() || looks_like_number(cell); });
+    const bool is_bare_sum = row.cells[0].empty() && has_names_ && looks_like_number(first) &&
+                             std::ranges::all_of(row.cells, [](const std::string& cell) {
+                               return cell.empty() || looks_like_number(cell);
+                             });
     return has_key(row) || (names_total(first) && words_of(first).size() <= 3) || is_sentence || is_bare_sum;
   }
 
@@ -130,6 +134,7 @@ class Footer {
 
  private:
   const CsvRow& header_;
+  bool has_names_;  // in the first column
   std::vector<std::size_t> numeric_;
 };
 
@@ -163,17 +168,19 @@ void drop_footer(Csv& csv) {
   }
   std::optional<Footer> footer;
   for (std::size_t at = std::max(rows.size(), longest_footer + 2) - longest_footer; at < rows.size(); ++at) {
-    if (!follows_gap(at)) continue;
+    // Altium puts a bare sum right below the table, and notes below that.
+    if (!follows_gap(at) && (!rows[at].cells[0].empty() || at + 1 == rows.size())) continue;
     footer.emplace(rows[0], std::span(rows).first(at).subspan(1).last(std::min(at - 1, longest_footer)));
     const std::span rest = std::span(rows).subspan(at);
     const bool is_plain = footer->is_note(rest[0]) && std::ranges::all_of(rest, [&](const CsvRow& row) {
                             return footer->is_note(row) || footer->has_no_numbers(row);
                           });
+    if (!follows_gap(at) && !is_plain) continue;
     if (!is_plain && !std::ranges::all_of(rest, [&](const CsvRow& row) {
           return footer->is_note(row) || footer->is_sparse(row);
         }))
       continue;
-    if (!is_plain) csv.passed_over = rest[0].number;
+    if (!is_plain || !follows_gap(at)) csv.passed_over = rest[0].number;
     rows.resize(at);
   }
 }

@@ -36,26 +36,27 @@ TEST(Read, AllSpellingsOfOneTableAgree) {
   using namespace std::string_literals;
   std::string utf16 = "\xFF\xFE";
   for (const char letter : "part,rate [FIT],spare\n\xB5P,1.5,yes\n\"b, c\",20,no\n"s) utf16 += {letter, '\0'};
-  for (const std::string& bytes : {
-           "part,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
-           "\xEF\xBB\xBFPart , Rate (FIT),SPARE\r\n\r\n µP , 1.5 ,Yes\r\n,,\r\n\"b, c\",2e1,NO"s,
-           "Parts of state 7;;\n\npart;rate [FIT];spare\n\xB5P;1,5;yes\nb, c;20;no\n"s,
-           "part\trate [1/h]\tspare\t\nµP\t1.5e-9\tyes\t\nb, c\t2e-8\tno\t\n"s,
-           "sep=|\npart|rate [fpmh]|spare\nµP|0.0015|yes\nb, c|.02|no\n"s,
-           "Test 7, oven B, left\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
-           "part;rev;date;rate [FIT];spare\nµP;1.2;12.03.2020;1,5;yes\nb, c;1.3;13.03.2020;20;no\n"s,
-           "PART;RATE [FPMH];SPARE;NOTE\nµP;0,0015;YES;\xFF\nb, c;0,02;NO;ü\n"s,
-           "part,rate [1/h],spare\nµP,1.5E−9,yes\n\"b, c\",2e–8,no\n"s,
-           "Source:,a.sch\nCount:,2\n\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
-           "Title,Board\nRev,2\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
-           ",,Project:,,a\n,,Rev:,,2\n\n"s +
-               "part,rate [FIT],spare,,\nµP,1.5,true,,x\n\"b, c\",20,false,,\n"s,
-           "part,rate,spare\n,FIT,\nµP,1.5,true\n\"b, c\",20,false\n"s,
-           "part,rate,spare\n[-],[fpmh],[-]\nµP,0.0015,true\n\"b, c\",0.02,false\n"s,
-           "part,rate [FIT],spare\nµP,1.5,true\n\n\"b, c\",20,false\n\nTotal,21.5\nMade by:,a,b,c\n"s,
-           "part,rate [FIT],spare,x,x,price [€]\nµP,1.5,true,1,,\n\"b, c\",20,false,a,,3\n"s,
-           utf16,
-       }) {
+  for (
+      const std::string& bytes : {
+          "part,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
+          "\xEF\xBB\xBFPart , Rate (FIT),SPARE\r\n\r\n µP , 1.5 ,Yes\r\n,,\r\n\"b, c\",2e1,NO"s,
+          "Parts of state 7;;\n\npart;rate [FIT];spare\n\xB5P;1,5;yes\nb, c;20;no\n"s,
+          "part\trate [1/h]\tspare\t\nµP\t1.5e-9\tyes\t\nb, c\t2e-8\tno\t\n"s,
+          "sep=|\npart|rate [fpmh]|spare\nµP|0.0015|yes\nb, c|.02|no\n"s,
+          "Test 7, oven B, left\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
+          "part;rev;date;rate [FIT];spare\nµP;1.2;12.03.2020;1,5;yes\nb, c;1.3;13.03.2020;20;no\n"s,
+          "PART;RATE [FPMH];SPARE;NOTE\nµP;0,0015;YES;\xFF\nb, c;0,02;NO;ü\n"s,
+          "part,rate [1/h],spare\nµP,1.5E−9,yes\n\"b, c\",2e–8,no\n"s,
+          "Source:,a.sch\nCount:,2\n\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
+          "part,rate [FIT],spare,note\n\"µP\",\"1.5\",\"true\",\"0.1\" pitch, 2 pins\"\n\"b, c\",\"20\",\"false\",\"\",\"x\"\n"s,
+          "Title,Board\nRev,2\npart,rate [FIT],spare\nµP,1.5,true\n\"b, c\",20,false\n"s,
+          ",,Project:,,a\n,,Rev:,,2\n\n"s + "part,rate [FIT],spare,,\nµP,1.5,true,,x\n\"b, c\",20,false,,\n"s,
+          "part,rate,spare\n,FIT,\nµP,1.5,true\n\"b, c\",20,false\n"s,
+          "part,rate,spare\n[-],[fpmh],[-]\nµP,0.0015,true\n\"b, c\",0.02,false\n"s,
+          "part,rate [FIT],spare\nµP,1.5,true\n\n\"b, c\",20,false\n\nTotal,21.5\nMade by:,a,b,c\n"s,
+          "part,rate [FIT],spare,x,x,price [€]\nµP,1.5,true,1,,\n\"b, c\",20,false,a,,3\n"s,
+          utf16,
+      }) {
     SCOPED_TRACE(bytes);
     EXPECT_THAT(reading(bytes).numbers("t.rate as FIT"), ElementsAre(1.5, 20));
     EXPECT_THAT(reading(bytes).numbers("[t[\"µP\"].spare, t[\"b, c\"].spare]"), ElementsAre(1, 0));
@@ -112,6 +113,8 @@ TEST(Read, NoRowOfDataIsDroppedInSilence) {
   EXPECT_THAT(complaints("part,rate [FIT]\na,1\n\nb,\n", "t.rate"),
               HasSubstr("row 4: the table seems to end"));
   EXPECT_THAT(complaints("part,n\na,1\n\nGrouped:\n\npart,n\na,1\n", "t.n"),
+              HasSubstr("row 4: the table seems to end"));
+  EXPECT_THAT(complaints("part,n\na,1\nb,2\n,3\nApproved\n", "t.n"),
               HasSubstr("row 4: the table seems to end"));
   EXPECT_EQ(reading("part,n\na,1\n\n\nb,2\n\nc,4\n").number("sum(t.n)"), 7);
   EXPECT_THAT(complaints("part,n\na,1\nSubtotal,1\nb,2\n", "t.n"),

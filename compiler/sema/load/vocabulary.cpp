@@ -48,7 +48,7 @@ constexpr auto terms = std::to_array<Word>({
      "The failure rate at an age; a constant one is given as exponential(500 FIT)."},
     {"mtbf", "1 / frequency(s)",
      "The mean time between failures of what is repaired; without repair, write mttf(s)."},
-    {"mttff mean_life expected_life lifetime", "mttf(s)", "The mean time to the first failure."},
+    {"mtf mttff mean_life expected_life lifetime", "mttf(s)", "The mean time to the first failure."},
     {"mttr mean_down_time", "mdt(s)",
      "The mean length of an outage; a part's own repair time is an attribute, mttr = 8 h."},
     {"mean_up_time", "mut(s)", "The mean time from a restoration to the next failure."},

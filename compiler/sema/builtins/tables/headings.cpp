@@ -43,7 +43,7 @@ class HeaderReader {
   // It has a unit above some numbers, and nothing that could be data.
   [[nodiscard]] bool has_units(const CsvRow& row, std::span<const CsvRow> below) const {
     if (std::ranges::any_of(row.cells, syntax::looks_like_number)) return false;
-    bool has_unit = false;
+    bool has_unit = row.cells[0].empty() && std::ranges::all_of(row.cells, says_nothing);
     for (std::size_t column = 0; column < row.cells.size(); ++column) {
       const std::string& cell = row.cells[column];
       if (says_nothing(cell)) continue;

@@ -258,7 +258,7 @@ Value read(const Invocation& call) {
         call[0].span,
         fmt::format("{}, row {}: the table seems to end above this row, so the rest is not read", path,
                     *csv.passed_over),
-        "if it belongs to the table, remove the empty row above it");
+        "if it belongs to the table, fill in its cells, and remove any empty row above it");
   }
   return context.tables[key] = TableReader(call, csv, path).read();
 }
