@@ -1,5 +1,7 @@
 #include "compiler/exchange/formats.h"
 
+#include <algorithm>
+
 #include "compiler/exchange/open_psa/in/reader.h"
 #include "compiler/exchange/open_psa/out/writer.h"
 #include "compiler/syntax/unparse.h"
@@ -24,19 +26,20 @@ std::span<const sema::Importer> importers() {
 
 const Format* format_of(std::string_view path, std::string_view text) {
   for (const Format& format : formats()) {
-    if (path.ends_with("." + std::string(format.extension)) || format.importer.recognises(text))
+    if (path.ends_with("." + std::string(format.extension)) || format.importer.recognises(path, text))
       return &format;
   }
   return nullptr;
 }
 
-sema::Page in_rel(sema::Page page, const Budget& budget) {
-  const Format* format = format_of({}, page.text);
-  if (format == nullptr) return page;
+sema::Page in_rel(sema::Page page, const sema::FileReader& read_file, const Budget& budget) {
+  const auto importer = std::ranges::find_if(
+      importers(), [&](const sema::Importer& own) { return own.recognises(page.name, page.text); });
+  if (importer == importers().end()) return page;
   syntax::Diagnostics problems;
-  const auto file = format->importer.read(
+  const auto file = importer->read(
       {std::make_shared<const syntax::Source>(page.name, page.text, syntax::Source::Origin::other_format)},
-      problems, budget);
+      read_file, problems, budget);
   for (syntax::Diagnostic& problem : problems.take()) {
     if (problem.severity != syntax::Severity::warning) throw syntax::Failure(std::move(problem));
   }

@@ -21,6 +21,6 @@ std::span<const sema::Importer> importers();
 const Format* format_of(std::string_view path, std::string_view text);
 
 // A page as text in Rel, which can be edited.
-sema::Page in_rel(sema::Page page, const Budget& budget);
+sema::Page in_rel(sema::Page page, const sema::FileReader& read_file, const Budget& budget);
 
 }  // namespace rel::exchange

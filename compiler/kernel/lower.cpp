@@ -2,6 +2,7 @@
 
 #include "compiler/kernel/algebra.h"
 #include "compiler/kernel/differentiate.h"
+#include "compiler/model/no_probability.h"
 #include "compiler/support/stack.h"
 
 namespace rel::kernel {
@@ -41,6 +42,8 @@ NodeId Lowering::lower_anew(NodeId formula) {
 }
 
 std::vector<Term> Lowering::measure(NodeId id) {
+  if (const std::optional<NodeId> error = missing_probability(graph_, id, with_probabilities_))
+    throw syntax::Failure(graph_.site(*error)(0));
   try {
     return formula_of(id);
   } catch (const NeedsSimulation& need) {

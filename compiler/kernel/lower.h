@@ -3,6 +3,7 @@
 
 #include <map>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "compiler/logic/catalogue.h"
 #include "compiler/model/law.h"
@@ -37,6 +38,7 @@ class Lowering {
   model::NodeId time_;
   IdMap<model::NodeId, model::NodeId> lowered_;
   std::map<model::NodeId, std::vector<model::Term>> results_;
+  std::unordered_set<model::NodeId> with_probabilities_;  // laws and measures in which none is missing
 };
 
 }  // namespace rel::kernel

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cerrno>
 #include <cstdint>
 #include <system_error>
@@ -47,22 +48,49 @@ std::string convert(std::string bytes, const char* encoding, std::size_t unit_by
   if (reinterpret_cast<std::intptr_t>(converter) == -1) {
     throw std::system_error(errno, std::generic_category(), std::string("cannot read ") + encoding);
   }
-  constexpr std::string_view replacement = "\uFFFD";
-  std::string text(bytes.size() * replacement.size(), '\0');
+  std::string text;
+  std::array<char, 4096> piece{};
   char* in = bytes.data();
-  char* out = text.data();
   std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  while (iconv(converter, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1)) {
+  while (in_left > 0) {
+    char* out = piece.data();
+    std::size_t out_left = piece.size();
+    const bool is_stuck =
+        iconv(converter, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1) && errno != E2BIG;
+    text.append(piece.data(), out);
+    if (!is_stuck) continue;
     const std::size_t skipped = std::min(unit_bytes, in_left);
     in += skipped;
     in_left -= skipped;
-    out = std::ranges::copy(replacement, out).out;
-    out_left -= replacement.size();
+    text += "\uFFFD";
   }
   iconv_close(converter);
-  text.resize(text.size() - out_left);
   return text;
+}
+
+// From <?xml ... encoding="NAME"?>, in capitals; empty if there is none.
+std::string declared_encoding(std::string_view text) {
+  if (!text.starts_with("<?xml")) return {};
+  text = text.substr(0, text.find('>'));
+  const std::size_t quote = text.find_first_of("\"'", text.find("encoding"));
+  if (quote == std::string_view::npos) return {};
+  std::string name(text.substr(quote + 1, text.find(text[quote], quote + 1) - quote - 1));
+  for (char& letter : name) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+  return name;
+}
+
+bool is_known_encoding(const std::string& name) {
+  if (name.empty() || name.find_first_of("/,") != std::string::npos) return false;
+  iconv_t converter = iconv_open("UTF-8", name.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return false;
+  iconv_close(converter);
+  return true;
+}
+
+// The bytes themselves tell the forms of Unicode apart, and Windows-1252 extends ASCII and Latin-1.
+bool is_detected_anyway(std::string_view name) {
+  return name.empty() || name.starts_with("UTF") || name.starts_with("UCS") || name == "UNICODE" ||
+         name.ends_with("ASCII") || name == "ISO-8859-1";
 }
 
 }  // namespace
@@ -109,7 +137,15 @@ std::string plain_signs(std::string_view text) {
 
 std::string plain_name(std::string_view name) { return respelt(name, {{"\u00B5", "\u03BC"}}); }
 
+std::string unknown_encoding(std::string_view text) {
+  const std::string name = declared_encoding(text);
+  const bool is_ascii = std::ranges::all_of(text, [](char byte) { return (byte & 0x80) == 0; });
+  return is_ascii || is_detected_anyway(name) || is_known_encoding(name) ? "" : name;
+}
+
 std::string to_utf8(std::string bytes) {
+  if (bytes.starts_with(std::string_view("\xFF\xFE\0\0", 4))) return convert(bytes.substr(4), "UTF-32LE", 4);
+  if (bytes.starts_with(std::string_view("\0\0\xFE\xFF", 4))) return convert(bytes.substr(4), "UTF-32BE", 4);
   if (bytes.starts_with("\xFF\xFE")) return convert(bytes.substr(2), "UTF-16LE", 2);
   if (bytes.starts_with("\xFE\xFF")) return convert(bytes.substr(2), "UTF-16BE", 2);
   const bool is_marked = bytes.starts_with("\xEF\xBB\xBF");
@@ -121,6 +157,9 @@ std::string to_utf8(std::string bytes) {
   }
   const auto [sound, stray] = sound_and_stray(bytes);
   if (stray == 0) return bytes;
+  if (const std::string name = declared_encoding(bytes);
+      !is_marked && !is_detected_anyway(name) && is_known_encoding(name))
+    return convert(std::move(bytes), name.c_str(), 1);
   return convert(std::move(bytes), is_marked || sound > stray ? "UTF-8" : "WINDOWS-1252", 1);
 }
 

@@ -22,8 +22,11 @@ std::string plain_signs(std::string_view text);
 // With the micro sign as the Greek mu, since the two look the same.
 std::string plain_name(std::string_view name);
 
-// Reads UTF-8 with or without a byte-order mark, UTF-16, and failing those Windows-1252.
-// A byte that means nothing in the detected encoding becomes U+FFFD.
+// Reads UTF-8 with or without a byte-order mark, UTF-16 and UTF-32, and failing those the encoding that an
+// XML declaration names, or else Windows-1252. A byte that means nothing in the detected encoding becomes
+// U+FFFD.
 std::string to_utf8(std::string bytes);
+// The name of the encoding that an XML text declares, if `to_utf8` needed it and does not know it.
+std::string unknown_encoding(std::string_view text);
 
 }  // namespace rel::syntax

@@ -146,7 +146,7 @@ const std::string* Notebook::file(std::size_t index) const {
 }
 
 std::vector<Page> Notebook::queries_of(const Page& page) const {
-  return contents_of(exchange::in_rel(page, budget()), budget()).queries;
+  return contents_of(exchange::in_rel(page, reader(state_.files), budget()), budget()).queries;
 }
 
 void Notebook::set_threads(unsigned threads) {
@@ -158,12 +158,14 @@ void Notebook::add(State& state, const Entry& entry) const {
   state.entries.push_back(entry);
   const auto find_file = [&](const std::string& path) -> std::optional<std::string> {
     try {
-      return exchange::in_rel({path, sema::read_text(reader(state.files), path, {})}, budget()).text;
+      return exchange::in_rel({path, sema::read_text(reader(state.files), path, {})}, reader(state.files),
+                              budget())
+          .text;
     } catch (const syntax::Failure&) {
       return {};  // the session reports it, with its place
     }
   };
-  state.script.add(exchange::in_rel(entry.page, budget()), find_file, budget());
+  state.script.add(exchange::in_rel(entry.page, reader(state.files), budget()), find_file, budget());
 }
 
 Notebook::State Notebook::editable() const {
@@ -201,7 +203,7 @@ void Notebook::enter(const std::string& name, const std::string& text, formats::
   Listener listener(printer, last_answer_);
   Page page = exchange::in_rel(
       {name.empty() ? fmt::format("<input {}>", ++texts_entered_) : name, sema::decode(name, text)},
-      budget());
+      reader(state_.files), budget());
   if (!last_answer_.empty() && !session_->declares("ans"))
     page.text = with_name_replaced(page, "ans", last_answer_, budget());
   Contents contents = contents_of(page, budget());

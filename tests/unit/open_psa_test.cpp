@@ -209,7 +209,18 @@ TEST(OpenPsa, WhatIsNotReadIsRefusedByName) {
       {xml::one_event(sound, named("define-substitution", "x")), "substitutions"},
       {xml::one_event(sound, named("define-alignment", "x")), "alignments"},
       {xml::one_event(named("extern-function", "x")), "external libraries"},
-      {xml::one_event(sound, "<xi:include href='secret.txt'/>"), "name all files"},
+      {xml::one_event(sound, "<xi:include href='secret.txt' parse='text'/>"), "only XML"},
+      {xml::one_event(sound, "<xi:include href='ftp://nowhere.invalid/b.xml'/>"), "only local files"},
+      {xml::one_event(sound, "<xi:include href='absent.xml'/>"), "cannot read"},
+      {xml::one_event(sound, "<include file='./a.xml'/>"), "cycle"},
+      {xml::one_event("<xi:include href='secret.txt'/>"), "among definitions"},
+      {"", "empty"},
+      {xml::one_event(sound, named("define-basic-event", "b&x;")), "&x; is not defined"},
+      {xml::one_event("<float value='0.1&#0;5'/>"), "&#0; is not defined"},
+      {"<?xml version='1.0' encoding='runes'?>" + xml::one_event("<label>\xE9</label>" + sound), "RUNES"},
+      {xml::one_event(element("lognormal-deviate", numbers({0.01, 0.5, 0.95}))), "error factor"},
+      {xml::one_event(sound, named("define-gate", "g", named("gate", "absent"))), "not defined"},
+      {xml::one_event(sound, named("define-gate", "g", named("house-event", "absent"))), "not defined"},
       {"<!DOCTYPE opsa-mef [<!ENTITY x SYSTEM 'secret.txt'>]>" + xml::one_event("<float value='&x;'/>"),
        "never loaded"},
       {xml::one_event("<float value='0.1' vaule='0.2'/>"), "no attribute vaule"},
@@ -234,6 +245,163 @@ TEST(OpenPsa, WhatIsNotReadIsRefusedByName) {
     EXPECT_THAT(outcome.err, testing::AllOf(HasSubstr(words), HasSubstr("a.xml:1:"))) << text;
     EXPECT_EQ(outcome.out, "");
   }
+}
+
+TEST(OpenPsa, AMissingProbabilityBlocksOnlyTheQueriesThatNeedIt) {
+  const Folder folder;
+  const std::string gates =
+      named("define-gate", "top", element("or", named("event", "a") + named("basic-event", "b"))) +
+      named("define-gate", "other", named("event", "a")) +
+      named("define-basic-event", "a", element("exponential", numbers({1e-3}) + xml::time));
+  for (const std::string& declaration : {named("define-basic-event", "b"), std::string()}) {
+    folder.write("a.xml", xml::tree(gates + declaration));
+    ASSERT_EQ(folder.rel({"convert", "a.xml", "-o", "b.rel"}).status, 0);
+    ASSERT_EQ(folder.rel({"convert", "b.rel", "-o", "c.xml"}).status, 0);
+    for (const char* file : {"a.xml", "b.rel", "c.xml"}) {
+      EXPECT_EQ(first_result(folder, {file, "-e", "cut_set_count(top)"}), 2);
+      EXPECT_THAT(folder.rel({file, "-e", "cut_sets(top)"}).out, HasSubstr("[b]"));
+      EXPECT_THAT(first_result(folder, {file, "-e", "F(other, 100 h)"}), near(-std::expm1(-0.1), 1e-12));
+      EXPECT_THAT(first_result(folder, {file, "-e", "F(top, 100 h) with b = fixed(F = 0.5)"}),
+                  near(1 - std::exp(-0.1) / 2, 1e-12));
+    }
+    for (const char* query : {"F(top, 1 h)", "mttf(top)", "simulate(F(top, 1 h))", "importance(top, 1 h)",
+                              "cut_sets(top, 1 h)", "sensitivity(F(top, 1 h))", "F(top, 1 h) > 0.5"}) {
+      const Outcome outcome = folder.rel({"a.xml", "-e", query});
+      EXPECT_EQ(outcome.status, 2) << query;
+      EXPECT_THAT(outcome.err, HasSubstr("b has no probability")) << query;
+    }
+  }
+}
+
+TEST(OpenPsa, OtherSpellingsAreRead) {
+  const std::string inside =
+      named("define-gate", "top", named("event", "a")) +
+      named("define-basic-event", "a", element("exponential", numbers({1e-3}) + "<mission-time/>"));
+  for (const char* start :
+       {"", "<!DOCTYPE open-psa []>", "<!DOCTYPE open-psa SYSTEM 'a[1].dtd' [ <!-- &x; --> ]>"})
+    expect_probability(start + element("open-psa", inside), "100", -std::expm1(-0.1));
+  expect_probability(xml::one_event(element("lognormal-deviate", numbers({0.01, 1, 0.95}))), "1", 0.01);
+  const std::string beta = xml::one_event(
+      element("exponential", named("parameter", "rate") + xml::time),
+      element("define-parameter name='rate' unit='hours-1'", element("beta-deviate", numbers({1, 999}))));
+  expect_probability(beta, "100", -std::expm1(-0.1));
+  EXPECT_THAT(Probe(beta).number("uncertainty(rate * 1 h, 20000).p50"),
+              near(1 - std::pow(0.5, 1 / 999.0), 2e-3));
+  const Folder folder;
+  folder.write("a.xml",
+               "<?xml version='1.0' encoding='windows-1251'?>" +
+                   xml::one_event(numbers({0.1}), named("define-basic-event", "\xE4\xE0", numbers({0.25}))));
+  EXPECT_EQ(first_result(folder, {"a.xml", "-e", "F(`\u0434\u0430`)"}), 0.25);
+}
+
+TEST(OpenPsa, IncludedFilesAreReadOnce) {
+  const Folder folder;
+  const std::string gate =
+      named("define-gate", "top", element("and", named("event", "a") + named("event", "b")));
+  std::filesystem::create_directory(folder.path() / "the data");
+  folder.write("the data/a.xml",
+               element("opsa-mef", element("model-data", named("define-basic-event", "a", numbers({0.5}))) +
+                                       "<include file='b.xml'/>"));
+  folder.write("the data/b.xml", named("define-basic-event", "b", numbers({0.25})));
+  for (const char* include : {"<include file='the data/a.xml'/>", "<xi:include href='the%20data/a.xml'/>",
+                              "<xi:include href='the data/a.xml' xpointer='xpointer(/opsa-mef/*)'/>"}) {
+    folder.write("tree.xml",
+                 element("opsa-mef", named("define-fault-tree", "tree", gate) + include + include));
+    EXPECT_EQ(first_result(folder, {"tree.xml"}), 0.125) << include;
+    EXPECT_EQ(first_result(folder, {"tree.xml", "the data/a.xml"}), 0.125) << include;
+    EXPECT_THAT(folder.rel({"-i", "tree.xml"}, "component a : fixed(F = 1)\nF(top)\n").out,
+                HasSubstr("F(top) = 0.25"));
+  }
+}
+
+TEST(OpenPsa, GroupsMayLeaveOutTheirHighestFactorsAndRoundTheRest) {
+  const auto group = [](const std::string& model, int size, std::initializer_list<double> values) {
+    std::string members;
+    for (int i = 0; i < size; ++i) members += named("basic-event", fmt::format("m{}", i));
+    std::string factors;
+    for (const double value : values) factors += element("factor", numbers({value}));
+    return xml::tree(
+        named("define-gate", "top", element("and", named("event", "m0") + named("event", "m1"))) +
+        element("define-CCF-group name='g' model='" + model + "'",
+                element("members", members) + element("factors", factors) +
+                    element("distribution", numbers({0.1}))));
+  };
+  // Two members fail by the event that they share, or each by its own or one that it shares with a third.
+  const auto both = [](int size, double own, double pair) {
+    return pair + (1 - pair) * std::pow(1 - (1 - own) * std::pow(1 - pair, size - 2), 2);
+  };
+  for (const int size : {3, 12, 70}) {
+    expect_probability(group("MGL", size, {0.2}), "1", both(size, 0.08, 0.02 / (size - 1)));
+    expect_probability(group("alpha-factor", size, {0.95, 0.06}), "1",
+                       both(size, 0.095 / 1.07, 0.012 / 1.07 / (size - 1)));
+    EXPECT_EQ(Probe(group("MGL", size, {0.2})).number("cut_set_count(top)"), 1 + (size - 1) * (size - 1));
+  }
+  const Folder folder;
+  folder.write("a.xml", group("alpha-factor", 2, {0.95, 0.06}));
+  EXPECT_EQ(folder.rel({"a.xml"}).err, "");
+  folder.write("a.xml", group("alpha-factor", 2, {0.7, 0.1}));
+  EXPECT_THAT(folder.rel({"a.xml"}).err, HasSubstr("sum to 0.8"));
+}
+
+TEST(OpenPsa, ASampledProbabilityAboveOneCountsAsOne) {
+  const Folder folder;
+  folder.write("a.xml", xml::one_event(element("uniform-deviate", numbers({0.25, 1.25}))));
+  const std::vector<std::string> call{"a.xml", "-e", "uncertainty(F(top), 1024).mean"};
+  EXPECT_THAT(first_result(folder, call), near(0.75 * 0.625 + 0.25, 2e-3));
+  EXPECT_THAT(folder.rel(call).err, testing::ContainsRegex("above 1 in 25[3-9] of 1024 samples"));
+  folder.write("a.xml", xml::one_event(element("uniform-deviate", numbers({0.25, 0.75}))));
+  EXPECT_EQ(folder.rel(call).err, "");
+}
+
+TEST(OpenPsa, AFrequencyThatIsAProbabilityKeepsItsNumber) {
+  const std::string f = named("parameter", "f");
+  const std::string parameters = element("define-parameter name='f' unit='years-1'", numbers({0.02})) +
+                                 element("define-parameter name='span' unit='years'", numbers({3})) +
+                                 named("define-parameter", "half", element("div", f + numbers({2})));
+  for (const auto& [probability, expected] : std::vector<std::pair<std::string, double>>{
+           {f, 0.02},
+           {named("parameter", "half"), 0.01},
+           {element("add", f + named("parameter", "half")), 0.03},
+           {element("mul", f + named("parameter", "span")), 0.06},
+           {element("mul", f + xml::time), 0.01},
+           {element("exponential", f + xml::time), -std::expm1(-0.01)}})
+    expect_probability(xml::one_event(probability, parameters), "4380", expected);
+  const Folder folder;
+  folder.write("a.xml", xml::one_event(f, parameters));
+  EXPECT_THAT(folder.rel({"a.xml"}).err, HasSubstr("takes its number as it is written"));
+  folder.write("a.xml", xml::one_event(element("add", f + numbers({0.1})), parameters));
+  EXPECT_THAT(folder.rel({"a.xml"}).err, HasSubstr("mixes f"));
+}
+
+TEST(OpenPsa, ARoundTripKeepsLabelsHouseEventsAndTopGates) {
+  const auto label = [](const std::string& name) {
+    return element("label", "About " + name + " &amp; more");
+  };
+  const Folder folder;
+  folder.write(
+      "a.xml",
+      xml::tree(named("define-gate", "top",
+                      label("top") +
+                          element("or", named("event", "a") +
+                                            element("and", named("event", "on") + named("event", "inner")))) +
+                named("define-gate", "inner",
+                      label("inner") + element("or", named("event", "b") + named("event", "a"))) +
+                named("define-house-event", "on", label("on") + "<constant value='false'/>") +
+                named("define-basic-event", "a", label("a") + numbers({0.1})) +
+                named("define-basic-event", "b", label("b") + named("parameter", "p")) +
+                named("define-parameter", "p", label("p") + numbers({0.5}))));
+  ASSERT_EQ(folder.rel({"convert", "a.xml", "-o", "b.rel"}).status, 0);
+  for (const char* file : {"a.xml", "b.rel"}) {
+    ASSERT_EQ(folder.rel({"convert", file, "-o", "c.xml"}).status, 0);
+    for (const char* name : {"top", "inner", "on", "a", "b", "p"})
+      EXPECT_THAT(read_file(folder.path() / "c.xml"), HasSubstr(label(name))) << file;
+    EXPECT_EQ(folder.rel({"c.xml"}).out, "F(top, mission_time) = 0.1\n");
+    EXPECT_THAT(first_result(folder, {"c.xml", "--set", "on = true"}), near(0.55, 1e-12));
+  }
+  folder.write("d.rel",
+               "component x[2] : fixed(F = 0.5)\nfault inner = all(x)\nfault top = x[1] | (false & inner)\n");
+  EXPECT_THAT(folder.rel({"convert", "d.rel", "-o", "d.xml"}).err, HasSubstr("left out"));
+  EXPECT_EQ(folder.rel({"d.xml"}).out, "F(top, mission_time) = 0.5\n");
 }
 
 TEST(OpenPsa, AModelInRelKeepsItsParamsNamesAndAnswers) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compiler/model/no_probability.h"
 #include "compiler/sema/builtins/builtin.h"
 #include "compiler/sema/builtins/measures/points.h"
 #include "compiler/sema/eval/calls.h"
@@ -252,6 +253,19 @@ Parameter parameter_of(const LawParameter& parameter, bool is_last) {
   return {parameter.name, flags};
 }
 
+// For the event that is being declared.
+Value no_probability(const Invocation& call) {
+  Context& context = call.context;
+  const Statement* event = context.in_progress.empty() ? nullptr : context.in_progress.back().statement;
+  const Term error =
+      refusal(context, context.number(0), call.span,
+              fmt::format("{} has no probability", event != nullptr ? event->name.text : "this event"),
+              call.span.source->is_translated()
+                  ? R"(give it one: <float value="0.01"/>; if another file defines it, name that file too)"
+                  : "give it a law, such as fixed(F = 0.01)");
+  return Law{model::law_without_probability(context.graph, error.in(context.graph)), std::nullopt};
+}
+
 }  // namespace
 
 void add_laws(std::vector<Builtin>& table) {
@@ -265,6 +279,7 @@ void add_laws(std::vector<Builtin>& table) {
       builtin.parameters.push_back(parameter_of(parameter, &parameter == &family.parameters.back()));
     table.push_back(std::move(builtin));
   }
+  table.push_back({"_no_probability", {}, "", no_probability});
   table.push_back({"life",
                    {{"block", Parameter::each}},
                    "The law of an independent copy of a block.",

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
 
 #include "compiler/model/law.h"
 #include "compiler/sema/declare/components.h"
@@ -20,8 +19,10 @@ namespace {
 using model::ComponentId;
 using model::StructureId;
 
-// Every subset of the members is an event, except in the beta-factor model.
+// Every subset of the members is an event, up to the highest order that has a factor. The beta-factor model
+// has only the whole group.
 constexpr std::size_t most_members = 10;
+constexpr double most_shared_events = 50'000;
 
 [[noreturn]] void refuse_modes(Span where) {
   fail(where, "a common cause cannot tell the failure modes of its members apart",
@@ -113,16 +114,26 @@ class Group {
     if (model_.split && model_.split != "probability" && model_.split != "hazard")
       fail(statement.span, "split is \"hazard\" or \"probability\"");
     if (model_.kind == CauseModel::Kind::beta || size == 1) return;
+    const std::size_t wanted = model_.kind >= CauseModel::Kind::alpha ? size : size - 1;
+    if (splits_probability() && model_.factors.size() < wanted) {
+      check_event_count(statement.extent.value->span);
+      return;
+    }
     if (size > most_members)
       syntax::fail_at_limit(statement.extent.value->span,
                             fmt::format("a group with this model is limited to {} members", most_members),
                             "beta_factor has no limit");
-    const std::size_t wanted = model_.kind >= CauseModel::Kind::alpha ? size : size - 1;
     if (model_.factors.size() != wanted)
       fail(
           given.span,
           fmt::format("a group of {} needs {} factors here, but has {}", size, wanted, model_.factors.size()),
           "write 0 for an order that does not occur");
+  }
+
+  // The most members that one event fails.
+  [[nodiscard]] std::size_t highest_order() const {
+    if (model_.kind == CauseModel::Kind::beta) return size_;
+    return model_.factors.size() + (model_.kind == CauseModel::Kind::greek_letters ? 1 : 0);
   }
 
   // Of a member's hazard or probability, for one given set of `order` members.
@@ -134,10 +145,11 @@ class Group {
     Term product = 1 / choose(size_ - 1, order - 1);
     if (model_.kind == CauseModel::Kind::greek_letters) {
       for (std::size_t i = 0; i + 1 < order; ++i) product = product * factor(i);
-      return order == size_ ? product : product * complement_of(context_, model_.factors[order - 1]);
+      return order == highest_order() ? product
+                                      : product * complement_of(context_, model_.factors[order - 1]);
     }
     Term mean_order = 0;
-    for (std::size_t i = 0; i < size_; ++i)
+    for (std::size_t i = 0; i < highest_order(); ++i)
       mean_order = fused(static_cast<double>(i + 1), factor(i), mean_order);
     return product * static_cast<double>(order) * factor(order - 1) / mean_order;
   }
@@ -148,6 +160,16 @@ class Group {
   [[nodiscard]] const CauseModel& model() const { return model_; }
 
  private:
+  void check_event_count(Span members) const {
+    double events = 0;
+    for (std::size_t order = 2; order <= highest_order(); ++order) events += choose(size_, order);
+    if (events > most_shared_events)
+      syntax::fail_at_limit(members,
+                            fmt::format("a group is limited to {} shared events, but this one has {:.0f}",
+                                        most_shared_events, events),
+                            "leave out the factors of the highest orders, or use beta_factor");
+  }
+
   DeclareContext& context_;
   std::size_t size_;
   CauseModel model_;
@@ -164,6 +186,23 @@ StructureId event_of(DeclareContext& context, const Statement& statement,
   return context.structures.component(entry->second);
 }
 
+// The subsets of 2 to `largest` members, in the order of binary counting.
+std::vector<std::vector<ComponentId>> shared_sets(const std::vector<ComponentId>& members,
+                                                  std::size_t largest) {
+  std::vector<std::vector<ComponentId>> sets(1);
+  for (const ComponentId member : members) {
+    const std::size_t known = sets.size();
+    for (std::size_t i = 0; i < known; ++i) {
+      if (sets[i].size() >= largest) continue;
+      std::vector<ComponentId> grown = sets[i];
+      grown.push_back(member);
+      sets.push_back(std::move(grown));
+    }
+  }
+  std::erase_if(sets, [](const std::vector<ComponentId>& set) { return set.size() < 2; });
+  return sets;
+}
+
 // For each member, the events that fail it.
 std::unordered_map<ComponentId, StructureId> series_of_events(DeclareContext& context,
                                                               const Statement& statement,
@@ -173,14 +212,11 @@ std::unordered_map<ComponentId, StructureId> series_of_events(DeclareContext& co
   std::vector<std::vector<ComponentId>> sets;
   sets.reserve(members.size());
   for (const ComponentId member : members) sets.push_back({member});
-  for (std::size_t bits = 1; group.has_all_orders() && bits + 1 < std::size_t{1} << members.size(); ++bits) {
-    if (std::has_single_bit(bits)) continue;
-    std::vector<ComponentId>& set = sets.emplace_back();
-    for (std::size_t i = 0; i < members.size(); ++i) {
-      if ((bits >> i & 1U) != 0) set.push_back(members[i]);
-    }
+  if (group.has_all_orders()) {
+    std::ranges::move(shared_sets(members, group.highest_order()), std::back_inserter(sets));
+  } else {
+    sets.push_back(members);
   }
-  sets.push_back(members);
   std::unordered_map<ComponentId, logic::Structures::Members> events;
   for (const std::vector<ComponentId>& set : sets) {
     const StructureId event = event_of(context, statement, members, set);

@@ -65,10 +65,11 @@ struct TypeFailure : syntax::Failure {
 
 // Makes the syntax tree of a format other than Rel's own. compiler/exchange/formats.cpp lists them.
 struct Importer {
-  bool (*recognises)(std::string_view text);
+  bool (*recognises)(std::string_view name, std::string_view text);
   // All files of one format make one tree, since they may refer to each other.
   std::unique_ptr<syntax::File> (*read)(const std::vector<std::shared_ptr<const syntax::Source>>& sources,
-                                        syntax::Diagnostics& diagnostics, const Budget& budget);
+                                        const FileReader& read_file, syntax::Diagnostics& diagnostics,
+                                        const Budget& budget);
 };
 
 // Each folder of sema/ derives its own context from that of the folder before it, and sees only that.

@@ -129,7 +129,7 @@ class Collector {
   // The files of another format may refer to each other freely, so they wait to be read together.
   std::vector<const Statement*> add(const Page& page) {
     const auto importer = std::ranges::find_if(
-        context_.importers, [&](const Importer& own) { return own.recognises(page.text); });
+        context_.importers, [&](const Importer& own) { return own.recognises(page.name, page.text); });
     if (importer == context_.importers.end()) return add(add_file(context_, page.name, page.text, false));
     seen_.insert(identity_of(page.name));
     waiting_[&*importer].push_back(
@@ -141,8 +141,8 @@ class Collector {
   std::vector<const Statement*> add_waiting_files() {
     std::vector<const Statement*> queries;
     for (const auto& [importer, sources] : waiting_) {
-      const syntax::File& file =
-          *context_.files.emplace_back(importer->read(sources, context_.diagnostics, context_.budget));
+      const syntax::File& file = *context_.files.emplace_back(
+          importer->read(sources, context_.read_file, context_.diagnostics, context_.budget));
       names_.is_incomplete |= file.statements.empty();
       std::ranges::copy(add(file), std::back_inserter(queries));
     }
@@ -292,7 +292,7 @@ std::vector<const Statement*> load_model(LoadContext& context, const std::vector
   const std::vector<const Statement*> implied = model.add_waiting_files();
   const auto is_translated = [&](const Page& page) {
     return std::ranges::any_of(context.importers,
-                               [&](const Importer& own) { return own.recognises(page.text); });
+                               [&](const Importer& own) { return own.recognises(page.name, page.text); });
   };
   if (queries.empty() && std::ranges::any_of(pages, is_translated)) queries = implied;
   for (const Statement* statement : context.model->names->in_order) {

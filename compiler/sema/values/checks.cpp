@@ -228,6 +228,7 @@ Number guard(ValueContext& context, Number number, const std::function<Term(Term
 
 Number require_domain(ValueContext& context, Number number, Domain domain, std::string_view subject,
                       Span where) {
+  if (domain == Domain::probability && context.on_probability) number = context.on_probability(number, where);
   const Term x = context.term(number);
   const auto accept = [&](Term good, Term bad) {
     switch (domain) {

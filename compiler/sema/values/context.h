@@ -47,6 +47,8 @@ struct ValueContext : LoadContext {
   bool is_guessing_axis = false;  // so a dimension must not yet be allowed to depend on a param
   // Hears of each comparison, so that a failed assert can show its sides.
   std::function<void(const Operand&, const Operand&)> on_comparison;
+  // May bring a number into range before it is checked as a probability.
+  std::function<Number(const Number&, Span)> on_probability;
 };
 
 }  // namespace rel::sema

@@ -31,6 +31,17 @@ bool has_private_role(const Element& element, bool inherited) {
 
 }  // namespace
 
+GroupParts parts_of_group(const Element& group) {
+  const std::vector<Element> parts = group.children(3, 3);
+  const auto part = [&](std::string_view tag, std::string_view other) {
+    for (const Element& one : parts) {
+      if (one.tag() == tag || one.tag() == other) return one;
+    }
+    fail(group.span(), fmt::format("<{}> needs <{}> inside it", group.tag(), tag));
+  };
+  return {part("members", {}), part("distribution", {}), part("factors", "factor")};
+}
+
 void Definitions::collect(const Element& root, Diagnostics& diagnostics) {
   root.allow_attributes({"name"});
   collect_in(root, {}, false, diagnostics);
@@ -40,6 +51,7 @@ void Definitions::collect_in(const Element& container, std::string_view scope, b
                              Diagnostics& diagnostics) {
   for (const Element& element : container.children()) {
     budget_.check_interrupt();
+    if (diagnostics.is_full()) return;
     try {
       with_stack([&] { add(element, scope, is_private, diagnostics); });
     } catch (const Failure& failure) {
@@ -51,7 +63,17 @@ void Definitions::collect_in(const Element& container, std::string_view scope, b
 void Definitions::add(const Element& element, std::string_view scope, bool is_private,
                       Diagnostics& diagnostics) {
   const std::string_view tag = element.tag();
-  if (tag == "define-gate" || tag == "define-basic-event" || tag == "define-house-event") {
+  if (!documents_.is_new(element, scope)) return;
+  if (element.is_include()) {
+    documents_.include(element, [&](const Element& part) {
+      if (!part.is_root()) {
+        add(part, scope, is_private, diagnostics);
+        return;
+      }
+      part.allow_attributes({"name"});
+      collect_in(part, scope, is_private, diagnostics);
+    });
+  } else if (tag == "define-gate" || tag == "define-basic-event" || tag == "define-house-event") {
     element.allow_attributes({"name", "role"});
     const Kind kind = tag == "define-gate"          ? Kind::gate
                       : tag == "define-basic-event" ? Kind::basic_event
@@ -64,8 +86,7 @@ void Definitions::add(const Element& element, std::string_view scope, bool is_pr
     element.allow_attributes({"name", "role", "model"});
     const Definition& group =
         all_.emplace_back(Definition{Kind::group, element, scope, keep(std::string(checked_name(element)))});
-    const Element members = element.children(3, 3)[0];
-    if (members.tag() != "members") members.refuse("<members>");
+    const Element members = parts_of_group(element).members;
     members.allow_attributes({});
     for (const Element& member : members.children(2)) {
       if (member.tag() != "basic-event" || !member.children().empty())
@@ -116,9 +137,8 @@ std::string_view Definitions::new_name(std::string wish) {
 }
 
 // A name is looked for in its own scope, among the public ones, and then in the scopes around it.
-Definition& Definitions::find(const Element& reference, std::string_view scope, bool is_parameter) {
+Definition* Definitions::look_up(std::string_view name, std::string_view scope, bool is_parameter) const {
   const Index& index = by_name_[is_parameter ? 1 : 0];
-  const std::string_view name = reference.get("name");
   const auto by_path = [&](std::string_view path) -> Definition* {
     if (const auto found = index.find(path); found != index.end()) return found->second;
     const std::size_t dot = path.rfind('.');
@@ -130,17 +150,64 @@ Definition& Definitions::find(const Element& reference, std::string_view scope, 
   for (; found == nullptr && !scope.empty();
        scope = scope.substr(0, std::max(scope.rfind('.') + 1, std::size_t{1}) - 1))
     found = by_path(path_of(scope, name));
-  if (found != nullptr) {
-    found->is_used = true;
-    return *found;
-  }
+  return found;
+}
+
+std::string Definitions::hint_for(std::string_view name, bool is_parameter) const {
   std::vector<std::string_view> known;
-  for (const auto& [other, definition] : index) known.push_back(other);
+  for (const auto& [other, definition] : by_name_[is_parameter ? 1 : 0]) {
+    if (!definition->is_undeclared) known.push_back(other);
+  }
   std::ranges::sort(known);
   const std::string close = suggest(name, known);
-  fail(
-      reference.span(), fmt::format("the {} {} is not defined", is_parameter ? "parameter" : "event", name),
-      fmt::format("{}{}if another file defines it, name that file too", close, close.empty() ? "" : " Or, "));
+  return fmt::format("{}{}if another file defines it, name that file too", close,
+                     close.empty() ? "" : " Or, ");
+}
+
+Definition& Definitions::find(const Element& reference, std::string_view scope, bool is_parameter) {
+  const std::string_view name = reference.get("name");
+  Definition* found = look_up(name, scope, is_parameter);
+  if (found == nullptr)
+    fail(reference.span(),
+         fmt::format("the {} {} is not defined", is_parameter ? "parameter" : "event", name),
+         hint_for(name, is_parameter));
+  found->is_used = true;
+  return *found;
+}
+
+// A misspelt name would change the cut sets, so there is a warning.
+void Definitions::add_undeclared(Diagnostics& diagnostics) {
+  const std::size_t declared = all_.size();
+  for (std::size_t i = 0; i < declared; ++i) {
+    if (all_[i].kind != Kind::gate) continue;
+    budget_.check_interrupt();
+    try {
+      for (std::vector<Element> pending{all_[i].element}; !pending.empty();) {
+        const Element element = pending.back();
+        pending.pop_back();
+        const std::vector<Element> inner = element.children();
+        pending.insert(pending.end(), inner.rbegin(), inner.rend());
+        const std::string_view kind =
+            element.tag() == "event" ? element.find("type").value_or("basic-event") : element.tag();
+        if (kind == "basic-event" && look_up(element.get("name"), all_[i].scope, false) == nullptr)
+          define(Kind::basic_event, element, {}, false).is_undeclared = true;
+      }
+    } catch (const Failure& failure) {
+      diagnostics.add(failure.diagnostic);
+    }
+  }
+  if (all_.size() == declared) return;
+  const Definition& first = all_[declared];
+  const std::size_t others = all_.size() - declared - 1;
+  diagnostics.warn(
+      first.element.span(),
+      others == 0
+          ? fmt::format("the event {} is not defined, so it is a basic event without a probability",
+                        first.name)
+          : fmt::format(
+                "the event {} and {} more are not defined, so they are basic events without a probability",
+                first.name, others),
+      hint_for(first.name, false));
 }
 
 }  // namespace rel::syntax::open_psa

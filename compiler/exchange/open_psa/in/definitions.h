@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "compiler/exchange/open_psa/in/element.h"
+#include "compiler/exchange/open_psa/in/documents.h"
 #include "compiler/support/budget.h"
 #include "compiler/syntax/ast.h"
 
@@ -22,13 +22,25 @@ struct Definition {
   std::string_view name;              // in Rel
   const Definition* group = nullptr;  // of a member of a common-cause group
   bool is_used = false;
+  bool is_undeclared = false;  // an event that is only referred to; `element` is its first reference
 };
+
+// What a common-cause group holds, in any order.
+struct GroupParts {
+  Element members;
+  Element distribution;
+  Element factors;  // or a single <factor>
+};
+GroupParts parts_of_group(const Element& group);
 
 class Definitions {
  public:
-  Definitions(File& file, const Budget& budget) : file_(file), budget_(budget) {}
+  Definitions(File& file, Documents& documents, const Budget& budget)
+      : file_(file), documents_(documents), budget_(budget) {}
 
   void collect(const Element& root, Diagnostics& diagnostics);
+  // Defines the basic events that gates refer to and no document declares.
+  void add_undeclared(Diagnostics& diagnostics);
   // After all documents have been collected: Rel has one namespace, where Open-PSA has several.
   void name_all();
 
@@ -44,9 +56,12 @@ class Definitions {
                   Diagnostics& diagnostics);
   void add(const Element& element, std::string_view scope, bool is_private, Diagnostics& diagnostics);
   Definition& define(Definition::Kind kind, const Element& element, std::string_view scope, bool is_private);
+  [[nodiscard]] Definition* look_up(std::string_view name, std::string_view scope, bool is_parameter) const;
+  [[nodiscard]] std::string hint_for(std::string_view name, bool is_parameter) const;
   std::string_view keep(std::string text) { return file_.names.emplace_back(std::move(text)); }
 
   File& file_;
+  Documents& documents_;
   const Budget& budget_;
   std::deque<Definition> all_;
   // Of events, then of parameters. A private one is there by its whole path.

@@ -8,6 +8,7 @@
 #include <map>
 
 #include "compiler/support/limits.h"
+#include "compiler/syntax/encoding.h"
 
 namespace rel::syntax::open_psa {
 namespace {
@@ -42,7 +43,59 @@ void check_depth(pugi::xml_node root, const Source& source) {
   }
 }
 
+bool is_character_reference(std::string_view name) {
+  const bool is_hex = name.starts_with("#x");
+  name.remove_prefix(is_hex ? 2 : 1);
+  std::uint32_t code = 0;
+  const auto [end, problem] = std::from_chars(name.begin(), name.end(), code, is_hex ? 16 : 10);
+  return problem == std::errc() && end == name.end() && code != 0 && code <= 0x10FFFF &&
+         (code < 0xD800 || code >= 0xE000);
+}
+
+// The parser would leave an entity that it does not know in the text.
+void check_entities(const Source& source) {
+  using Ends = std::pair<std::string_view, std::string_view>;
+  constexpr std::array<Ends, 3> verbatim{{{"<!--", "-->"}, {"<![CDATA[", "]]>"}, {"<?", "?>"}}};
+  constexpr std::array<std::string_view, 5> predefined{"amp", "lt", "gt", "quot", "apos"};
+  const std::string_view text = source.text();
+  if (text.find('&') == std::string_view::npos) return;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    for (const auto& [opening, closing] : verbatim) {
+      if (text[at] == '<' && text.substr(at).starts_with(opening))
+        at = std::min(text.find(closing, at + opening.size()), text.size() - 1);
+    }
+    if (text[at] != '&') continue;
+    const std::size_t end = text.find_first_of("; \t\r\n&<>\"'", at + 1);
+    if (end == std::string_view::npos || text[end] != ';') continue;
+    const std::string_view name = text.substr(at + 1, end - at - 1);
+    if (name.starts_with('#') ? is_character_reference(name) : std::ranges::count(predefined, name) > 0)
+      continue;
+    const Span where{&source, static_cast<std::uint32_t>(at), static_cast<std::uint32_t>(end + 1)};
+    fail(where, fmt::format("the entity {} is not defined", where.text()),
+         "write its text in place; an ampersand is &amp;");
+  }
+}
+
+// Whether a DOCTYPE has more than spaces and comments between its square brackets.
+bool has_declarations(std::string_view doctype) {
+  std::size_t at = doctype.find_first_of("[\"'");
+  while (at != std::string_view::npos && doctype[at] != '[') {
+    const std::size_t closing = doctype.find(doctype[at], at + 1);
+    at = closing == std::string_view::npos ? closing : doctype.find_first_of("[\"'", closing + 1);
+  }
+  if (at == std::string_view::npos) return false;
+  std::string_view rest = trimmed(doctype.substr(at + 1));
+  while (rest.starts_with("<!--") && rest.find("-->") != std::string_view::npos)
+    rest = trimmed(rest.substr(rest.find("-->") + 3));
+  return rest != "]";
+}
+
 }  // namespace
+
+std::string_view Element::tag() const {
+  const std::string_view name = node_.name();
+  return name == "mission-time" ? "system-mission-time" : name;
+}
 
 Span Element::span() const {
   Span span = at_offset(*source_, node_.offset_debug() - 1);
@@ -117,7 +170,9 @@ std::vector<Element> Element::children(std::size_t fewest, std::size_t most) con
 }
 
 std::string Element::description() const {
-  std::string text(trimmed(node_.child("label").child_value()));
+  std::string text;
+  for (const pugi::xml_node piece : node_.child("label").children()) text += piece.value();
+  text = std::string(trimmed(text));
   for (const pugi::xml_node item : node_.child("attributes").children()) {
     text += fmt::format("{}{}: {}", text.empty() ? "" : "; ", item.attribute("name").value(),
                         item.attribute("value").value());
@@ -148,13 +203,18 @@ void Element::refuse(std::string_view expected) const {
     fail(span(), fmt::format("<{}> is not supported: Rel reads no {}", tag(), unsupported.at(tag())),
          "remove it to ask about the fault trees alone");
   }
-  if (tag() == "include" || tag().ends_with(":include"))
-    fail(span(), fmt::format("<{}> is not supported", tag()),
-         "name all files in the call: rel tree.xml data.xml");
+  if (is_include())
+    fail(span(), fmt::format("<{}> can only stand among definitions", tag()),
+         "define what it holds as a gate or a parameter, and refer to that");
   fail(span(), fmt::format("{} is needed here, not <{}>", expected, tag()));
 }
 
 Document::Document(const Source& source) : source_(source) {
+  if (trimmed(source.text()).empty())
+    fail(at_offset(source, 0), "this file is empty", "export the model again");
+  if (const std::string encoding = unknown_encoding(source.text()); !encoding.empty())
+    fail(at_offset(source, 0), fmt::format("the encoding {} is not known", encoding),
+         "save the file as UTF-8");
   const pugi::xml_parse_result result = document_.load_buffer(
       source.text().data(), source.text().size(),
       pugi::parse_default | pugi::parse_doctype | pugi::parse_fragment, pugi::encoding_utf8);
@@ -169,13 +229,13 @@ Document::Document(const Source& source) : source_(source) {
     if (node.type() != pugi::node_doctype) {
       if (node != document_.document_element())
         fail(where, "a file holds one <opsa-mef>, and nothing beside it");
-    } else if (std::string_view(node.value()).find('[') != std::string_view::npos) {
+    } else if (has_declarations(node.value())) {
       fail(where, "entities and other declarations in a DOCTYPE are not supported, and never loaded",
            "write their text in place");
     }
   }
   if (document_.document_element().empty()) fail(at_offset(source, 0), "there is no <opsa-mef> in this file");
-  if (root().tag() != "opsa-mef") root().refuse("<opsa-mef>");
+  check_entities(source);
   check_depth(document_.document_element(), source);
 }
 

@@ -14,7 +14,7 @@ class Element {
  public:
   Element(pugi::xml_node node, const Source& source) : node_(node), source_(&source) {}
 
-  [[nodiscard]] std::string_view tag() const { return node_.name(); }
+  [[nodiscard]] std::string_view tag() const;
   // Of the opening tag.
   [[nodiscard]] Span span() const;
   [[nodiscard]] const void* identity() const { return node_.internal_object(); }
@@ -30,6 +30,9 @@ class Element {
   [[nodiscard]] std::vector<Element> children(std::size_t fewest = 0, std::size_t most = SIZE_MAX) const;
   // Those two, on one line.
   [[nodiscard]] std::string description() const;
+
+  [[nodiscard]] bool is_root() const { return tag() == "opsa-mef" || tag() == "open-psa"; }
+  [[nodiscard]] bool is_include() const { return tag() == "include" || tag().ends_with(":include"); }
 
   [[noreturn]] void refuse(std::string_view expected) const;
 

@@ -209,7 +209,15 @@ const Expr* Expressions::constant(const Element& element, const Definition& owne
   return number({element, &owner});
 }
 
-void Expressions::declare_parameter(const Definition& parameter, Diagnostics& diagnostics) {
+std::optional<long double> Expressions::written_value(const Element& element, const Definition& owner) {
+  Part part{element, &owner};
+  while (part.tag() == "parameter" && !unit_of(parameter_of(part).element))
+    part = body_of(parameter_of(part));
+  if (part.tag() != "float" && part.tag() != "int") return {};
+  return part.element.number("value");
+}
+
+void Expressions::declare_parameter(const Definition& parameter) {
   const Maker make(file_, parameter.element.span());
   const Part body = body_of(parameter);
   const Unit unit = unit_of(parameter.element);
@@ -218,13 +226,10 @@ void Expressions::declare_parameter(const Definition& parameter, Diagnostics& di
     if (is_function)
       fail(parameter.element.span(),
            "a parameter that depends on the mission time must be in hours or hours-1");
-    diagnostics.warn(
-        parameter.element.span(),
-        fmt::format("{} is converted from {} to hours wherever it is used", parameter.name,
-                    parameter.element.get("unit")),
-        "other tools take a unit as a label; if the model converts the number itself, remove the unit");
+    converted_.push_back(&parameter);
   }
-  if (is_deviate(body.tag())) {
+  // The beta law has no scale that could carry a unit, so that deviate becomes a param of its own.
+  if (is_deviate(body.tag()) && !(unit && body.tag() == "beta-deviate")) {
     declare_deviate(body, parameter.name, unit);
   } else if (is_function) {
     const Expr* function = make.make(Lambda{{{make.word("t")}}, number(body)});

@@ -12,11 +12,15 @@ class Expressions {
  public:
   Expressions(File& file, Definitions& definitions) : file_(file), definitions_(definitions) {}
 
-  void declare_parameter(const Definition& parameter, Diagnostics& diagnostics);
+  void declare_parameter(const Definition& parameter);
   // The law of an event that has this probability.
   const Expr* event_law(const Element& probability, const Definition& owner);
   // A plain number that does not change with time.
   const Expr* constant(const Element& element, const Definition& owner);
+  // That of a number, or of a parameter that is one. The element has passed `constant`.
+  std::optional<long double> written_value(const Element& element, const Definition& owner);
+  // After all definitions: says what has become of the numbers in years or FIT.
+  void warn_of_units(Diagnostics& diagnostics);
 
   // Whether an event's probability can fall with time.
   [[nodiscard]] bool has_repair() const { return has_repair_; }
@@ -33,6 +37,13 @@ class Expressions {
   using Parts = std::vector<Part>;
   // None for a plain number.
   using Unit = std::optional<UnitFactor>;
+  // The units that are left in a number, of which a probability should have none.
+  struct Remainder {
+    int time = 0;                        // the exponent of time
+    int years = 0;                       // how much of that was written in years
+    bool is_mixed = false;               // years and another unit were added or compared
+    const Definition* source = nullptr;  // a parameter in years
+  };
 
   static Part body_of(const Definition& parameter);
   static Unit unit_of(const Element& parameter);
@@ -48,6 +59,12 @@ class Expressions {
   const Expr* quantity(const Part& part, const Unit& unit);
   std::string_view function_name(const Definition& parameter);
 
+  // units.cpp
+  Remainder remainder_of(const Part& part);
+  Remainder remainder_of(const Definition& parameter);
+  Remainder common_remainder(const Parts& alternatives);
+  const Expr* chance(const Part& part);
+
   // laws.cpp
   std::optional<Exprs> factors_of_time(const Part& part);
   const Expr* built_in_law(const Part& part, const Parts& arguments);
@@ -59,6 +76,9 @@ class Expressions {
   Definitions& definitions_;
   std::map<const Definition*, std::optional<bool>> varying_;  // none while it is being found out
   std::map<const void*, std::string_view> given_names_;       // of deviates and functions, by their elements
+  std::map<const Definition*, Remainder> remainders_;
+  std::map<const Definition*, const Definition*> taken_as_written_;  // parameters, and an event that does so
+  std::vector<const Definition*> converted_;                         // the parameters in years or FIT
   bool has_repair_ = false;
 };
 

@@ -77,7 +77,7 @@ const Expr* Expressions::built_in_number(const Part& part) {
 const Expr* Expressions::event_law(const Element& probability, const Definition& owner) {
   const Part whole{probability, &owner};
   const Maker make = at(whole);
-  if (!varies(whole)) return make.make(Call{make.name("fixed"), {{make.word("F"), number(whole)}}});
+  if (!varies(whole)) return make.make(Call{make.name("fixed"), {{make.word("F"), chance(whole)}}});
   Part part = whole;
   while (part.tag() == "parameter") part = body_of(parameter_of(part));
   const Parts arguments = is_built_in(part.tag()) ? part.children(1) : Parts();
@@ -85,7 +85,7 @@ const Expr* Expressions::event_law(const Element& probability, const Definition&
                                                          [&](const Part& one) { return varies(one); });
   const std::optional<Exprs> factors = is_law ? factors_of_time(arguments.back()) : std::nullopt;
   has_repair_ |= !factors || is_repairable(part.tag());
-  if (!factors) return make.library("over_time", {make.make(Lambda{{{make.word("t")}}, number(whole)})});
+  if (!factors) return make.library("over_time", {make.make(Lambda{{{make.word("t")}}, chance(whole)})});
   const Expr* law = built_in_law(part, arguments);
   return factors->empty() ? law : make.call("accelerated", {law, make.chain(Operator::multiply, *factors)});
 }
@@ -113,6 +113,8 @@ void Expressions::declare_deviate(const Part& part, std::string_view name, const
   } else if (const Parts x = part.children(2, tag == "lognormal-deviate" ? 3 : 2); x.size() == 3) {
     mean = quantity(x[0], unit);
     law = make.library("lognormal_deviate", {make.name(name), number(x[1]), number(x[2])});
+    // An error factor of 1 leaves no spread.
+    if (x[1].tag() != "parameter" && written_value(x[1].element, *x[1].owner) == 1) law = nullptr;
   } else if (tag == "lognormal-deviate") {
     mean = make.library("lognormal_mean", numbers(x));
     if (unit) mean = make.chain(Operator::multiply, {mean, make.make(Literal{1, unit})});

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/exchange/open_psa/in/cause_model.h"
 #include "compiler/exchange/open_psa/in/expressions.h"
 #include "compiler/support/stack.h"
 
@@ -14,19 +15,20 @@ using Kind = Definition::Kind;
 
 class Reader {
  public:
-  Reader(File& file, Diagnostics& diagnostics, const Budget& budget)
+  Reader(File& file, Documents& documents, Diagnostics& diagnostics, const Budget& budget)
       : file_(file),
         diagnostics_(diagnostics),
         budget_(budget),
-        definitions_(file, budget),
+        definitions_(file, documents, budget),
         expressions_(file, definitions_) {}
 
   // Returns whether all is well.
-  bool run(const std::deque<Document>& documents) {
-    for (const Document& document : documents) definitions_.collect(document.root(), diagnostics_);
+  bool run(const std::vector<Element>& roots) {
+    for (const Element& root : roots) definitions_.collect(root, diagnostics_);
+    if (!diagnostics_.has_errors()) definitions_.add_undeclared(diagnostics_);
     if (diagnostics_.has_errors()) return false;
     definitions_.name_all();
-    const Maker make(file_, documents[0].root().span());
+    const Maker make(file_, roots[0].span());
     file_.statements.reserve(definitions_.all().size() + 8);
     make.declare(StatementKind::param, "mission_time", make.make(Literal{8760, hours}));
     for (const Definition& definition : definitions_.all()) {
@@ -40,6 +42,7 @@ class Reader {
         diagnostics_.add(failure.diagnostic);
       }
     }
+    expressions_.warn_of_units(diagnostics_);
     if (std::ranges::any_of(file_.expressions,
                             [](const Expr& expr) { return expr.as<Field>() != nullptr; })) {
       make.declare(StatementKind::import_module, "open_psa", nullptr);
@@ -70,7 +73,7 @@ class Reader {
                      state.empty() ? make.make(Boolean{false}) : formula(state[0], definition, 0));
         break;
       }
-      case Kind::parameter: expressions_.declare_parameter(definition, diagnostics_); break;
+      case Kind::parameter: expressions_.declare_parameter(definition); break;
       case Kind::group: declare_group(definition); break;
     }
   }
@@ -78,9 +81,7 @@ class Reader {
   const Expr* law_of(const Definition& event) {
     if (event.group != nullptr) return Maker(file_, event.element.span()).name(event.group->name);
     const std::vector<Element> probability = event.element.children(0, 1);
-    if (probability.empty())
-      fail(event.element.span(), fmt::format("{} has no probability", event.name),
-           R"(give it one: <float value="0.01"/>)");
+    if (probability.empty()) return Maker(file_, event.element.span()).call("_no_probability", {});
     return expressions_.event_law(probability[0], event);
   }
 
@@ -148,48 +149,15 @@ class Reader {
                : make.chain(Operator::both, {enough, make.invert(vote(most + 1, make.list(members)))});
   }
 
-  // One for each level from `first` to `last`. Those of the highest levels may be left out, and are 0.
-  Exprs factors(const Element& element, const Definition& group, std::size_t first, std::size_t last) {
-    Exprs found(last + 1 - first, nullptr);
-    std::size_t level = first - 1;
-    if (element.tag() == "factors") element.allow_attributes({});
-    for (const Element& factor : element.tag() == "factors" ? element.children(1) : std::vector{element}) {
-      if (factor.tag() != "factor") factor.refuse("<factor>");
-      factor.allow_attributes({"level"});
-      level = factor.find("level") ? factor.count("level") : level + 1;
-      if (level < first || level > last || found[level - first] != nullptr)
-        fail(factor.span(),
-             fmt::format("this group takes one factor for each level from {} to {}", first, last));
-      found[level - first] = expressions_.constant(factor.children(1, 1)[0], group);
-    }
-    if (!std::ranges::is_partitioned(found, [](const Expr* factor) { return factor != nullptr; }))
-      fail(element.span(), "a factor is missing below the highest level that has one");
-    std::ranges::replace(found, nullptr, Maker(file_, element.span()).number(0));
-    return found;
-  }
-
   void declare_group(const Definition& group) {
-    const std::vector<Element> parts = group.element.children(3, 3);
-    if (parts[1].tag() != "distribution") parts[1].refuse("<distribution>");
-    parts[1].allow_attributes({});
+    const GroupParts parts = parts_of_group(group.element);
+    parts.distribution.allow_attributes({});
     const Maker make(file_, group.element.span());
-    make.declare(StatementKind::let, group.name, expressions_.event_law(parts[1].children(1, 1)[0], group));
+    make.declare(StatementKind::let, group.name,
+                 expressions_.event_law(parts.distribution.children(1, 1)[0], group));
     Exprs members;
-    for (const Element& member : parts[0].children()) members.push_back(reference(member, group));
-    const std::string_view model = group.element.get("model");
-    const std::size_t size = members.size();
-    const Expr* shares = nullptr;
-    if (model == "beta-factor") {
-      shares = make.call("beta_factor", factors(parts[2], group, size, size));
-    } else if (model == "MGL") {
-      shares = make.call("mgl", factors(parts[2], group, 2, size));
-    } else if (model == "alpha-factor" || model == "phi-factor") {
-      shares = make.call(model == "alpha-factor" ? "alpha_factor" : "phi_factor",
-                         {make.list(factors(parts[2], group, 1, size))});
-    } else {
-      fail(group.element.span(), fmt::format("Open-PSA has no model {}", model),
-           "it has beta-factor, MGL, alpha-factor and phi-factor");
-    }
+    for (const Element& member : parts.members.children()) members.push_back(reference(member, group));
+    const Expr* shares = cause_model(group, make, expressions_, diagnostics_);
     Statement& statement = make.declare(StatementKind::common_cause, {}, shares);
     statement.extent.value = make.list(std::move(members));
     statement.attributes = {{make.word("split"), make.make(Text{"probability"})}};
@@ -211,19 +179,23 @@ class Reader {
 
 }  // namespace
 
-bool is_xml(std::string_view text) {
+bool is_xml(std::string_view name, std::string_view text) {
   const std::size_t first = text.find_first_not_of(" \t\r\n");
-  return first != std::string_view::npos && text[first] == '<';
+  return first == std::string_view::npos ? name.ends_with(".xml") || name.ends_with(".XML")
+                                         : text[first] == '<';
 }
 
 std::unique_ptr<File> read(const std::vector<std::shared_ptr<const Source>>& sources,
-                           Diagnostics& diagnostics, const Budget& budget) {
+                           const sema::FileReader& read_file, Diagnostics& diagnostics,
+                           const Budget& budget) {
   auto file = std::make_unique<File>();
   file->source = sources[0];
   file->other_sources.assign(sources.begin() + 1, sources.end());
-  std::deque<Document> documents;
-  for (const auto& source : sources) documents.emplace_back(*source);
-  if (!Reader(*file, diagnostics, budget).run(documents)) file->statements.clear();
+  Documents documents(*file, read_file);
+  std::vector<Element> roots;
+  roots.reserve(sources.size());
+  for (const auto& source : sources) roots.push_back(documents.open(*source));
+  if (!Reader(*file, documents, diagnostics, budget).run(roots)) file->statements.clear();
   return file;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <algorithm>
 
+#include "compiler/model/no_probability.h"
 #include "compiler/model/process.h"
 #include "compiler/model/special.h"
 #include "compiler/sema/values/checks.h"
@@ -117,7 +118,9 @@ void ExpressionWriter::probability(pugi::xml_node parent, NodeId law, std::optio
   if (const std::optional<Term> rate = constant_rate(graph_, law)) {
     apply(parent, "exponential", {*rate, t});
   } else if (family.kind == model::Family::fixed) {
-    number(parent, x[family.parameters[0].name == "F" ? 0 : 1]);
+    const bool is_blank =
+        lacks_probability(graph_, law) && std::string_view(parent.name()) == "define-basic-event";
+    if (!is_blank) number(parent, x[family.parameters[0].name == "F" ? 0 : 1]);
   } else if (family.kind == model::Family::weibull) {
     apply(parent, "Weibull", {x[1], x[0], x[2], t});
   } else if (family.kind == model::Family::accelerated) {

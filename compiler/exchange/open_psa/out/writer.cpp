@@ -8,6 +8,8 @@
 #include <sstream>
 
 #include "compiler/exchange/open_psa/out/expression_writer.h"
+#include "compiler/exchange/open_psa/out/label.h"
+#include "compiler/exchange/open_psa/out/plain_logic.h"
 #include "compiler/sema/declare/common_cause.h"
 #include "compiler/sema/declare/components.h"
 #include "compiler/sema/eval/names.h"
@@ -43,10 +45,20 @@ class Exporter {
       return as_variable(param, plain());
     };
     const Setting<World*> inside(context_.world, &world);
-    name_gates();
+    const bool is_plain = has_plain_logic(context_);
+    if (is_plain) {
+      name_plain_gates();
+    } else {
+      name_gates();
+    }
+    if (gates_.empty() && plain_gates_.empty())
+      fail({}, "there is nothing to convert", "declare a fault or a system");
     for (const Statement* statement : context_.model->names->common_causes) add_group(*statement);
-    // Both lists grow meanwhile.
+    // These lists grow meanwhile.
+    for (std::size_t next = 0; next < plain_gates_.size();) add_plain_gate(plain_gates_[next++]);
     for (std::size_t next = 0; next < gates_.size();) add_gate(gates_[next++]);
+    if (!is_plain) remove_cut_off_gates();
+    add_unused_definitions();
     for (std::size_t next = 0; next < params_.size();) add_parameter(params_[next++]);
     std::ostringstream text;
     document_.save(text, "  ");
@@ -77,7 +89,14 @@ class Exporter {
     std::string original;
     StructureId structure;
     bool is_top = false;
+    const Statement* statement = nullptr;
     std::string same_as = {};
+  };
+  // One that is written as the model spells it.
+  struct PlainGate {
+    std::string name;
+    const syntax::Expr* formula;
+    const Statement* statement = nullptr;
   };
 
   // Only letters, digits and underscores are safe in every tool.
@@ -94,13 +113,25 @@ class Exporter {
     return name;
   }
 
-  static xml_node define(xml_node parent, const char* tag, const std::string& name,
-                         std::string_view original) {
+  // A name that had to change is kept as the label, or beside the label that the statement has.
+  static xml_node define(xml_node parent, const char* tag, const std::string& name, std::string_view original,
+                         const Statement* statement = nullptr) {
+    const auto printable = [](std::string text) {
+      std::ranges::replace(text, '\t', ' ');
+      std::erase_if(text, [](unsigned char letter) { return letter < ' '; });
+      return text;
+    };
     xml_node element = parent.append_child(tag);
     element.append_attribute("name") = name.c_str();
-    std::string label(original);
-    std::erase_if(label, [](unsigned char letter) { return letter < ' '; });
-    if (name != original) element.append_child("label").text() = label.c_str();
+    const std::string old_name = name != original ? printable(std::string(original)) : "";
+    const std::string label = statement != nullptr ? printable(label_of(*statement)) : "";
+    if (label.empty() && old_name.empty()) return element;
+    element.append_child("label").text() = (label.empty() ? old_name : label).c_str();
+    if (!label.empty() && !old_name.empty()) {
+      xml_node attribute = element.append_child("attributes").append_child("attribute");
+      attribute.append_attribute("name") = "name";
+      attribute.append_attribute("value") = old_name.c_str();
+    }
     return element;
   }
 
@@ -130,13 +161,121 @@ class Exporter {
         const Block block =
             *value_of(context_, {context_.model, statement}, statement->name.span).as<Block>();
         const StructureId structure = with_common_causes(context_, block.structure, true);
-        gates_.push_back(
-            {new_name(statement->name.text), std::string(statement->name.text), structure, of_tops});
+        gates_.push_back({new_name(statement->name.text), std::string(statement->name.text), structure,
+                          of_tops, statement});
         if (!of_tops)
           gates_.back().same_as = std::exchange(references_[structure], {"gate", gates_.back().name}).name;
       }
     }
-    if (gates_.empty()) fail({}, "there is nothing to convert", "declare a fault or a system");
+  }
+
+  // A constant can leave a fault in no other one, and it would then look like a top gate.
+  void remove_cut_off_gates() {
+    std::map<std::string_view, xml_node> unreached;
+    for (const xml_node gate : tree_.children("define-gate"))
+      unreached[gate.attribute("name").value()] = gate;
+    std::vector<std::string_view> pending;
+    for (const NamedGate& gate : gates_) {
+      if (gate.is_top || (gate.statement != nullptr && gate.statement->kind != Kind::fault))
+        pending.emplace_back(gate.name);
+    }
+    while (!pending.empty()) {
+      const auto gate = unreached.extract(pending.back());
+      pending.pop_back();
+      if (!gate) continue;
+      static_cast<void>(gate.mapped().find_node([&](xml_node inner) {
+        if (std::string_view(inner.name()) == "gate") pending.emplace_back(inner.attribute("name").value());
+        return false;
+      }));
+    }
+    for (const NamedGate& gate : gates_) {
+      if (gate.statement != nullptr && unreached.contains(gate.name))
+        context_.diagnostics.warn(gate.statement->name.span,
+                                  "no top gate depends on this fault, so it is left out");
+    }
+    for (const auto& [name, gate] : unreached) tree_.remove_child(gate);
+  }
+
+  void name_plain_gates() {
+    for (const Statement* statement : context_.model->names->in_order) {
+      if (statement->kind != Kind::fault) continue;
+      plain_gates_.push_back({new_name(statement->name.text), statement->value, statement});
+      by_name_[statement] = {"gate", plain_gates_.back().name};
+    }
+  }
+
+  Reference event_named(const Statement& statement) {
+    if (by_name_.contains(&statement)) return by_name_.at(&statement);
+    const Declared declared{context_.model, &statement};
+    if (statement.kind == Kind::component) {
+      const Block block = *value_of(context_, declared, statement.name.span).as<Block>();
+      return by_name_[&statement] = reference_to(with_common_causes(context_, block.structure, true));
+    }
+    const Setting<World*> as_set(context_.world, &context_.base);
+    const Number state = expect_truth(
+        context_, "a house event", {value_of(context_, declared, statement.name.span), statement.name.span});
+    const Reference house{"house-event", new_name(statement.name.text)};
+    define(data_, "define-house-event", house.name, statement.name.text, &statement)
+        .append_child("constant")
+        .append_attribute("value") = force(context_, state, statement.name.span, "a house event") != 0;
+    return by_name_[&statement] = house;
+  }
+
+  // Not every tool takes a formula inside a formula, so that becomes a gate.
+  Reference plain_input(const syntax::Expr& expr) {
+    if (const auto* name = expr.as<syntax::Name>())
+      return event_named(*context_.model->names->declarations.at(name->text));
+    const auto [entry, is_new] = inner_gates_.try_emplace(&expr);
+    if (is_new) entry->second = plain_gates_.emplace_back(PlainGate{new_name("gate"), &expr}).name;
+    return {"gate", entry->second};
+  }
+
+  void add_plain_gate(const PlainGate& named) {
+    xml_node gate =
+        define(tree_, "define-gate", named.name,
+               named.statement != nullptr ? named.statement->name.text : named.name, named.statement);
+    const std::optional<Connective> connective = connective_of(context_, *named.formula);
+    if (const auto* state = named.formula->as<syntax::Boolean>()) {
+      gate.append_child("constant").append_attribute("value") = state->value;
+      return;
+    }
+    if (!connective) {
+      refer(gate, plain_input(*named.formula));
+      return;
+    }
+    std::vector<Reference> inputs;
+    for (const syntax::Expr* input : connective->inputs) inputs.push_back(plain_input(*input));
+    if (connective->kind != Connective::Kind::at_least) {
+      constexpr std::array tags{"and", "or", "not", "xor"};
+      refer_once_each(gate.append_child(tags.at(index_of(connective->kind))), inputs);
+      return;
+    }
+    // Other tools take only a vote that is neither an `or` nor an `and`, and whose outcome is open.
+    const std::size_t needed = connective->needed;
+    const bool is_vote = needed > 1 && needed < inputs.size();
+    if (needed == 0 || needed > inputs.size()) {
+      const std::string name = inputs.emplace_back(Reference{"gate", new_name("gate")}).name;
+      define(tree_, "define-gate", name, name).append_child("constant").append_attribute("value") =
+          needed == 0;
+    }
+    xml_node formula = inputs.size() == 1 ? gate
+                                          : gate.append_child(is_vote       ? "atleast"
+                                                              : needed <= 1 ? "or"
+                                                                            : "and");
+    if (is_vote) formula.append_attribute("min") = needed;
+    refer_once_each(formula, inputs);
+  }
+
+  // What was read from Open-PSA goes back into it, also if no gate uses it.
+  void add_unused_definitions() {
+    for (const Statement* statement : context_.model->names->in_order) {
+      if (plain_gates_.empty() || !statement->span.source->is_translated()) continue;
+      if (statement->kind == Kind::component || is_house_event(*statement)) {
+        event_named(*statement);
+      } else if (statement->kind == Kind::param && statement->name.text != "mission_time") {
+        value_of(context_, {context_.model, statement}, statement->name.span);
+      }
+    }
   }
 
   void add_probability(xml_node parent, ComponentId id, NodeId law) {
@@ -158,15 +297,16 @@ class Exporter {
   // A component with several causes becomes a gate over them.
   Reference add_event(ComponentId id) {
     const std::string original = component_name(context_, id);
+    const Statement* statement = context_.components[index_of(id)].declared.statement;
     const NodeId law = law_of(context_, id).node;
     const model::Nodes causes =
         constant_rate(context_.graph, law) ? model::Nodes{law} : causes_of(context_.graph, law);
     Reference own{causes.size() == 1 ? "basic-event" : "gate", new_name(original)};
     if (causes.size() == 1) {
-      add_probability(define(data_, "define-basic-event", own.name, original), id, causes[0]);
+      add_probability(define(data_, "define-basic-event", own.name, original, statement), id, causes[0]);
       return own;
     }
-    const xml_node any = define(tree_, "define-gate", own.name, original).append_child("or");
+    const xml_node any = define(tree_, "define-gate", own.name, original, statement).append_child("or");
     for (const NodeId cause : causes) {
       const Reference event{"basic-event", new_name(own.name + "_cause")};
       add_probability(define(data_, "define-basic-event", event.name, event.name), id, cause);
@@ -193,9 +333,9 @@ class Exporter {
     return events_.contains(id) ? events_.at(id) : events_[id] = add_event(id);
   }
 
-  // The gate is true when the structure is not. Other tools refuse an argument that is there twice.
+  // The gate is true when the structure is not.
   void add_gate(const NamedGate& named) {
-    xml_node gate = define(tree_, "define-gate", named.name, named.original);
+    xml_node gate = define(tree_, "define-gate", named.name, named.original, named.statement);
     const StructureId id = named.structure;
     const model::Structure structure = context_.structures[id];
     if (!named.same_as.empty() || (named.is_top && references_.contains(id))) {
@@ -218,11 +358,18 @@ class Exporter {
                            .append_child(tags.at(index_of(structure.gate)));
     if (structure.gate == Gate::at_least)
       formula.append_attribute("min") = structure.count + 1 - structure.detail;
-    std::set<StructureId> seen;
     const auto members = context_.structures.members(id);
-    for (const StructureId member : std::vector(members.begin(), members.end())) {
-      Reference reference = reference_to(member);
-      if (!seen.insert(member).second) {
+    std::vector<Reference> inputs;
+    for (const StructureId member : std::vector(members.begin(), members.end()))
+      inputs.push_back(reference_to(member));
+    refer_once_each(formula, inputs);
+  }
+
+  // Other tools refuse an argument that is there twice.
+  void refer_once_each(xml_node formula, const std::vector<Reference>& inputs) {
+    std::set<std::string> seen;
+    for (Reference reference : inputs) {
+      if (!seen.insert(reference.name).second) {
         const std::string copy = new_name(reference.name);
         refer(define(tree_, "define-gate", copy, copy), std::exchange(reference, {"gate", copy}));
       }
@@ -235,7 +382,7 @@ class Exporter {
     if (!group) return;
     constexpr std::array models{"beta-factor", "MGL", "alpha-factor", "phi-factor"};
     const std::string name = new_name("group");
-    xml_node element = define(tree_, "define-CCF-group", name, name);
+    xml_node element = define(tree_, "define-CCF-group", name, name, &statement);
     element.append_attribute("model") = models[index_of(group->model.kind)];
     const xml_node members = element.append_child("members");
     for (const ComponentId id : group->members)
@@ -243,7 +390,9 @@ class Exporter {
     add_probability(element.append_child("distribution"), group->members[0],
                     law_of(context_, group->members[0]).node);
     xml_node factors = element.append_child("factors");
-    std::size_t level = group->members.size() - group->model.factors.size();
+    std::size_t level = group->model.kind == CauseModel::Kind::beta            ? group->members.size() - 1
+                        : group->model.kind == CauseModel::Kind::greek_letters ? 1
+                                                                               : 0;
     for (const Number& value : group->model.factors) {
       xml_node factor = factors.append_child("factor");
       factor.append_attribute("level") = ++level;
@@ -280,7 +429,7 @@ class Exporter {
   void add_parameter(const Param& param) {
     const Statement& statement = *param.declared.statement;
     xml_node element = define(data_, "define-parameter", parameter_names_.at(param.variable),
-                              param_name(context_, param.declared));
+                              param_name(context_, param.declared), &statement);
     if (param.value.dimension == DimensionId::time) element.append_attribute("unit") = "hours";
     if (param.value.dimension == context_.dimensions.inverse(DimensionId::time))
       element.append_attribute("unit") = "hours-1";
@@ -308,6 +457,9 @@ class Exporter {
   std::deque<Param> params_;
   std::map<NodeId, std::string> parameter_names_;
   std::deque<NamedGate> gates_;
+  std::deque<PlainGate> plain_gates_;
+  std::map<const Statement*, Reference> by_name_;
+  std::map<const syntax::Expr*, std::string> inner_gates_;
   std::map<StructureId, Reference> references_;
   std::map<ComponentId, Reference> events_;
   ExpressionWriter writer_;

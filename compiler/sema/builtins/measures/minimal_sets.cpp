@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "compiler/model/no_probability.h"
 #include "compiler/sema/builtins/measures/risk.h"
 #include "compiler/sema/declare/components.h"
 #include "compiler/sema/values/checks.h"
@@ -57,7 +58,8 @@ Value list_sets(const Invocation& call, bool are_cuts) {
                           "ask for the likeliest with limit = 100, or give a max_order");
   }
   // Without a time there are no probabilities, and equal weights put the smallest sets first.
-  const bool has_chances = call.has(1) || !life.axis || is_repaired(context, life);
+  const bool has_chances = call.has(1) || ((!life.axis || is_repaired(context, life)) &&
+                                           !lacks_probability(context.graph, life.node));
   const std::optional<Risk> risk = has_chances ? std::optional(Risk(call, call[0], life)) : std::nullopt;
   const std::vector<model::ComponentId> components = context.structures.components(query.structure);
   // Chances that vary with the proof tests have a product that is not that of their averages.

@@ -1,6 +1,9 @@
 // uncertainty(x, samples, seed)
 #include <fmt/core.h>
 
+#include <cmath>
+#include <span>
+
 #include "compiler/model/special.h"
 #include "compiler/sema/builtins/measures/points.h"
 #include "compiler/sema/builtins/sensitivity/varied.h"
@@ -33,18 +36,77 @@ class Sampler {
   }
 
   Value run() {
+    const Setting<decltype(context_.on_probability)> clipping(
+        context_.on_probability, [this, outer = context_.on_probability](const Number& chance, Span where) {
+          return clip(outer ? outer(chance, where) : chance, where);
+        });
     const Operand x = evaluate_varied(
         call_, {[this](Declared param, const std::function<Value()>& plain) { return draw(param, plain); }});
     if (!has_drawn_) {
       fail(x.span, fmt::format("{} reads no uncertain param", excerpt(x.span)),
            "give a param a law: param lambda = 500 FIT ~ lognormal(median = lambda, sigma = 0.5)");
     }
+    warn_of_clipping(above_, "above 1", 1);
+    warn_of_clipping(below_, "below 0", 0);
     return broadcast(context_, {x}, [&](const std::vector<Operand>& one) {
       return statistics(expect<Number>(context_, "uncertainty", "a number", one[0]));
     });
   }
 
  private:
+  // A probability that may leave its range on one side.
+  struct Excess {
+    Term occurs;  // 1 or 0, in each sample
+    Span where;
+  };
+
+  // One that varies with more than the sample cannot be counted, and so stays an error.
+  Number clip(const Number& chance, Span where) {
+    if (context_.graph.free_variables(chance.node) != model::Nodes{sample_} || is_beta_draw(chance.node))
+      return chance;
+    const Term x = context_.term(chance);
+    above_.push_back({if_less(1, x, 1, 0), where});
+    below_.push_back({if_less(x, 0, 1, 0), where});
+    return map_nodes(
+        chance, [&](NodeId node) { return at_least(at_most(context_.term(node), 1), 0).in(context_.graph); });
+  }
+
+  // These are costly to draw, and always in range.
+  [[nodiscard]] bool is_beta_draw(NodeId node) const {
+    const model::Graph& graph = context_.graph;
+    return graph[node].op == model::Op::measure && graph[node].detail == index_of(model::Measure::draw) &&
+           is_family(graph, graph.operand(node, 0), model::Family::beta);
+  }
+
+  double samples_with(std::span<const Excess> excesses) {
+    std::vector<Term> each;
+    each.reserve(excesses.size());
+    for (const Excess& excess : excesses) each.push_back(excess.occurs);
+    const NodeId share = context_.graph.result(over_samples(at_most(sum_of(each), 1).in(context_.graph)), 0);
+    return std::round(samples_ * force(context_, {share}, call_.span, "uncertainty"));
+  }
+
+  // One warning for all, at the first probability that it is about.
+  void warn_of_clipping(std::span<const Excess> excesses, std::string_view side, int bound) {
+    const double count = excesses.empty() ? 0 : samples_with(excesses);
+    if (count == 0) return;
+    while (excesses.size() > 1) {
+      const std::span<const Excess> front = excesses.first(excesses.size() / 2);
+      excesses = samples_with(front) > 0 ? front : excesses.subspan(front.size());
+    }
+    const Span first = excesses[0].where;
+    context_.diagnostics.warn(
+        first.source == nullptr || first.source->is_library() ? call_.span : first,
+        fmt::format("a probability is {} in {:.0f} of {:.0f} samples, and counts as {} there", side, count,
+                    samples_, bound),
+        "that shifts its mean; a narrower law avoids it");
+  }
+
+  NodeId over_samples(NodeId x) {
+    const model::Nodes operands{sample_, x, context_.graph.constant(samples_)};
+    return context_.graph.routine({model::Method::statistics, 1}, operands, model::uses_sampling);
+  }
+
   Value draw(Declared param, const std::function<Value()>& plain) {
     if (param.statement->spread == nullptr) return plain();
     has_drawn_ = true;
@@ -72,9 +134,7 @@ class Sampler {
   }
 
   Value statistics(const Number& x) {
-    const model::Nodes operands{sample_, x.node, context_.graph.constant(samples_)};
-    const NodeId routine =
-        context_.graph.routine({model::Method::statistics, 1}, operands, model::uses_sampling);
+    const NodeId routine = over_samples(x.node);
     Fields fields{{"mean", "sd", "p05", "p50", "p95", "stderr"}, {}};
     for (const std::string& name : fields.names) {
       Number number{context_.graph.result(routine, fields.values.size()), x.dimension,
@@ -92,6 +152,8 @@ class Sampler {
   double samples_;
   double seed_;
   bool has_drawn_ = false;
+  std::vector<Excess> above_;
+  std::vector<Excess> below_;
 };
 
 }  // namespace
