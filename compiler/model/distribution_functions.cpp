@@ -68,7 +68,7 @@ Wide shape_slope_by_expansion(Wide a, Wide x) {
 
 // Newton's method on the logarithm of the smaller chance, from Wilson and Hilferty's approximation.
 Wide quantile_by_expansion(Wide a, double p, double q) {
-  if (std::min(p, q) == 0) return p == 0 ? 0 : infinity;
+  if (std::min(p, q) == 0) return p == 0 ? 0 : std::numeric_limits<Wide>::infinity();
   Wide x = a * std::pow(1 - 1 / (9 * a) + normal_quantile(p, q) / (3 * std::sqrt(a)), 3);
   for (int round = 0; round < 4; ++round) {
     const Wide chance = gamma_by_expansion(a, (x - a) / a, q < p);

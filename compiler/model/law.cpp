@@ -235,6 +235,12 @@ std::vector<LawFamily> simple_families() {
        loglogistic_properties,
        true,
        [](L law, Chances p) { return law[1] * root(p.failed / p.works, law[0]); }},
+  };
+}
+
+// Those whose formula changes at some point.
+std::vector<LawFamily> piecewise_families() {
+  return {
       {Family::uniform,
        "uniform",
        {{"min", Role::point, Domain::finite}, {"max", Role::point, Domain::finite, {}, false, true}},
@@ -365,6 +371,7 @@ std::vector<LawFamily> compound_families() {
 std::span<const LawFamily> law_families() {
   static const std::vector<LawFamily> families = [] {
     std::vector<LawFamily> all = simple_families();
+    std::ranges::copy(piecewise_families(), std::back_inserter(all));
     std::ranges::copy(chance_families(), std::back_inserter(all));
     std::ranges::copy(compound_families(), std::back_inserter(all));
     for (const LawFamily& family : process_families()) all.emplace_back(family).is_process = true;

@@ -98,10 +98,9 @@ void other_measures(benchmark::State& state, const LawCable& cable) {
   std::vector<double> out(cable_points);
   const auto cost_of = [&](const char* expression, const char* input, const std::vector<double>& column) {
     const Function function = model.compile(expression, {input});
-    std::vector<double> seconds;
-    for (int round = 0; round < 5; ++round)
-      seconds.push_back(
-          seconds_of([&] { function.evaluate({column}, std::span(out).first(column.size())); }));
+    std::vector<double> seconds(5);
+    for (double& round : seconds)
+      round = seconds_of([&] { function.evaluate({column}, std::span(out).first(column.size())); });
     return median(seconds) / static_cast<double>(column.size());
   };
   while (state.KeepRunning()) {

@@ -66,7 +66,7 @@ BENCHMARK_CAPTURE(tenfold, rows_by_name, "let t = read(\"parts.csv\")\nsum([t[p]
 
 // The baseline is another build of the command, which REL_BENCH_RELEASE names.
 void against_release(benchmark::State& state, std::string (*model)()) {
-  const char* release = std::getenv("REL_BENCH_RELEASE");  // NOLINT(concurrency-mt-unsafe): nothing sets it
+  const char* release = std::getenv("REL_BENCH_RELEASE");
   if (release == nullptr) {
     state.SkipWithError("set REL_BENCH_RELEASE to the rel command to compare with");
     return;

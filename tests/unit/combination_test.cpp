@@ -145,7 +145,7 @@ TEST(Combinations, AllWaysOfVaryingAParamAgree) {
     }
     for (const std::string& query : model.queries) {
       SCOPED_TRACE(query);
-      if (seeds == 1) std::cout << query << " by " << model.param << std::endl;
+      if (seeds == 1) std::cout << query << " by " << model.param << '\n' << std::flush;
       compared += Comparison(*probe, model, query).run() ? 1 : 0;
     }
   }

@@ -136,7 +136,7 @@ std::string describe(const ValueContext& context, const Value& value) {
 }
 
 std::string as_operand(Span span) {
-  const std::string text = excerpt(span);
+  std::string text = excerpt(span);
   int depth = 0;
   bool is_quoted = false;
   for (const char letter : text) {

@@ -26,6 +26,7 @@ Value column_of(ValueContext& context, std::vector<Value> cells, Span where) {
   }
   Flawed::Parts parts{first->as<Flawed>()->parts->problem, {}};
   std::vector<Value> written;
+  written.reserve(cells.size());
   for (const Value& cell : cells) {
     // Rows of two files can meet here, and only the flawed one's texts were kept.
     written.push_back(cell.is<Flawed>() ? cell.as<Flawed>()->parts->written : used(*first, where));
@@ -75,11 +76,9 @@ std::shared_ptr<const std::vector<Value>> keys_of(ValueContext& context, const O
 }  // namespace
 
 const Value& used(const Value& column, Span where) {
-  const auto* flawed = column.as<Flawed>();
-  if (flawed == nullptr) return column;
-  if (const std::optional<Flawed::Problem>& problem = flawed->parts->problem)
-    fail(where, problem->message, problem->hint);
-  return flawed->parts->sound;
+  const Flawed::Parts* flawed = column.is<Flawed>() ? column.as<Flawed>()->parts.get() : nullptr;
+  if (flawed != nullptr && flawed->problem) fail(where, flawed->problem->message, flawed->problem->hint);
+  return flawed != nullptr ? flawed->sound : column;
 }
 
 std::string unknown_unit_hint(const Fields& fields, std::string_view name) {

@@ -38,6 +38,13 @@ class ColumnGuesser {
     std::string names = fmt::format("this table has {}", fmt::join(columns_.names, ", "));
     if (!time) return "life data need a column of times; " + names;
     if (heat && is_bare(*heat)) names += ". ZERO is 273.15 K for degrees Celsius, or 0 K for kelvins";
+    taken_.insert(*time);
+    for (std::size_t column = 0; column < columns_.names.size(); ++column) {
+      if (count || taken_.contains(column) || !is_list_of_numbers(columns_.values[column]) ||
+          is_row_number(column))
+        continue;
+      names += fmt::format(". If {} counts units, add count = {}", columns_.names[column], written(column));
+    }
     std::string rest;
     if (count) rest += ", count = " + written(*count);
     if (since) rest += ", since = " + written(*since) + unit_for(*time);
@@ -85,6 +92,12 @@ class ColumnGuesser {
   }
   [[nodiscard]] bool is_bare(std::size_t column) const {
     return first_of(column).dimension == DimensionId::none;
+  }
+
+  [[nodiscard]] bool is_row_number(std::size_t column) const {
+    const std::vector<double> values =
+        force_list(context_, {columns_.values[column], table_.span}, "the data of fit");
+    return std::ranges::adjacent_find(values, [](double a, double b) { return b != a + 1; }) == values.end();
   }
 
   [[nodiscard]] std::string unit_for(std::size_t column) const {

@@ -30,7 +30,7 @@ class HeaderReader {
 
   // In round brackets, what is no unit belongs to the name.
   [[nodiscard]] Heading heading_of(const CsvRow& header, std::size_t column) const {
-    const Heading plain{column, std::string(header.cell(column))};
+    Heading plain{column, std::string(header.cell(column))};
     const bool is_square = plain.name.ends_with(']');
     const std::size_t open = plain.name.rfind(is_square ? '[' : '(');
     if (open == std::string::npos || (!is_square && !plain.name.ends_with(')'))) return plain;
