@@ -47,9 +47,29 @@ std::string one_line(Span span) {
   return line;
 }
 
+namespace {
+
+// The name in the start tag of an Open-PSA gate. Empty for any other span.
+std::string_view gate_name(Span span) {
+  const std::string_view tag = span.text();
+  if (!tag.starts_with("<define-gate") || !span.source->is_translated()) return {};
+  for (std::size_t at = 0;;) {
+    const std::size_t open = tag.find_first_of("\"'", at);
+    const std::size_t close = open == std::string_view::npos ? open : tag.find(tag[open], open + 1);
+    if (close == std::string_view::npos) return {};
+    const std::string_view attribute = tag.substr(0, tag.find_last_not_of("= \t\r\n", open - 1) + 1);
+    if (attribute.substr(attribute.find_last_of(" \t\r\n") + 1) == "name")
+      return tag.substr(open + 1, close - open - 1);
+    at = close + 1;
+  }
+}
+
+}  // namespace
+
 std::string excerpt(Span span) {
   constexpr std::size_t longest = 60;
-  std::string line = one_line(span);
+  const std::string_view gate = gate_name(span);
+  std::string line = gate.empty() ? one_line(span) : std::string(gate);
   if (count_characters(line) <= longest) return line;
   return line.substr(0, skip_characters(line, longest - 3)) + "...";
 }

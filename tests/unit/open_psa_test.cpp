@@ -144,6 +144,56 @@ TEST(OpenPsa, ExpressionsAndDeviatesHaveTheirValues) {
               near(3, 2e-3));
 }
 
+TEST(OpenPsa, ModTakesTheWholePartsOfItsArguments) {
+  const auto tenth = [](const std::string& arguments) {
+    return xml::one_event(element("div", element("mod", arguments) + numbers({10})));
+  };
+  expect_probability(tenth(numbers({11.5, 4.75})), "1", 0.3);
+  expect_probability(tenth(numbers({11.5, -4.75})), "1", 0.3);
+  expect_probability(tenth(xml::time + numbers({8})), "21.5", 0.5);
+}
+
+TEST(OpenPsa, ARepeatedArgumentCountsEachTimeWithAWarning) {
+  const Folder folder;
+  const std::string arguments = named("event", "a") + named("event", "b") + named("basic-event", "a");
+  const auto write = [&](const std::string& connective) {
+    folder.write("a.xml", xml::tree(named("define-gate", "top", element(connective, arguments)) +
+                                    named("define-basic-event", "a", numbers({0.25})) +
+                                    named("define-basic-event", "b", numbers({0.5}))));
+  };
+  write("atleast min='2'");
+  EXPECT_THAT(first_result(folder, {"a.xml"}), near(0.25, 1e-12));
+  EXPECT_THAT(folder.rel({"a.xml"}).err, HasSubstr("a is repeated in this <atleast>"));
+  write("and");
+  EXPECT_THAT(first_result(folder, {"a.xml"}), near(0.125, 1e-12));
+  EXPECT_EQ(folder.rel({"a.xml"}).err, "");
+}
+
+TEST(OpenPsa, GroupsShareANameOnlyIfTheyArePrivate) {
+  const auto part = [](const std::string& name, const std::string& role) {
+    const std::string members = named("basic-event", name + "1") + named("basic-event", name + "2");
+    return element("define-component name='" + name + "' role='" + role + "'",
+                   element("define-CCF-group name='g' model='beta-factor'",
+                           element("members", members) + element("distribution", numbers({0.5})) +
+                               element("factor", numbers({0.5}))));
+  };
+  const std::string top =
+      named("define-gate", "top", element("and", named("event", "x.x1") + named("event", "y.y1")));
+  const Folder folder;
+  folder.write("a.xml", xml::tree(top + part("x", "private") + part("y", "private")));
+  EXPECT_THAT(first_result(folder, {"a.xml"}), near(std::pow(1 - 0.75 * 0.75, 2), 1e-12));
+  folder.write("a.xml", xml::tree(top + part("x", "public") + part("y", "public")));
+  EXPECT_THAT(folder.rel({"a.xml"}).err, HasSubstr("the common-cause group g is defined twice"));
+}
+
+TEST(OpenPsa, AWarningCallsAGateByItsName) {
+  const Folder folder;
+  folder.write("a.xml", xml::tree(element("define-gate role='public' name = 'r1'",
+                                          element("not", named("event", "a"))) +
+                                  named("define-basic-event", "a", numbers({0.25}))));
+  EXPECT_THAT(folder.rel({"a.xml"}).err, HasSubstr("warning: r1 is not coherent"));
+}
+
 TEST(OpenPsa, UnitsAreConvertedWithAWarning) {
   const Folder folder;
   folder.write("a.xml", xml::one_event(element("exponential", named("parameter", "rate") + xml::time),
@@ -225,6 +275,12 @@ TEST(OpenPsa, WhatIsNotReadIsRefusedByName) {
        "never loaded"},
       {xml::one_event("<float value='0.1' vaule='0.2'/>"), "no attribute vaule"},
       {xml::one_event("<float value='0,1'/>"), "not a finite number"},
+      {xml::one_event("<int value='0.5'/>"), "not a whole number"},
+      {xml::one_event(sound, named("define-component", "c") + named("define-component", "c")),
+       "the component c is defined twice"},
+      {element("opsa-mef", named("define-fault-tree", "t") + named("define-fault-tree", "t")),
+       "the fault tree t is defined twice"},
+      {xml::one_event(element("mod", numbers({3, 0.5}))), "the divisor of mod"},
       {xml::one_event("0.1"), "not text"},
       {xml::one_event(sound + sound), "but has 2"},
       {xml::one_event(""), "no probability"},

@@ -29,6 +29,16 @@ bool has_private_role(const Element& element, bool inherited) {
   return role ? role == "private" : inherited;
 }
 
+template <class Key>
+void define_once(std::map<Key, Span>& places, Key key, const Element& element, std::string_view kind) {
+  const auto [entry, is_new] = places.try_emplace(std::move(key), element.span());
+  if (is_new) return;
+  const Span first = entry->second;
+  fail(element.span(), fmt::format("the {} {} is defined twice", kind, element.get("name")),
+       fmt::format("the first definition is at {}:{}; rename one, or join them", first.source->name(),
+                   first.line()));
+}
+
 }  // namespace
 
 GroupParts parts_of_group(const Element& group) {
@@ -84,6 +94,8 @@ void Definitions::add(const Element& element, std::string_view scope, bool is_pr
     define(Kind::parameter, element, scope, has_private_role(element, is_private));
   } else if (tag == "define-CCF-group") {
     element.allow_attributes({"name", "role", "model"});
+    define_once(groups_, path_of(has_private_role(element, is_private) ? scope : "", checked_name(element)),
+                element, "common-cause group");
     const Definition& group =
         all_.emplace_back(Definition{Kind::group, element, scope, keep(std::string(checked_name(element)))});
     const Element members = parts_of_group(element).members;
@@ -96,8 +108,10 @@ void Definitions::add(const Element& element, std::string_view scope, bool is_pr
     }
   } else if (tag == "define-fault-tree" || tag == "define-component") {
     element.allow_attributes({"name", "role"});
-    collect_in(element, keep(path_of(scope, checked_name(element))), has_private_role(element, is_private),
-               diagnostics);
+    const std::string path = path_of(scope, checked_name(element));
+    define_once(containers_, std::pair(element.span().source, path), element,
+                tag == "define-component" ? "component" : "fault tree");
+    collect_in(element, keep(path), has_private_role(element, is_private), diagnostics);
   } else if (tag == "model-data") {
     element.allow_attributes({});
     collect_in(element, scope, is_private, diagnostics);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <deque>
+#include <map>
 #include <string>
 #include <unordered_map>
 #include <unordered_set>
@@ -66,6 +67,9 @@ class Definitions {
   std::deque<Definition> all_;
   // Of events, then of parameters. A private one is there by its whole path.
   std::array<Index, 2> by_name_;
+  // By their paths. Fault trees and components may go on in another file, so each file has its own.
+  std::map<std::pair<const Source*, std::string>, Span> containers_;
+  std::map<std::string, Span> groups_;
   bool has_private_ = false;
   std::unordered_set<std::string_view> taken_{"mission_time", "open_psa"};
 };

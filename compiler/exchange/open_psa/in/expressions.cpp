@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 #include <set>
 
@@ -107,7 +108,11 @@ const Expr* Expressions::number(const Part& part) {
   if (tag == "float" || tag == "int") {
     part.element.allow_attributes({"value"});
     static_cast<void>(part.children(0, 0));
-    return make.number(part.element.number("value"));
+    const long double value = part.element.number("value");
+    if (tag == "int" && value != std::floor(value))
+      fail(part.element.span(), fmt::format("{} is not a whole number", part.element.get("value")),
+           "write it as a <float>");
+    return make.number(value);
   }
   if (is_condition(tag)) return make.make(Conditional{truth(part), make.number(1), make.number(0)});
   const auto plain = [&](const Expr* value, bool is_time) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "compiler/exchange/open_psa/in/cause_model.h"
 #include "compiler/exchange/open_psa/in/expressions.h"
@@ -99,6 +100,19 @@ class Reader {
     return Maker(file_, element.span()).name(event.name);
   }
 
+  // For connectives that count their arguments, where a repeated one changes the answer.
+  void warn_of_repeats(std::string_view tag, const Exprs& arguments) {
+    std::unordered_set<std::string_view> seen;
+    for (const Expr* argument : arguments) {
+      const Name* event = argument->as<Name>();
+      if (event == nullptr || seen.insert(event->text).second) continue;
+      diagnostics_.warn(argument->span,
+                        fmt::format("{} is repeated in this <{}>, and counts each time", event->text, tag),
+                        "if it should count once, remove the repeat");
+      return;
+    }
+  }
+
   // A cardinality names its arguments twice, so `doublings` of them inside each other are costly.
   const Expr* formula(const Element& element, const Definition& owner, unsigned doublings) {
     const std::string_view tag = element.tag();
@@ -111,6 +125,8 @@ class Reader {
       Exprs found;
       for (const Element& inner : element.children(fewest, most))
         found.push_back(with_stack([&] { return formula(inner, owner, doublings); }));
+      if (tag == "atleast" || tag == "cardinality" || tag == "xor" || tag == "iff")
+        warn_of_repeats(tag, found);
       return found;
     };
     const auto vote = [&](std::size_t needed, const Expr* members) {
