@@ -171,7 +171,6 @@ std::vector<double> force_list(ValueContext& context, const Operand& list, std::
 }
 
 std::vector<std::size_t> find_rows(ValueContext& context, const Table& table, const Operand& keys) {
-  if (table.unsorted) std::rethrow_exception(table.unsorted);
   const Operand column{used(table.columns->values[0], keys.span), keys.span};
   Operand wanted = keys;
   if (!keys.value.is_list()) wanted.value = list_of(std::vector<Value>(1, keys.value));

@@ -154,7 +154,7 @@ const Expr* Expressions::operation(const Part& part) {
     return make.call(*reductions.find(tag), {make.list(numbers(operands(1, SIZE_MAX)))});
   if (tag == "neg") return make.make(Unary{Operator::negate, number(operands(1, 1)[0])});
   if (tag == "pow") return make.chain(Operator::power, numbers(operands(2, 2)));
-  if (tag == "mod") return make.library("mod", numbers(operands(2, 2)));
+  if (tag == "mod") return make.library("whole_mod", numbers(operands(2, 2)));
   if (tag == "pi" && operands(0, 0).empty()) return make.number(std::numbers::pi_v<long double>);
   if (tag == "ite") {
     const Parts parts = operands(3, 3);
