@@ -123,6 +123,8 @@ constexpr auto definitions = std::to_array<SpecialDefinition>({
     {"poisson_quantile", 3, false,
      [](const double* x) noexcept { return poisson_quantile(x[0], x[1], x[2]); },
      [](Terms, Term, std::size_t) { return Term(0); }},
+    {"held", 1, false, [](const double* x) noexcept { return x[0]; },
+     [](Terms, Term, std::size_t) { return Term(0); }},
     {"graft_point", 4, false, quaternary<graft_point>, graft_point_partial},
     {"hypercube_point", 4, false, quaternary<hypercube_point>, nullptr},
     {"binomial_tail", 4, false, quaternary<binomial_tail>, binomial_tail_partial},

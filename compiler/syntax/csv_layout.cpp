@@ -113,13 +113,15 @@ class Footer {
 
   [[nodiscard]] bool is_note(const CsvRow& row) const {
     const std::string& first = first_filled(row);
-    const bool is_sentence =
-        filled_cells(row) == 1 && first.find(' ') != std::string::npos && !numeric_.empty();
+    const std::vector<std::string> words = words_of(first);
+    const bool is_sentence = filled_cells(row) == 1 &&
+                             (first.find(": ") != std::string::npos || words.size() > 4) && !numeric_.empty();
+    const bool is_sum = names_total(first) && (words.size() == 1 || (words.size() <= 3 && words[0] != "sum"));
     const bool is_bare_sum = row.cells[0].empty() && has_names_ && looks_like_number(first) &&
                              std::ranges::all_of(row.cells, [](const std::string& cell) {
                                return cell.empty() || looks_like_number(cell);
                              });
-    return has_key(row) || (names_total(first) && words_of(first).size() <= 3) || is_sentence || is_bare_sum;
+    return has_key(row) || is_sum || is_sentence || is_bare_sum;
   }
 
   [[nodiscard]] bool has_no_numbers(const CsvRow& row) const {
@@ -129,7 +131,7 @@ class Footer {
   }
 
   [[nodiscard]] bool is_sparse(const CsvRow& row) const {
-    return has_no_numbers(row) && 2 * filled_cells(row) <= header_.cells.size();
+    return has_no_numbers(row) && (filled_cells(row) == 1 || 2 * filled_cells(row) <= header_.cells.size());
   }
 
  private:

@@ -110,13 +110,13 @@ TEST(Read, AProblemStaysWithItsCell) {
 
 TEST(Read, NoRowOfDataIsDroppedInSilence) {
   EXPECT_THAT(error_of("part,rate [FIT]\na,1\n\nb,\nc,2\n"), HasSubstr("row 4, column 2"));
-  EXPECT_THAT(complaints("part,rate [FIT]\na,1\n\nb,\n", "t.rate"),
+  EXPECT_THAT(complaints("part,rate [FIT]\na,1\n\nlaser module,\n", "t.rate"),
               HasSubstr("row 4: the table seems to end"));
   EXPECT_THAT(complaints("part,n\na,1\n\nGrouped:\n\npart,n\na,1\n", "t.n"),
               HasSubstr("row 4: the table seems to end"));
   EXPECT_THAT(complaints("part,n\na,1\nb,2\n,3\nApproved\n", "t.n"),
               HasSubstr("row 4: the table seems to end"));
-  EXPECT_EQ(reading("part,n\na,1\n\n\nb,2\n\nc,4\n").number("sum(t.n)"), 7);
+  EXPECT_EQ(reading("part,n\na,1\n\n\nb,2\n\nSum amplifier,4\n").number("sum(t.n)"), 7);
   EXPECT_THAT(complaints("part,n\na,1\nSubtotal,1\nb,2\n", "t.n"),
               HasSubstr("row 3: this looks like a total"));
   EXPECT_THAT(complaints("ref,part,n\nC1,a,1\nC2,b,2\nC3,Board total,3\n", "t.n"),

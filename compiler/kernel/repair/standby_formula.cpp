@@ -6,6 +6,7 @@
 
 #include "compiler/kernel/structure_formula.h"
 #include "compiler/model/process.h"
+#include "compiler/model/special.h"
 
 namespace rel::kernel {
 namespace {
@@ -29,6 +30,32 @@ bool is_intact_when_called(const LawAlgebra& algebra, NodeId group, NodeId unit)
 bool serves_in_turn(const LawAlgebra& algebra, NodeId group) {
   return is_family(algebra.graph, group, model::Family::standby) &&
          algebra.operand(group, Grouped::needed).is(1) && algebra.operand(group, Grouped::repair_rate).is(0);
+}
+
+Term zero_with_slope_of(Term x) { return x - call(model::Special::held, {x}); }
+
+// Where a unit's density jumps before t, a second derivative lacks what the moving jump adds. This term is 0,
+// and so is its derivative, but its second derivative is then an error.
+Term guard_of_jumps(const LawAlgebra& algebra, const model::Nodes& units, Term t, Term failed) {
+  const auto site = [](double) {
+    return syntax::Diagnostic(
+        syntax::Severity::error, {},
+        "the density of a standby group has no derivative here, since that of a unit jumps at an earlier age",
+        "compare two values with `with`");
+  };
+  Term first_jump = model::infinity;
+  for (const NodeId unit : units) {
+    const model::LawProperties& found = algebra.properties.of(unit);
+    for (const Term kink : found.kinks) {
+      const Term age = algebra.lower(kink.in(algebra.graph));
+      if (found.has_jump || found.has_pole)
+        first_jump = if_less(0, age, at_most(age, first_jump), first_jump);
+    }
+  }
+  if (first_jump.is(model::infinity) || !failed.is_tagged()) return 0;
+  const Term zero = zero_with_slope_of(failed);
+  return times(zero, times(zero, if_less(t, first_jump, 0,
+                                         {algebra.graph, algebra.graph.fail(site, t.in(algebra.graph))})));
 }
 
 // Goes from unit to unit: the chances of the units that are left are a mean over the life of the one that is
@@ -61,21 +88,49 @@ class Convolution {
       const Term span = at_most(cumulative_hazard(last), longest(unit)) - used;
       const Term weight = model::from_cumulative_hazard(used + gained).works;
       // At the far end no time is left. A rounding error there would count, since F may rise as t^0.1.
-      const Term service =
-          if_less(gained, span, at_most(at_least(life_of(unit, used + gained) - waited, 0), left), left);
-      const Survival rest = inside_integral(unit + 1, start + service, left - service, use);
+      // A second derivative needs the integrand's slope at that end too.
+      const Term life = life_of(unit, used + gained) - waited;
+      const Term spare =
+          if_less(magnitude(left - life), 1e-6 * (left + waited), zero_with_slope_of(left - life), 0);
+      const Term service = if_less(gained, span, at_most(at_least(life, 0), left), left - spare);
+      Survival rest = inside_integral(unit + 1, start + service, left - service, use);
+      if (unit + 2 < units_.size() || has_states(unit + 1)) {
+        const Survival end = briefly(unit + 1, start + left - spare, spare);
+        rest = {if_less(gained, span, rest.works, end.works), if_less(gained, span, rest.failed, end.failed)};
+      }
       const std::vector<Term> parts =
           algebra_.integrals(variable, {weight * rest.failed, weight * rest.works}, span, {}, use);
       served = {last.works + parts[1], parts[0]};
     }
+    return after_call(unit, called, served,
+                      called.failed.is(0) ? Survival{0, 0} : from(unit + 1, start, left, use));
+  }
+
+ private:
+  // `passed` holds if the unit had failed before it was called on.
+  [[nodiscard]] Survival after_call(std::size_t unit, const Survival& called, const Survival& served,
+                                    const Survival& passed) const {
     const Survival handed = unit == 0 ? Survival{1, 0} : switching_;
-    const Survival passed = called.failed.is(0) ? Survival{0, 0} : from(unit + 1, start, left, use);
     return {fused(handed.works, served.works, called.failed * passed.works),
             fused(handed.works, served.failed,
                   fused(handed.failed, called.works, called.failed * passed.failed))};
   }
 
- private:
+  // As `from`, to first order in a `left` of 0. It takes no table, since a table has no slope at 0.
+  [[nodiscard]] Survival briefly(std::size_t unit, Term start, Term left) const {
+    if (unit == units_.size()) return {0, 1};
+    const Term waited = times(dormant_, start);
+    const Survival called =
+        is_intact_when_called(algebra_, group_, units_[unit]) ? Survival{1, 0} : chances_of(unit, waited);
+    const Survival last = left.is(0)       ? called
+                          : dormant_.is(0) ? algebra_.survival(units_[unit], left)
+                                           : chances_of(unit, waited + left);
+    const Term fails = left.is(0) ? 0 : last.failed - called.failed;
+    const Survival next = fails.is(0) ? Survival{0, 0} : briefly(unit + 1, start, 0);
+    return after_call(unit, called, {fused(fails, next.works, last.works), fails * next.failed},
+                      called.failed.is(0) ? Survival{0, 0} : briefly(unit + 1, start, left));
+  }
+
   [[nodiscard]] bool has_states(std::size_t unit) const {
     return graph_.has(units_[unit], model::has_process);
   }
@@ -158,9 +213,11 @@ Survival group_survival(const LawAlgebra& algebra, NodeId group, Term t) {
           : most_convolved_if_waiting_counts;
   if (units.size() > most)
     throw NeedsSimulation(fmt::format("a convolution is limited to {} units of this kind", most), true);
-  return model::from_small_side(
+  const Survival chances =
       Convolution(algebra, group, at_least(t, 0))
-          .from(0, 0, at_least(t, 0), algebra.is_integrated ? Use::in_table : Use::convolution));
+          .from(0, 0, at_least(t, 0), algebra.is_integrated ? Use::in_table : Use::convolution);
+  const Term guard = guard_of_jumps(algebra, units, t, chances.failed);
+  return model::from_small_side({chances.works - guard, chances.failed + guard});
 }
 
 std::optional<Term> sum_of_means(const LawAlgebra& algebra, NodeId group) {
