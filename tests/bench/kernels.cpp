@@ -4,6 +4,7 @@
 #include <cmath>
 #include <rel/rel.hpp>
 
+#include "tests/bench/against_c.h"
 #include "tests/bench/baselines.h"
 #include "tests/bench/race.h"
 
@@ -21,20 +22,7 @@ void reliability(benchmark::State& state, int components, const char* structure,
   const Function function = model.compile("R(s, t)", {"t as h"});
   std::vector<double> times(points);
   for (std::size_t i = 0; i < points; ++i) times[i] = 3.0 * static_cast<double>(i);
-  std::vector<double> ours(points);
-  std::vector<double> theirs(points);
-  const Race result = race(
-      state, [&] { function.evaluate({times}, ours); },
-      [&] { by_hand(rates.data(), times.data(), points, theirs.data()); });
-  if (!std::ranges::equal(ours, theirs, [](double a, double b) { return std::abs(a - b) < 1e-13; }))
-    state.SkipWithError("the answers differ");
-  state.counters = {{"rel_ns", result.subject * 1e9 / points},
-                    {"c_ns", result.baseline * 1e9 / points},
-                    {"speedup", result.speedup}};
-}
-
-void by_threads(benchmark::internal::Benchmark* benchmark) {
-  benchmark->ArgName("threads")->Arg(1)->Arg(2)->Apply(in_turns);
+  race_against_c(state, function, by_hand, rates, times);
 }
 
 BENCHMARK_CAPTURE(reliability, cable, 7, "(x[1] | x[2] | x[3]) & (x[4] | x[5]) & (x[6] | x[7])",

@@ -7,6 +7,7 @@
 #include <rel/rel.hpp>
 #include <sstream>
 
+#include "tests/bench/against_c.h"
 #include "tests/bench/baselines.h"
 #include "tests/bench/processes.h"
 #include "tests/bench/race.h"
@@ -54,18 +55,7 @@ std::vector<double> cable_times() {
 
 void law_against_c(benchmark::State& state, const LawCable& cable, decltype(cable_by_hand)* by_hand) {
   const Function function = cable.model(state.range(0)).compile("R(s, t)", {"t as h"});
-  const std::vector<double> params = cable.params();
-  const std::vector<double> times = cable_times();
-  std::vector<double> ours(cable_points);
-  std::vector<double> theirs(cable_points);
-  const Race result = race(
-      state, [&] { function.evaluate({times}, ours); },
-      [&] { by_hand(params.data(), times.data(), cable_points, theirs.data()); });
-  if (!std::ranges::equal(ours, theirs, [](double a, double b) { return std::abs(a - b) < 1e-13; }))
-    state.SkipWithError("the answers differ");
-  state.counters = {{"rel_ns", result.subject * 1e9 / cable_points},
-                    {"c_ns", result.baseline * 1e9 / cable_points},
-                    {"speedup", result.speedup}};
+  race_against_c(state, function, by_hand, cable.params(), cable_times());
 }
 
 void gamma_against_scipy(benchmark::State& state) {
@@ -128,15 +118,12 @@ void draws(benchmark::State& state, const char* law) {
   state.counters = {{"draw_ns", result.subject * 1e9 / samples}, {"times_uniform", 1 / result.speedup}};
 }
 
-void on_both(benchmark::internal::Benchmark* benchmark) {
-  benchmark->ArgName("threads")->Arg(1)->Arg(2)->Apply(in_turns);
-}
 void once(benchmark::internal::Benchmark* benchmark) { benchmark->Iterations(1)->Apply(in_turns); }
 
-BENCHMARK_CAPTURE(law_against_c, weibull, weibull_cable, weibull_cable_by_hand)->Apply(on_both);
-BENCHMARK_CAPTURE(law_against_c, lognormal, lognormal_cable, lognormal_cable_by_hand)->Apply(on_both);
-BENCHMARK_CAPTURE(law_against_c, normal, normal_cable, normal_cable_by_hand)->Apply(on_both);
-BENCHMARK(gamma_against_scipy)->Apply(on_both)->Iterations(3);
+BENCHMARK_CAPTURE(law_against_c, weibull, weibull_cable, weibull_cable_by_hand)->Apply(by_threads);
+BENCHMARK_CAPTURE(law_against_c, lognormal, lognormal_cable, lognormal_cable_by_hand)->Apply(by_threads);
+BENCHMARK_CAPTURE(law_against_c, normal, normal_cable, normal_cable_by_hand)->Apply(by_threads);
+BENCHMARK(gamma_against_scipy)->Apply(by_threads)->Iterations(3);
 BENCHMARK_CAPTURE(other_measures, exponential, exponential_cable)->Apply(once);
 BENCHMARK_CAPTURE(other_measures, weibull, weibull_cable)->Apply(once);
 BENCHMARK_CAPTURE(other_measures, lognormal, lognormal_cable)->Apply(once);

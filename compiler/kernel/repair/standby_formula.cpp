@@ -77,8 +77,7 @@ class Convolution {
   [[nodiscard]] Survival from(std::size_t unit, Term start, Term left, Use use) const {
     if (unit == units_.size()) return {0, 1};
     const Term waited = times(dormant_, start);
-    const Survival called =
-        is_intact_when_called(algebra_, group_, units_[unit]) ? Survival{1, 0} : chances_of(unit, waited);
+    const Survival called = when_called(unit, waited);
     const Survival last = chances_of(unit, waited + left);
     Survival served{last.works, at_least(last.failed - called.failed, 0)};
     if (unit + 1 < units_.size()) {
@@ -107,6 +106,10 @@ class Convolution {
   }
 
  private:
+  [[nodiscard]] Survival when_called(std::size_t unit, Term waited) const {
+    return is_intact_when_called(algebra_, group_, units_[unit]) ? Survival{1, 0} : chances_of(unit, waited);
+  }
+
   // `passed` holds if the unit had failed before it was called on.
   [[nodiscard]] Survival after_call(std::size_t unit, const Survival& called, const Survival& served,
                                     const Survival& passed) const {
@@ -120,8 +123,7 @@ class Convolution {
   [[nodiscard]] Survival briefly(std::size_t unit, Term start, Term left) const {
     if (unit == units_.size()) return {0, 1};
     const Term waited = times(dormant_, start);
-    const Survival called =
-        is_intact_when_called(algebra_, group_, units_[unit]) ? Survival{1, 0} : chances_of(unit, waited);
+    const Survival called = when_called(unit, waited);
     const Survival last = left.is(0)       ? called
                           : dormant_.is(0) ? algebra_.survival(units_[unit], left)
                                            : chances_of(unit, waited + left);

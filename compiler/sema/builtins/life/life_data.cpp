@@ -219,14 +219,11 @@ TestTable::Column TestTable::numbers(std::string_view name) const {
   const std::string purpose = fmt::format("the data of {}", call_.name());
   if (const auto* series = column.as<Series>()) {
     note_shaping(context, series->element, purpose);
-    return {force_columns(context, {series->element.node}, series->size, span_, purpose)[0], series->element};
+    return {force_list(context, {column, span_}, purpose), series->element};
   }
-  model::Nodes nodes;
-  for (const Value& cell : *column.as<List>()->elements) {
-    note_shaping(context, *cell.as<Number>(), purpose);
-    nodes.push_back(cell.as<Number>()->node);
-  }
-  return {force_all(context, nodes, span_, purpose), *column.as<List>()->elements->front().as<Number>()};
+  const std::vector<Value>& elements = *column.as<List>()->elements;
+  for (const Value& cell : elements) note_shaping(context, *cell.as<Number>(), purpose);
+  return {force_list(context, {column, span_}, purpose), *elements.front().as<Number>()};
 }
 
 TestTable::Column TestTable::numbers(std::string_view name, DimensionId dimension) const {
