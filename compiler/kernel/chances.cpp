@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/kernel/flags.h"
 #include "compiler/kernel/repair/item_formula.h"
 #include "compiler/kernel/repair/product.h"
 #include "compiler/kernel/repair/standby_formula.h"
@@ -182,7 +183,9 @@ StructureFormula Chances::formula_of(StructureId& structure, const std::function
 
 Survival Chances::of_life(NodeId life, Term t) {
   const auto whole = make_id<StructureId>(graph_[life].detail);
-  if (!graph_.has(life, model::has_process) && !algebra_.catalogue.structures().has_modes()) {
+  const bool has_flags = std::ranges::any_of(
+      graph_.operands(life), [&](NodeId law) { return certain_state(graph_, law).has_value(); });
+  if (!graph_.has(life, model::has_process) && !algebra_.catalogue.structures().has_modes() && !has_flags) {
     const logic::Decomposition& decomposition = algebra_.catalogue.decomposition(whole);
     const Nodes laws = graph_.copy_operands(life);
     std::vector<Survival> components;
@@ -190,13 +193,13 @@ Survival Chances::of_life(NodeId life, Term t) {
     for (const NodeId law : laws) components.push_back(of(law, t));
     return StructureFormula(decomposition, components, graph_.budget()).result();
   }
-  const ComponentLaws items = component_laws_of(algebra_, life);
+  const ComponentLaws items = with_flags_folded(algebra_, component_laws_of(algebra_, life));
   const auto plain = [&](StructureId structure) {
     return formula_of(
                structure, [&](ComponentId id) { return items.laws.at(id)[0]; }, t)
         .result();
   };
-  if (!algebra_.is_repaired(life)) return plain(whole);
+  if (!algebra_.is_repaired(life)) return plain(items.requirements[0]);
   const Term positive = may_be_negative_ ? at_least(t, 0) : t;
   if (aspect_ != Aspect::unfailed) return over_crews(algebra_, items, question(), positive, plain);
   const Split split = split_by_repair(algebra_, items);
@@ -223,7 +226,8 @@ std::optional<Term> Chances::exact_mean(NodeId law) {
   if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return sum_of_means(algebra_, law);
   if (graph_[law].op == Op::chain || is_group(graph_, law)) return mean_of(automata.of({{law}}));
   if (graph_[law].op != Op::life) return {};
-  const Split split = split_by_repair(algebra_, component_laws_of(algebra_, law));
+  const Split split =
+      split_by_repair(algebra_, with_flags_folded(algebra_, component_laws_of(algebra_, law)));
   const model::Structure plain = algebra_.catalogue.structures()[split.plain.requirements[0]];
   if (split.chains.empty() && plain.gate == model::Gate::component)
     return with_stack([&] { return exact_mean(split.plain.laws.at(make_id<ComponentId>(plain.detail))[0]); });
@@ -233,20 +237,31 @@ std::optional<Term> Chances::exact_mean(NodeId law) {
 
 // Those of components that depend on others have no meaning; the caller finds them another way.
 std::vector<Term> Chances::influences(Term t) {
-  if (graph_[subject_].op == Op::mission) return mission().influences(t);
-  const logic::Structures& structures = algebra_.catalogue.structures();
+  if (graph_[subject_].op == Op::mission) return MissionFormula(algebra_, subject_, true).influences(t);
+  logic::Structures& structures = algebra_.catalogue.structures();
   const ComponentLaws items = component_laws_of(algebra_, subject_);
-  StructureId structure = items.requirements[0];
-  const std::vector<Influence> found = formula_of(
-                                           structure, [&](ComponentId id) { return items.laws.at(id)[0]; }, t)
-                                           .influences();
-  std::unordered_map<ComponentId, std::size_t> positions;
-  for (const ComponentId id : structures.components(structure)) positions.emplace(id, positions.size());
-  std::vector<Term> results;
-  for (const ComponentId id : structures.components(items.requirements[0])) {
-    const Influence& own = found[positions.at(id)];
-    append_influence(results, of(items.laws.at(id)[0], t).failed, own);
+  const auto law_of = [&](ComponentId id) { return items.laws.at(id)[0]; };
+  const Flags flags = flags_of(algebra_, items);
+  std::unordered_map<ComponentId, Influence> found;
+  // The first that a component is in counts. The structures differ only in flags that are variables.
+  const auto add_influences = [&](StructureId structure) {
+    const StructureFormula formula = formula_of(structure, law_of, t);
+    const std::vector<Influence> own = formula.influences();
+    const std::vector<ComponentId> components = structures.components(structure);
+    for (std::size_t i = 0; i < components.size(); ++i) found.try_emplace(components[i], own[i]);
+    return formula.result();
+  };
+  const StructureId folded = structures.replace(items.requirements[0], flags);
+  const Survival whole = add_influences(folded);
+  for (const auto& [structure, kept] :
+       flags.empty() ? std::vector<KeptFlags>()
+                     : with_flags_kept(structures, items.requirements[0], flags, graph_.budget())) {
+    if (structure != folded) add_influences(structure);
   }
+  std::vector<Term> results;
+  for (const ComponentId id : structures.components(items.requirements[0]))
+    append_influence(results, of(law_of(id), t).failed,
+                     found.contains(id) ? found.at(id) : Influence{whole, whole, 0});
   return results;
 }
 

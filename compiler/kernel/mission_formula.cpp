@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "compiler/kernel/flags.h"
 #include "compiler/kernel/repair/product.h"
 
 namespace rel::kernel {
@@ -30,7 +31,10 @@ Survival between(const Survival& earlier, const Survival& later) {
 class MissionFormula::Outlook {
  public:
   Outlook(MissionFormula& mission, const Moment& now, bool has_cycled)
-      : mission_(mission), catalogue_(mission.catalogue_) {
+      : Outlook(mission, now, has_cycled, flags_of(mission.algebra_, mission.plain_)) {}
+
+  Outlook(MissionFormula& mission, const Moment& now, bool has_cycled, const Flags& folded)
+      : mission_(mission), catalogue_(mission.catalogue_), has_cycled_(has_cycled) {
     const std::size_t phases = mission.durations_.size();
     for (std::size_t phase = now.phase + 1; has_cycled && phase < phases; ++phase)
       moments_.push_back({now.cycles - 1, phase, mission.durations_[phase]});
@@ -39,7 +43,9 @@ class MissionFormula::Outlook {
     moments_.push_back(now);
     std::vector<model::StructureId> requirements;
     requirements.reserve(moments_.size());
-    for (const Moment& moment : moments_) requirements.push_back(mission.plain_.requirements[moment.phase]);
+    for (const Moment& moment : moments_)
+      requirements.push_back(
+          catalogue_.structures().replace(mission.plain_.requirements[moment.phase], folded));
     groups_ = logic::independent_demands(catalogue_.structures(), requirements);
     for (const std::vector<Demand>& group : groups_)
       chances_.push_back(of_group(group, [&](ComponentId id, std::size_t at) { return state(id, at); }));
@@ -49,15 +55,13 @@ class MissionFormula::Outlook {
   [[nodiscard]] Survival survival() const { return in_series(chances_); }
 
   std::vector<Term> influences() {
-    const std::vector<Influence> of_groups = influences_in_series(chances_);
-    std::map<ComponentId, Influence> found;
-    for (std::size_t group = 0; group < groups_.size(); ++group) {
-      for (const Demand& demand : groups_[group]) {
-        for (const ComponentId id : catalogue_.structures().components(demand.structure)) {
-          if (!found.contains(id))
-            found.emplace(id, chained(influence_on(groups_[group], id), of_groups[group]));
-        }
-      }
+    std::map<ComponentId, Influence> found = influences_of([](ComponentId) { return true; });
+    const Flags flags = flags_of(mission_.algebra_, mission_.plain_);
+    for (const auto& [flag, constant] : flags) {
+      Flags others = flags;
+      others.erase(flag);
+      found.merge(Outlook(mission_, moments_.back(), has_cycled_, others)
+                      .influences_of([flag = flag](ComponentId id) { return id == flag; }));
     }
     std::vector<Term> results;
     const Influence none{survival(), survival(), 0};
@@ -70,6 +74,20 @@ class MissionFormula::Outlook {
 
  private:
   using States = std::function<Survival(ComponentId, std::size_t checkpoint)>;
+
+  std::map<ComponentId, Influence> influences_of(const std::function<bool(ComponentId)>& is_wanted) {
+    const std::vector<Influence> of_groups = influences_in_series(chances_);
+    std::map<ComponentId, Influence> found;
+    for (std::size_t group = 0; group < groups_.size(); ++group) {
+      for (const Demand& demand : groups_[group]) {
+        for (const ComponentId id : catalogue_.structures().components(demand.structure)) {
+          if (!found.contains(id) && is_wanted(id))
+            found.emplace(id, chained(influence_on(groups_[group], id), of_groups[group]));
+        }
+      }
+    }
+    return found;
+  }
 
   Survival state(ComponentId id, std::size_t checkpoint) {
     const std::pair key(id, checkpoint);
@@ -154,18 +172,20 @@ class MissionFormula::Outlook {
 
   MissionFormula& mission_;
   logic::Catalogue& catalogue_;
+  bool has_cycled_;
   std::vector<Moment> moments_;  // the checkpoints
   std::vector<std::vector<Demand>> groups_;
   std::vector<Survival> chances_;  // of the groups
   std::map<std::pair<ComponentId, std::size_t>, Survival> states_;
 };
 
-MissionFormula::MissionFormula(const LawAlgebra& algebra, NodeId mission)
+MissionFormula::MissionFormula(const LawAlgebra& algebra, NodeId mission, bool keeps_flags)
     : algebra_(algebra),
       catalogue_(algebra.catalogue),
       plan_(catalogue_.structures().mission(algebra.graph[mission].detail)),
       starts_{0},
       plain_(component_laws_of(algebra, mission)) {
+  if (!keeps_flags) plain_ = with_flags_folded(algebra, std::move(plain_));
   for (std::size_t phase = 0; phase < plan_.requirements.size(); ++phase)
     starts_.push_back(starts_.back() + durations_.emplace_back(algebra.operand(mission, phase)));
   if (algebra.graph.has(mission, model::has_process)) {

@@ -11,7 +11,8 @@ namespace rel::kernel {
 
 class MissionFormula {
  public:
-  MissionFormula(const LawAlgebra& algebra, model::NodeId mission);
+  // For `influences`, it must keep the flags and all that they switch off.
+  MissionFormula(const LawAlgebra& algebra, model::NodeId mission, bool keeps_flags = false);
 
   model::Survival survival(model::Term t);
   // As Measure::influences, given that a component has failed by t, and that it has not.

@@ -152,6 +152,9 @@ std::vector<Term> cluster_points(Graph& graph, const LawProperties& found);
 // Whether its chances are the same at all times.
 bool is_timeless(const Graph& graph, NodeId law);
 
+// Of a flag, which is an event of probability exactly 0 or 1 at all times: whether it works.
+std::optional<bool> certain_state(const Graph& graph, NodeId law);
+
 // Of a law that is exponential, however it was written.
 std::optional<Term> constant_rate(Graph& graph, NodeId law);
 // The causes of a `competing` or `modes`, each with the factors that were put around the whole; else the law.

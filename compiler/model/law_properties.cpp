@@ -82,6 +82,20 @@ bool is_timeless(const Graph& graph, NodeId law) {
          });
 }
 
+std::optional<bool> certain_state(const Graph& graph, NodeId law) {
+  // No power changes a chance of 0 or 1.
+  while (is_family(graph, law, Family::weakest_link)) law = graph.operand(law, 0);
+  if (is_family(graph, law, Family::exponential) && family_of(graph, law).parameters[0].role == Role::rate &&
+      graph.is_constant(graph.operand(law, 0), 0))
+    return true;
+  if (!is_family(graph, law, Family::fixed)) return {};
+  for (const std::size_t side : {0U, 1U}) {
+    if (graph.is_constant(graph.operand(law, side), 1) && graph.is_constant(graph.operand(law, 1 - side), 0))
+      return (side == 0) == (family_of(graph, law).parameters[0].name == "R");
+  }
+  return {};
+}
+
 std::optional<Term> constant_rate(Graph& graph, NodeId law) {
   if (graph[law].op != Op::law) return {};
   const LawFamily& family = family_of(graph, law);

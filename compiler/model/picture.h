@@ -78,9 +78,23 @@ struct Sketch {
   std::vector<Edge> edges;
 };
 
+// An event tree, as far as it is unfolded. Each end has a row.
+struct EventTree {
+  struct Branch {
+    std::string state;                  // of the fork that it leaves; at the start, the initiating event
+    std::string chance;                 // given that the fork is reached; at the start, any frequency
+    std::size_t column = 0;             // of the fork that it leads to
+    std::vector<Branch> paths = {};     // of that fork
+    std::vector<std::string> end = {};  // or else a cell for each of `end_headings`
+  };
+  std::vector<std::string> events;  // one for each column
+  std::vector<std::string> end_headings;
+  Branch start;
+};
+
 struct Picture {
   // Several charts stand one above the other.
-  using Content = std::variant<std::vector<Chart>, Bars, BlockDiagram, FaultTree, Sketch>;
+  using Content = std::variant<std::vector<Chart>, Bars, BlockDiagram, FaultTree, Sketch, EventTree>;
   Content content;
   std::vector<std::string> notes = {};
   std::string title = {};

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <charconv>
 #include <set>
+#include <span>
 #include <stdexcept>
 
 #include "compiler/support/index.h"
@@ -38,18 +39,39 @@ std::string operand_text(const Expr& expr) {
 std::string joined(const std::vector<Named>& items) {
   std::string text;
   for (const auto& [name, value] : items) {
-    text += fmt::format("{}{}{}{}", text.empty() ? "" : ", ", name.text,
+    text += fmt::format("{}{}{}{}", text.empty() ? "" : ", ", quoted_name(name.text),
                         name.text.empty() || value == nullptr ? "" : " = ",
                         value != nullptr ? unparse(*value) : "");
   }
   return text;
 }
 
+std::string text_in_quotes(std::string_view value) {
+  std::string text = "\"";
+  for (const char letter : value)
+    text += letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string{letter};
+  return text + '"';
+}
+
+// Each path of a fork has a line of its own.
+std::string call_text(const Call& call) {
+  const auto* name = call.callee->as<Name>();
+  if (name == nullptr || name->text != "fork")
+    return fmt::format("{}({})", unparse(*call.callee), joined(call.arguments));
+  std::string text = "fork(" + joined({call.arguments[0]});
+  for (const Named& path : std::span(call.arguments).subspan(1)) {
+    text += ',';
+    for (const char letter : '\n' + joined({path}))
+      text += letter == '\n' ? std::string("\n  ") : std::string{letter};
+  }
+  return text + ')';
+}
+
 std::string node_text(const Expr& expr) {
   return std::visit<std::string>(
       Overloaded{
           [](const Literal& node) { return literal_text(node); },
-          [](const Text& node) { return '"' + node.value + '"'; },
+          [](const Text& node) { return text_in_quotes(node.value); },
           [](const Boolean& node) { return node.value ? "true" : "false"; },
           [](const Name& node) { return quoted_name(node.text); },
           [](const Unary& node) { return std::string(symbol(node.op)) + operand_text(*node.operand); },
@@ -59,10 +81,10 @@ std::string node_text(const Expr& expr) {
               text += fmt::format(" {} {}", symbol(link.op), operand_text(*link.operand));
             return text;
           },
-          [](const Call& node) {
-            return fmt::format("{}({})", unparse(*node.callee), joined(node.arguments));
+          [](const Call& node) { return call_text(node); },
+          [](const Field& node) {
+            return fmt::format("{}.{}", unparse(*node.object), quoted_name(node.name.text));
           },
-          [](const Field& node) { return fmt::format("{}.{}", unparse(*node.object), node.name.text); },
           [](const List& node) {
             std::string text;
             for (const Expr* element : node.elements) text += (text.empty() ? "" : ", ") + unparse(*element);

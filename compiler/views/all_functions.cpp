@@ -29,16 +29,19 @@ void add_life_tests(std::vector<Builtin>& table);
 void add_fit(std::vector<Builtin>& table);
 void add_strength(std::vector<Builtin>& table);
 void add_pictures(std::vector<Builtin>& table);
+void add_tree_functions(std::vector<Builtin>& table);
+void add_sequences(std::vector<Builtin>& table);
 
 const std::vector<Builtin>& all_functions() {
   static const std::vector<Builtin> table = [] {
     std::vector<Builtin> all;
     for (const auto add :
-         {add_mathematics,  add_list_functions, add_gates,           add_laws,          add_measures,
-          add_sensitivity,  add_importance,     add_phases,          add_read,          add_minimal_sets,
-          add_cause_models, add_solve,          add_uncertainty,     add_composed_laws, add_fmea,
-          add_availability, add_simulate,       add_connections,     add_life_tests,    add_fit,
-          add_strength,     add_pictures,       add_table_functions, add_text_functions})
+         {add_mathematics,  add_list_functions, add_gates,           add_laws,           add_measures,
+          add_sensitivity,  add_importance,     add_phases,          add_read,           add_minimal_sets,
+          add_cause_models, add_solve,          add_uncertainty,     add_composed_laws,  add_fmea,
+          add_availability, add_simulate,       add_connections,     add_life_tests,     add_fit,
+          add_strength,     add_pictures,       add_table_functions, add_text_functions, add_tree_functions,
+          add_sequences})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

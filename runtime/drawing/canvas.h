@@ -65,6 +65,7 @@ Canvas draw(const std::vector<model::Chart>& charts);
 Canvas draw(const model::Bars& bars);
 Canvas draw(const model::BlockDiagram& diagram);
 Canvas draw(const model::FaultTree& tree);
+Canvas draw(const model::EventTree& tree);
 Canvas draw(const model::Sketch& sketch, const Budget& budget);
 
 }  // namespace rel::drawing

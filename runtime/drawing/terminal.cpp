@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "compiler/sema/values/dimension.h"
 #include "compiler/syntax/encoding.h"
@@ -168,6 +169,26 @@ std::string lines_of(const Outline& part, bool is_fault, const std::string& inde
 
 std::string text_of(const model::BlockDiagram& diagram) { return "  " + lines_of(diagram.root, false, "  "); }
 std::string text_of(const model::FaultTree& tree) { return "  " + lines_of(tree.root, true, "  "); }
+
+std::string lines_of(const model::EventTree& tree, const model::EventTree::Branch& branch,
+                     const std::string& indent) {
+  std::string text = branch.state + (branch.chance.empty() ? "" : " (" + branch.chance + ")");
+  for (std::size_t i = 0; i < branch.end.size(); ++i)
+    text += (i == 0 ? " → " : i == 1 ? ": " : ", ") + branch.end[i];
+  text += '\n';
+  for (const model::EventTree::Branch& path : branch.paths) {
+    const bool is_last = &path == &branch.paths.back();
+    text += fmt::format("{}{}{}: {}", indent, is_last ? "└─ " : "├─ ", tree.events[branch.column],
+                        lines_of(tree, path, indent + (is_last ? "   " : "│  ")));
+  }
+  return text;
+}
+
+std::string text_of(const model::EventTree& tree) {
+  const auto values = std::span(tree.end_headings).subspan(1);
+  return "  " + lines_of(tree, tree.start, "  ") +
+         (values.empty() ? "" : fmt::format("  Each path ends with its {}.\n", fmt::join(values, " and ")));
+}
 
 std::string text_of(const model::Sketch& sketch) {
   const auto name = [&](std::size_t node) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "compiler/sema/builtins/event_trees/sequences.h"
 #include "compiler/sema/declare/subject.h"
 #include "compiler/sema/eval/names.h"
 #include "compiler/sema/eval/what_if.h"
@@ -66,11 +67,16 @@ class PropertyCache {
     const std::string s = syntax::quoted_name(system.name.text);
     const sema::Operand operand{value_of(context_, {context_.model, &system}, system.span), system.name.span};
     page_.heading(2, fmt::format("{} {}",
-                                 system.kind == Kind::fault     ? "Fault"
+                                 system.kind == Kind::let       ? "Event tree"
+                                 : system.kind == Kind::fault   ? "Fault"
                                  : system.kind == Kind::mission ? "Mission"
                                                                 : "System",
                                  system.name.text));
     if (!system.description.empty()) page_.note(std::string(system.description));
+    if (operand.value.is<sema::EventTree>()) {
+      describe_tree(s, operand);
+      return;
+    }
     ask("Diagram", fmt::format("diagram({})", s));
     const sema::Subject subject = expect_subject(context_, "a report", operand);
     const auto* mission = operand.value.as<sema::Mission>();
@@ -112,6 +118,13 @@ class PropertyCache {
     return declarations.contains("mission_time") && declarations.at("mission_time")->kind == Kind::param;
   }
   [[nodiscard]] std::string service_time() const { return has_mission_time() ? "mission_time" : "8760 h"; }
+
+  void describe_tree(const std::string& s, const sema::Operand& tree) {
+    const std::string when = has_mission_time() || needs_time(context_, tree) ? s + ", " + service_time() : s;
+    ask("Diagram", fmt::format("diagram({})", when));
+    ask("Sequences", fmt::format("sort(sequences({}), \"probability\", descending = true)", when), 100);
+    flush();
+  }
 
   // Returns whether its first failure can be computed, and the arguments for the point at which to rank its
   // parts.

@@ -80,6 +80,7 @@ class Generator {
     text_ += "system s = " + structure() + "\n";
     const bool has_mission = theme_ != Theme::tested && random_.below(2) == 0;
     RandomModel model{{}, {}, 0, has_mission ? add_mission() : questions()};
+    if (!has_mission) add_event_tree(model.queries);
     fill("{k}");
     model.param = used_[random_.below(used_.size())];
     for (const auto& [name, range] : param_ranges) {
@@ -160,6 +161,16 @@ class Generator {
     for (std::size_t at = 0; (at = text.find(owner, at)) != std::string::npos; at += owner.size())
       text.insert(at + owner.size(), one_of({".open", ".short", ""}));
     return text;
+  }
+
+  void add_event_tree(std::vector<std::string>& queries) {
+    text_ += "block guard = " + structure() + "\n";
+    text_ += fill(
+        "let tree = event_tree(fork(guard, success = fork(s, success = \"safe\", failure = \"lost\"),\n"
+        "  failure = fork({q}, no = \"harm\", yes = fork(c2, success = \"harm\", failure = \"fire\"))), {k} "
+        "/ 1 yr)\n");
+    queries.insert(queries.end(), {"F(tree.lost, 333 h)", "1 h * frequency(tree.lost + tree.fire, 333 h)",
+                                   "importance(tree.safe + tree.harm, 333 h)[\"c2\"].birnbaum"});
   }
 
   std::vector<std::string> add_mission() {

@@ -255,9 +255,7 @@ TEST(OpenPsa, PrivateNamesHouseEventsAndSeveralFiles) {
 TEST(OpenPsa, WhatIsNotReadIsRefusedByName) {
   const std::string sound = numbers({0.1});
   const std::vector<std::pair<std::string, std::string>> cases{
-      {xml::one_event(sound, named("define-event-tree", "x")), "event trees"},
-      {xml::one_event(sound, named("define-substitution", "x")), "substitutions"},
-      {xml::one_event(sound, named("define-alignment", "x")), "alignments"},
+      {xml::one_event(sound, named("define-initiating-event-group", "x")), "groups of initiating events"},
       {xml::one_event(named("extern-function", "x")), "external libraries"},
       {xml::one_event(sound, "<xi:include href='secret.txt' parse='text'/>"), "only XML"},
       {xml::one_event(sound, "<xi:include href='ftp://nowhere.invalid/b.xml'/>"), "only local files"},

@@ -21,9 +21,21 @@ Operand value_of(Context& context, const Argument& argument) {
 
 Value call_with_names(Invocation& call, const std::vector<Argument>& arguments) {
   const Signature signature{call.name(), call.function.parameters};
-  if (arguments.empty())
-    fail_call(signature, call.span, fmt::format("{} needs at least one argument", call.name()));
-  for (const Argument& argument : arguments) {
+  const std::span<const Parameter> leading = signature.parameters.first(signature.parameters.size() - 1);
+  if (arguments.size() <= leading.size())
+    fail_call(
+        signature, call.span,
+        fmt::format("{} needs at least one argument{}", call.name(), leading.empty() ? "" : " with a name"));
+  for (const Argument& argument : std::span(arguments).first(leading.size())) {
+    const Parameter& parameter = leading[call.arguments.size()];
+    if (!argument.name.text.empty() && argument.name.text != parameter.name)
+      fail_call(signature, argument.name.span,
+                fmt::format("{} needs its {} first", call.name(), parameter.name));
+    call.written.push_back(argument.written);
+    call.arguments.emplace_back(parameter.is(Parameter::lazy) ? argument.operand
+                                                              : value_of(call.context, argument));
+  }
+  for (const Argument& argument : std::span(arguments).subspan(leading.size())) {
     if (argument.name.text.empty())
       fail_call(signature, argument.operand.span,
                 fmt::format("each argument of {} needs a name", call.name()));
@@ -71,7 +83,7 @@ Value call_builtin(Context& context, std::string_view name, const std::vector<Ar
   });
   const Builtin& function = chosen != overloads.end() ? *chosen : overloads[0];
   Invocation invocation{context, function, where, {}};
-  if (!function.parameters.empty() && function.parameters[0].is(Parameter::any_names))
+  if (!function.parameters.empty() && function.parameters.back().is(Parameter::any_names))
     return call_with_names(invocation, arguments);
   Signature signature{function.name, function.parameters};
   for (const Builtin& overload : overloads) signature.overloads.emplace_back(overload.parameters);

@@ -15,7 +15,7 @@ struct Invocation {
   Span span;
   std::vector<std::optional<Operand>> arguments;
   std::vector<std::optional<Written>> written = {};  // for the lazy ones
-  std::vector<std::string> names = {};               // for `any_names`
+  std::vector<std::string> names = {};               // of the last arguments, for `any_names`
 
   [[nodiscard]] std::string_view name() const;
   [[nodiscard]] bool has(std::size_t position) const {

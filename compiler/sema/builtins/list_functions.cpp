@@ -7,6 +7,7 @@
 #include "compiler/sema/eval/calls.h"
 #include "compiler/sema/values/arithmetic.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/event_trees.h"
 #include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
@@ -52,6 +53,10 @@ Number reduce(const Invocation& call, Method method, const Operand& list) {
 }
 
 Value total(const Invocation& call, Method method) {
+  if (const auto* list = call[0].value.as<List>(); method == Method::sum && list != nullptr &&
+                                                   !list->elements->empty() &&
+                                                   is_sequence(list->elements->front()))
+    return sum_of_sequences(call.context, "sum", elements_of(call.context, "sum", call[0]));
   Number result = reduce(call, method, call[0]);
   if (result.reading == Reading::celsius)
     fail(call[0].span, fmt::format("Celsius temperatures have no {}", call.name()),

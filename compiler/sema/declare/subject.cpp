@@ -14,6 +14,19 @@ namespace rel::sema {
 
 namespace {
 
+// Flags are folded first. With repair they are not, since R would then change its meaning with their values.
+bool is_coherent(DeclareContext& context, model::StructureId structure, const Law& life) {
+  if (!context.structures[structure].has_negation) return true;
+  std::unordered_map<model::ComponentId, model::StructureId> flags;
+  std::size_t position = 0;
+  for (const model::ComponentId id : context.structures.components(structure)) {
+    if (const auto works = certain_state(context.graph, context.graph.operand(life.node, position++)))
+      flags.emplace(id, context.structures.constant(*works));
+  }
+  return context.oracle.is_coherent(context.structures.replace(structure, flags)) &&
+         (!is_repaired(context, life) || context.oracle.is_coherent(structure));
+}
+
 Subject find_subject(DeclareContext& context, std::string_view who, const Operand& operand,
                      bool splits_modes) {
   if (const auto* law = operand.value.as<Law>()) return {*law};
@@ -23,8 +36,8 @@ Subject find_subject(DeclareContext& context, std::string_view who, const Operan
   const Block& block = expect<Block>(context, who, "a block, component, law or mission", operand);
   std::vector structure{with_common_causes(context, block.structure)};
   split_into_modes(context, structure, splits_modes);
-  return {life_of(context, structure[0], block.ignores_repair, operand.span),
-          !context.structures[structure[0]].has_negation || context.oracle.is_coherent(structure[0])};
+  const Law life = life_of(context, structure[0], block.ignores_repair, operand.span);
+  return {life, !block.initiator && is_coherent(context, structure[0], life), block.initiator != nullptr};
 }
 
 }  // namespace
@@ -78,6 +91,11 @@ DimensionId axis_of(const Law& law) { return law.axis.value_or(DimensionId::time
 
 Law expect_coherent(DeclareContext& context, std::string_view who, const Operand& operand) {
   const Subject subject = expect_subject(context, who, operand);
+  if (subject.is_sequence)
+    fail(operand.span,
+         fmt::format("{} needs a time of failure, but {} is a sequence, which follows a demand", who,
+                     excerpt(operand.span)),
+         "a sequence has F, frequency, cut_sets and importance");
   if (!subject.is_coherent) {
     fail(operand.span,
          fmt::format("{} needs a coherent structure, but in {} a failure can make it work again", who,

@@ -8,7 +8,8 @@ namespace rel::sema {
 
 struct Subject {
   Law law;
-  bool is_coherent = true;
+  bool is_coherent = true;  // a sequence never counts as coherent: it is a state at the time of a demand
+  bool is_sequence = false;
 };
 
 // A block becomes the `life` of its structure, with its components' laws in the current world.

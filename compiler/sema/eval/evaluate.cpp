@@ -11,6 +11,7 @@
 #include "compiler/sema/values/arithmetic.h"
 #include "compiler/sema/values/blocks.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/event_trees.h"
 #include "compiler/sema/values/lists.h"
 #include "compiler/sema/values/tables.h"
 #include "compiler/sema/values/units.h"
@@ -111,15 +112,9 @@ Value member_of(EvalContext& context, Frame* frame, const Operand& object, const
        syntax::suggest(name.text, known));
 }
 
-Value members_named(EvalContext& context, const Operand& module, const Operand& names) {
-  return broadcast(context, {names}, [&](const std::vector<Operand>& one) {
-    return member_of(context, module.value.as<Module>()->frame, module,
-                     {expect<Text>(context, "a module", "the name of a member", one[0]).value, names.span});
-  });
-}
-
 Value field_of(EvalContext& context, const Operand& object, const syntax::Name& name) {
   const Value& value = object.value;
+  if (value.is<EventTree>()) return sequence_named(object, name);
   if (value.is<Law>() && value.as<Law>()->fit)
     return field_of(context, {context.as_record(value), object.span}, name);
   if (const auto* module = value.as<Module>()) return member_of(context, module->frame, object, name);
@@ -135,6 +130,16 @@ Value field_of(EvalContext& context, const Operand& object, const syntax::Name& 
     expect<Record>(context, fmt::format(".{}", name.text), "a table, record, module or assembly's instance",
                    object);
   return field_named(object, name);
+}
+
+// Of a module or an event tree.
+Value members_named(EvalContext& context, const Operand& owner, const Operand& names) {
+  return broadcast(context, {names}, [&](const std::vector<Operand>& one) {
+    return field_of(
+        context, owner,
+        {expect<Text>(context, describe(context, owner.value), "the name of a member", one[0]).value,
+         names.span});
+  });
 }
 
 Value evaluate_node(EvalContext& context, const Expr& expr, const Scope& scope) {
@@ -157,8 +162,8 @@ Value evaluate_node(EvalContext& context, const Expr& expr, const Scope& scope) 
           [&](const syntax::Index& node) {
             const Operand list = operand(node.object);
             const Operand index = operand(node.index);
-            return list.value.is<Module>() ? members_named(context, list, index)
-                                           : index_into(context, list, index);
+            return list.value.is<Module, EventTree>() ? members_named(context, list, index)
+                                                      : index_into(context, list, index);
           },
           [&](const syntax::List& node) {
             std::vector<Operand> elements;

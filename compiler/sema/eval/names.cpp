@@ -253,7 +253,8 @@ Value look_up_function(EvalContext& context, const syntax::Name& name, const Sco
 
 bool names_a_number(EvalContext& context, const syntax::Name& name, const Scope& scope) {
   const auto is_numeric = [&](const Value& value) {
-    return value.is<Number, Series>() || (value.is<List>() && is_list_of_numbers(value));
+    if (const auto* number = value.as<Number>()) return number->reading != Reading::truth;
+    return value.is<Series>() || (value.is<List>() && is_list_of_numbers(value));
   };
   if (const Local* local = find_local(scope, name.text)) return is_numeric(local->value);
   const std::optional<Declared> declared = find_declared(scope.frame, name.text);

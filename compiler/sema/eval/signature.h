@@ -12,7 +12,7 @@ struct Parameter {
     rest = 1U << 2U,        // takes all remaining arguments by position; they follow all parameters
     needs_name = 1U << 3U,  // cannot be given by position
     lazy = 1U << 4U,        // is not evaluated before the call; only its span and text are there
-    any_names = 1U << 5U,   // the only parameter; it takes arguments whose names the caller chooses
+    any_names = 1U << 5U,   // the last parameter; it takes arguments whose names the caller chooses
   };
   std::string_view name;
   unsigned flags = 0;

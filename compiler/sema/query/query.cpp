@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/sema/builtins/event_trees/sequences.h"
 #include "compiler/sema/builtins/life/fit.h"
 #include "compiler/sema/builtins/measures/points.h"
 #include "compiler/sema/eval/calls.h"
@@ -14,6 +15,7 @@
 #include "compiler/sema/load/loader.h"
 #include "compiler/sema/load/resolve.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/event_trees.h"
 #include "compiler/sema/values/units.h"
 #include "compiler/syntax/unparse.h"
 
@@ -52,9 +54,23 @@ Query elaborate_query(Context& context, const Statement& statement) {
   return {is_translated ? unparse(*statement.value) : one_line(statement.span), statement.span, result.value};
 }
 
+Query summary_of_tree(Context& context, const Statement& statement, const Operand& tree) {
+  const std::string name = syntax::quoted_name(statement.name.text);
+  if (!needs_time(context, tree))
+    return {fmt::format("sequences({})", name), tree.span,
+            call_builtin(context, "sequences", {{tree}}, tree.span)};
+  return {fmt::format("sequences({}, 8760 h)", name), tree.span,
+          call_builtin(context, "sequences", {{tree}, {{context.number(8760, DimensionId::time), tree.span}}},
+                       tree.span)};
+}
+
 void summarise_system(Context& context, const Statement& system, std::vector<Query>& queries) {
   const Span where = system.name.span;
   const Operand block{value_of(context, {context.model, &system}, where), where};
+  if (block.value.is<EventTree>()) {
+    queries.push_back(summary_of_tree(context, system, block));
+    return;
+  }
   const Subject subject = expect_subject(context, "a summary", block);
   const auto ask = [&](std::string_view measure, std::string_view written = {},
                        std::optional<Number> argument = {}) {
@@ -80,6 +96,8 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
     return;
   }
   const bool is_fault = system.kind == Kind::fault;
+  if (subject.is_sequence && block.value.as<Block>()->initiator->frequency && !subject.law.axis)
+    ask("frequency");
   if (!subject.law.axis) {
     if (!is_fault) ask("R");
     ask("F");
@@ -215,11 +233,20 @@ std::vector<const Statement*> parse_queries(Context& context, const std::string&
 }
 
 std::vector<const Statement*> reported(const Context& context) {
-  // A top fault is one that no other fault names.
+  const auto is_tree = [&](const Statement* statement) {
+    const auto value = context.base.values.find({context.model, statement});
+    return statement->kind == Kind::let && value != context.base.values.end() && value->second &&
+           value->second->is<EventTree>();
+  };
+  const bool has_trees = std::ranges::any_of(context.model->names->in_order, is_tree);
+  // A top fault is one that no other fault names, and no event tree. A plant model holds many that it does
+  // not use.
   std::set<std::string_view> gates;
   for (const Statement* statement : context.model->names->in_order) {
-    for (std::vector<const syntax::Expr*> pending{statement->value};
-         statement->kind == Kind::fault && !pending.empty();) {
+    if (has_trees && statement->span.source->is_translated()) gates.insert(statement->name.text);
+    const bool has_gates = statement->kind == Kind::fault ||
+                           (has_trees && (statement->kind == Kind::let || statement->kind == Kind::function));
+    for (std::vector<const syntax::Expr*> pending{statement->value}; has_gates && !pending.empty();) {
       const syntax::Expr& expr = *pending.back();
       pending.pop_back();
       if (const auto* name = expr.as<syntax::Name>()) gates.insert(name->text);
@@ -227,11 +254,11 @@ std::vector<const Statement*> reported(const Context& context) {
     }
   }
   std::vector<const Statement*> found;
-  std::ranges::copy_if(context.model->names->in_order, std::back_inserter(found),
-                       [&](const Statement* statement) {
-                         return statement->kind == Kind::system || statement->kind == Kind::mission ||
-                                (statement->kind == Kind::fault && !gates.contains(statement->name.text));
-                       });
+  std::ranges::copy_if(
+      context.model->names->in_order, std::back_inserter(found), [&](const Statement* statement) {
+        return statement->kind == Kind::system || statement->kind == Kind::mission || is_tree(statement) ||
+               (statement->kind == Kind::fault && !gates.contains(statement->name.text));
+      });
   return found;
 }
 

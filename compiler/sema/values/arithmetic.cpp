@@ -6,6 +6,7 @@
 
 #include "compiler/model/special.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/event_trees.h"
 #include "compiler/sema/values/lists.h"
 #include "compiler/sema/values/units.h"
 
@@ -209,7 +210,8 @@ Number common_kind(ValueContext& context, std::string_view who, const Operand& a
 
 Value apply_operator(ValueContext& context, Operator op, const Operand& a, const Operand& b) {
   if (is_comparison(op) && context.on_comparison) context.on_comparison(a, b);
-  return broadcast(context, {a, b}, [&](const std::vector<Operand>& x) {
+  return broadcast(context, {a, b}, [&](const std::vector<Operand>& x) -> Value {
+    if (op == Operator::add && is_sequence(x[0].value)) return sum_of_sequences(context, "+", x);
     switch (op) {
       case Operator::add:
       case Operator::subtract: return add(context, op == Operator::subtract, x[0], x[1]);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/event_trees.h"
 #include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
@@ -34,6 +35,22 @@ Term combine_truths(ValueContext& context, std::size_t needed, const std::vector
   return provided(count, if_less(count, static_cast<double>(needed), 0, 1));
 }
 
+// What is made of sequences is a sequence too.
+Block gate_over(model::StructureId structure, Sense sense, const std::vector<Operand>& members) {
+  Block gate{structure, sense};
+  for (const Operand& member : members) {
+    if (!is_sequence(member.value)) continue;
+    const auto& own = member.value.as<Block>()->initiator;
+    if (gate.initiator && gate.initiator != own)
+      fail(member.span,
+           fmt::format("{} follows another initiating event, so no gate joins it with the sequences of {}",
+                       excerpt(member.span), gate.initiator->name),
+           "add sequences of different trees with +, and ask for the frequency of the sum");
+    gate.initiator = own;
+  }
+  return gate;
+}
+
 }  // namespace
 
 Block expect_block(ValueContext& context, std::string_view who, const Operand& operand, Sense sense) {
@@ -50,7 +67,7 @@ Block expect_block(ValueContext& context, std::string_view who, const Operand& o
                fmt::format("write works({}) for its absence, or combine faults in a `fault` statement",
                            excerpt(operand.span)));
   }
-  return {block.structure, sense};
+  return {block.structure, sense, nullptr, false, block.initiator};
 }
 
 Value at_least(ValueContext& context, std::string_view who, std::size_t needed,
@@ -64,14 +81,15 @@ Value at_least(ValueContext& context, std::string_view who, std::size_t needed,
   structures.reserve(members.size());
   for (const Operand& member : members)
     structures.push_back(expect_block(context, who, member, sense).structure);
-  return Block{
+  return gate_over(
       context.structures.at_least(sense == Sense::works ? needed : members.size() + 1 - needed, structures),
-      sense};
+      sense, members);
 }
 
 Value negation(ValueContext& context, const Operand& operand, Sense sense) {
   if (!holds_truths(operand))
-    return Block{context.structures.negation(expect_block(context, "!", operand, sense).structure), sense};
+    return gate_over(context.structures.negation(expect_block(context, "!", operand, sense).structure), sense,
+                     {operand});
   return broadcast(context, {operand}, [&](const std::vector<Operand>& x) {
     return context.truth(1 - context.term(*x[0].value.as<Number>()));
   });
@@ -82,7 +100,7 @@ Value exclusive(ValueContext& context, const Operand& a, const Operand& b, Sense
     const model::StructureId first = expect_block(context, "xor", a, sense).structure;
     const model::StructureId differ =
         context.structures.exclusive(first, expect_block(context, "xor", b, sense).structure);
-    return Block{sense == Sense::works ? differ : context.structures.negation(differ), sense};
+    return gate_over(sense == Sense::works ? differ : context.structures.negation(differ), sense, {a, b});
   }
   return broadcast(context, {a, b}, [&](const std::vector<Operand>& x) {
     return context.truth(

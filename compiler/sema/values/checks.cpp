@@ -26,6 +26,12 @@ std::string law_hint(const ValueContext& context, const Number& found, const std
 std::string usual_hint(const ValueContext& context, std::string_view who, std::string_view wanted,
                        const Operand& found) {
   const std::string text = excerpt(found.span);
+  if (found.value.is<EventTree>())
+    return fmt::format("sequences({0}) lists its sequences, and {0}.NAME is one of them", text);
+  if (found.value.is<Branch>()) return fmt::format("make a tree of it: event_tree({})", text);
+  if (found.value.is<SequenceSum>())
+    return "name it with let, and add it to other sequences with +. It has F, frequency, cut_sets and "
+           "importance";
   if (found.value.is<Block>() && (who == "+" || who == "*")) {
     return fmt::format("write a | b for either and a & b for both; a measure gives a number: {}({}, t)",
                        found.value.as<Block>()->sense == Sense::works ? "R" : "F", text);
@@ -118,10 +124,14 @@ std::string describe(const ValueContext& context, const Value& value) {
           [](const Table&) { return "a table"; },
           [](const Flawed&) { return "a column with a problem"; },
           [&](const Block& block) {
+            if (block.initiator) return "a sequence";
             if (block.sense == Sense::failed) return "a fault";
             return context.structures[block.structure].gate == model::Gate::component ? "a component"
                                                                                       : "a block";
           },
+          [](const SequenceSum&) { return "a sum of paths"; },
+          [](const Branch&) { return "a branch"; },
+          [](const EventTree&) { return "an event tree"; },
           [](const Law&) { return "a law"; },
           [](const Mission&) { return "a mission"; },
           [](const Crew&) { return "a crew"; },

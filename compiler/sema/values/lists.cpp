@@ -23,7 +23,7 @@ bool are_same_kind(const Value& a, const Value& b) {
   const auto is_logical = [](const Value& value) {
     return value.is<Block>() || (value.is<Number>() && value.as<Number>()->reading == Reading::truth);
   };
-  const auto is_subject = [](const Value& value) { return value.is<Block, Law, Mission>(); };
+  const auto is_subject = [](const Value& value) { return value.is<Block, Law, Mission, SequenceSum>(); };
   return a.index() == b.index() || (a.is_list() && b.is_list()) || (a.is_function() && b.is_function()) ||
          (is_logical(a) && is_logical(b)) || (is_subject(a) && is_subject(b));
 }

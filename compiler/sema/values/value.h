@@ -23,6 +23,7 @@ struct Value;
 struct Local;
 struct Builtin;
 struct Fit;
+struct Initiator;
 
 enum class Reading : std::uint8_t {
   plain,
@@ -93,8 +94,32 @@ enum class Sense : std::uint8_t { works, failed };
 struct Block {
   model::StructureId structure{};
   Sense sense = Sense::works;
-  Frame* instance = nullptr;    // if it is an assembly's
-  bool ignores_repair = false;  // then it can only be measured
+  Frame* instance = nullptr;                             // if it is an assembly's
+  bool ignores_repair = false;                           // then it can only be measured
+  std::shared_ptr<const Initiator> initiator = nullptr;  // if it is a sequence, or made of sequences
+};
+
+// A sum of sequences, or one whose paths have numbers as factors. It is no structure, but its measures are
+// sums of its terms' measures.
+struct SequenceSum {
+  struct Term {
+    std::string name;
+    NodeId factor;
+    Block sequence;
+  };
+  std::shared_ptr<const std::vector<Term>> terms;
+};
+
+// A part of an event tree, from some point to its ends.
+struct Path;
+struct Branch {
+  std::shared_ptr<const Path> path;
+};
+
+struct EventTree {
+  std::shared_ptr<const Initiator> initiator;
+  Branch start;
+  std::shared_ptr<const Fields> sequences;  // each a Block or a SequenceSum
 };
 
 struct Law {
@@ -169,7 +194,8 @@ struct Module {
 };
 
 struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Network, Picture,
-                            CauseModel, Crew, Closure, BuiltinFunction, Assembly, Module, Flawed> {
+                            CauseModel, Crew, Closure, BuiltinFunction, Assembly, Module, Flawed, SequenceSum,
+                            Branch, EventTree> {
   using variant::variant;
 
   template <class Kind>

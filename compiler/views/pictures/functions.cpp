@@ -1,5 +1,7 @@
 // plot and diagram.
 
+#include <algorithm>
+
 #include "compiler/sema/load/loader.h"
 #include "compiler/sema/values/checks.h"
 #include "compiler/views/pictures/diagrams.h"
@@ -8,15 +10,21 @@
 namespace rel::sema {
 namespace {
 
+std::size_t position_of(const Invocation& call, std::string_view parameter) {
+  const std::vector<Parameter>& all = call.function.parameters;
+  return static_cast<std::size_t>(std::ranges::find(all, parameter, &Parameter::name) - all.begin());
+}
+
 Value finished(const Invocation& call, model::Picture picture, std::optional<Table> data = {}) {
-  const auto text = [&](PlotCall::Option option) {
+  const auto text = [&](std::size_t option) {
     return expect<Text>(call.context, call.subject(option), "a text", call[option]).value;
   };
-  if (call.has(PlotCall::title)) picture.title = text(PlotCall::title);
-  if (call.has(PlotCall::file)) {
-    if (!folded(text(PlotCall::file)).ends_with(".svg"))
-      fail(call[PlotCall::file].span, "a picture is written as SVG, so its name ends in .svg");
-    picture.file = path_beside(call[PlotCall::file].span, text(PlotCall::file));
+  const std::size_t file = position_of(call, "file");
+  if (const std::size_t title = position_of(call, "title"); call.has(title)) picture.title = text(title);
+  if (call.has(file)) {
+    if (!folded(text(file)).ends_with(".svg"))
+      fail(call[file].span, "a picture is written as SVG, so its name ends in .svg");
+    picture.file = path_beside(call[file].span, text(file));
   }
   return Picture{std::make_shared<const model::Picture>(std::move(picture)), std::move(data)};
 }
@@ -38,11 +46,13 @@ Value plot(const Invocation& call) {
 Value diagram(const Invocation& call) {
   Context& context = call.context;
   const Value& subject = call[0].value;
+  if (subject.is<EventTree>()) return finished(call, picture_of_tree(call, call.arguments[1]));
+  if (call.has(1)) fail(call[1].span, "only the diagram of an event tree takes a time");
   if (subject.is<Block, Mission>()) return finished(call, outline_of(context, call[0]));
   if (const auto* network = subject.as<Network>())
     return finished(call, sketch_of_network(context, *network));
   if (!subject.is<Law>() || context.graph[subject.as<Law>()->node].op != model::Op::chain)
-    fail_needs(context, "diagram", "a block, fault, mission, markov chain or network", call[0],
+    fail_needs(context, "diagram", "a block, fault, event tree, mission, markov chain or network", call[0],
                subject.is<Law, Table>() ? "plot(...) draws its curve" : "");
   return finished(call, sketch_of_chain(context, *subject.as<Law>(), call[0].span));
 }
@@ -65,8 +75,8 @@ void add_pictures(std::vector<Builtin>& table) {
                    "A chart of a table or a fit, or of R of systems, laws and missions.",
                    plot});
   table.push_back({"diagram",
-                   {{"s"}, {"file", named}, {"title", named}},
-                   "A block diagram, a fault tree, or the graph of a chain or network.",
+                   {{"s"}, {"t", Parameter::optional}, {"file", named}, {"title", named}},
+                   "A block diagram, a fault tree, an event tree, or the graph of a chain or network.",
                    diagram});
 }
 

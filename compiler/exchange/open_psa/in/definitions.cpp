@@ -15,13 +15,6 @@ std::string path_of(std::string_view scope, std::string_view name) {
   return scope.empty() ? std::string(name) : fmt::format("{}.{}", scope, name);
 }
 
-std::string_view checked_name(const Element& element) {
-  const std::string_view name = element.get("name");
-  if (std::ranges::any_of(name, [](char c) { return c == '`' || static_cast<unsigned char>(c) < ' '; }))
-    fail(element.span(), "a name cannot hold a backtick or a control character");
-  return name;
-}
-
 bool has_private_role(const Element& element, bool inherited) {
   const std::optional<std::string_view> role = element.find("role");
   if (role && role != "private" && role != "public")
@@ -40,6 +33,13 @@ void define_once(std::map<Key, Span>& places, Key key, const Element& element, s
 }
 
 }  // namespace
+
+std::string_view checked_name(const Element& element, const char* attribute) {
+  const std::string_view name = element.get(attribute);
+  if (std::ranges::any_of(name, [](char c) { return c == '`' || static_cast<unsigned char>(c) < ' '; }))
+    fail(element.span(), "a name cannot hold a backtick or a control character");
+  return name;
+}
 
 GroupParts parts_of_group(const Element& group) {
   const std::vector<Element> parts = group.children(3, 3);
@@ -92,6 +92,13 @@ void Definitions::add(const Element& element, std::string_view scope, bool is_pr
   } else if (tag == "define-parameter") {
     element.allow_attributes({"name", "role", "unit"});
     define(Kind::parameter, element, scope, has_private_role(element, is_private));
+    note_tests(element);
+  } else if (scope.empty() &&
+             (tag == "define-event-tree" || tag == "define-initiating-event" || tag == "define-rule" ||
+              tag == "define-alignment" || tag == "define-substitution")) {
+    note_tests(others_.emplace_back(element));
+  } else if (tag == "define-substitution") {
+    others_.push_back(element);
   } else if (tag == "define-CCF-group") {
     element.allow_attributes({"name", "role", "model"});
     define_once(groups_, path_of(has_private_role(element, is_private) ? scope : "", checked_name(element)),
@@ -118,6 +125,22 @@ void Definitions::add(const Element& element, std::string_view scope, bool is_pr
   } else {
     element.refuse("a definition");
   }
+}
+
+void Definitions::note_tests(const Element& definition) {
+  for (std::vector<Element> pending{definition}; !pending.empty();) {
+    const Element element = pending.back();
+    pending.pop_back();
+    std::ranges::copy(element.children(), std::back_inserter(pending));
+    if (is_test(element.tag())) tests_.push_back(element);
+  }
+}
+
+std::vector<Element> Definitions::others(std::string_view tag) const {
+  std::vector<Element> found;
+  std::ranges::copy_if(others_, std::back_inserter(found),
+                       [&](const Element& one) { return one.tag() == tag; });
+  return found;
 }
 
 Definition& Definitions::define(Kind kind, const Element& element, std::string_view scope, bool is_private) {
@@ -178,8 +201,9 @@ std::string Definitions::hint_for(std::string_view name, bool is_parameter) cons
                      close.empty() ? "" : " Or, ");
 }
 
-Definition& Definitions::find(const Element& reference, std::string_view scope, bool is_parameter) {
-  const std::string_view name = reference.get("name");
+Definition& Definitions::find(const Element& reference, std::string_view scope, bool is_parameter,
+                              const char* attribute) {
+  const std::string_view name = reference.get(attribute);
   Definition* found = look_up(name, scope, is_parameter);
   if (found == nullptr)
     fail(reference.span(),

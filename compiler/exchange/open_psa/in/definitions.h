@@ -34,6 +34,9 @@ struct GroupParts {
 };
 GroupParts parts_of_group(const Element& group);
 
+// The attribute, which can be written as a name in Rel.
+std::string_view checked_name(const Element& element, const char* attribute = "name");
+
 class Definitions {
  public:
   Definitions(File& file, Documents& documents, const Budget& budget)
@@ -46,7 +49,12 @@ class Definitions {
   void name_all();
 
   std::deque<Definition>& all() { return all_; }
-  Definition& find(const Element& reference, std::string_view scope, bool is_parameter);
+  // The definitions with this tag that are no event or parameter, such as the event trees.
+  [[nodiscard]] std::vector<Element> others(std::string_view tag) const;
+  // The tests of initiating and functional events, in event trees, rules and parameters.
+  [[nodiscard]] const std::vector<Element>& tests() const { return tests_; }
+  Definition& find(const Element& reference, std::string_view scope, bool is_parameter,
+                   const char* attribute = "name");
   // `wish`, with underscores after it if that is taken.
   std::string_view new_name(std::string wish);
 
@@ -56,6 +64,7 @@ class Definitions {
   void collect_in(const Element& container, std::string_view scope, bool is_private,
                   Diagnostics& diagnostics);
   void add(const Element& element, std::string_view scope, bool is_private, Diagnostics& diagnostics);
+  void note_tests(const Element& definition);
   Definition& define(Definition::Kind kind, const Element& element, std::string_view scope, bool is_private);
   [[nodiscard]] Definition* look_up(std::string_view name, std::string_view scope, bool is_parameter) const;
   [[nodiscard]] std::string hint_for(std::string_view name, bool is_parameter) const;
@@ -65,6 +74,8 @@ class Definitions {
   Documents& documents_;
   const Budget& budget_;
   std::deque<Definition> all_;
+  std::vector<Element> others_;
+  std::vector<Element> tests_;
   // Of events, then of parameters. A private one is there by its whole path.
   std::array<Index, 2> by_name_;
   // By their paths. Fault trees and components may go on in another file, so each file has its own.

@@ -184,24 +184,25 @@ std::string Element::description() const {
   return text;
 }
 
+std::optional<Element> Element::note(const char* name) const {
+  const pugi::xml_node found = node_.child("attributes").find_child_by_attribute("attribute", "name", name);
+  return found.empty() ? std::nullopt : std::optional(Element(found, *source_));
+}
+
 void Element::refuse(std::string_view expected) const {
   static const std::map<std::string_view, std::string_view> unsupported{
-      {"define-event-tree", "event trees"},
-      {"define-initiating-event", "event trees"},
-      {"define-rule", "event trees"},
-      {"test-initiating-event", "event trees"},
-      {"test-functional-event", "event trees"},
-      {"define-consequence", "event trees"},
-      {"define-consequence-group", "event trees"},
-      {"define-initiating-event-group", "event trees"},
-      {"define-substitution", "substitutions"},
-      {"define-alignment", "alignments"},
+      {"define-consequence", "consequences"},
+      {"define-consequence-group", "consequences"},
+      {"define-initiating-event-group", "groups of initiating events"},
+      {"set-gate", "instructions that change a gate"},
+      {"set-basic-event", "instructions that change a basic event"},
+      {"set-parameter", "instructions that change a parameter"},
       {"define-extern-library", "external libraries"},
       {"define-extern-function", "external libraries"},
       {"extern-function", "external libraries"}};
   if (unsupported.contains(tag())) {
     fail(span(), fmt::format("<{}> is not supported: Rel reads no {}", tag(), unsupported.at(tag())),
-         "remove it to ask about the fault trees alone");
+         "remove it to ask about the rest of the model");
   }
   if (is_include())
     fail(span(), fmt::format("<{}> can only stand among definitions", tag()),

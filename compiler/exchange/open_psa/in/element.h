@@ -31,6 +31,9 @@ class Element {
   // Those two, on one line.
   [[nodiscard]] std::string description() const;
 
+  // The <attribute> of this name among its <attributes>.
+  [[nodiscard]] std::optional<Element> note(const char* name) const;
+
   [[nodiscard]] bool is_root() const { return tag() == "opsa-mef" || tag() == "open-psa"; }
   [[nodiscard]] bool is_include() const { return tag() == "include" || tag().ends_with(":include"); }
 
@@ -40,6 +43,10 @@ class Element {
   pugi::xml_node node_;
   const Source* source_;
 };
+
+inline bool is_test(std::string_view tag) {
+  return tag == "test-initiating-event" || tag == "test-functional-event";
+}
 
 // Reads no other file, and expands no entity that the document declares.
 class Document {

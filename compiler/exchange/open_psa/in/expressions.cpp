@@ -8,6 +8,7 @@
 #include <numbers>
 #include <set>
 
+#include "compiler/support/setting.h"
 #include "compiler/support/stack.h"
 
 namespace rel::syntax::open_psa {
@@ -21,7 +22,8 @@ const std::map<std::string_view, Operator>& comparisons() {
 }
 
 bool is_condition(std::string_view tag) {
-  return tag == "bool" || tag == "not" || tag == "and" || tag == "or" || comparisons().contains(tag);
+  return tag == "bool" || tag == "not" || tag == "and" || tag == "or" || comparisons().contains(tag) ||
+         is_test(tag);
 }
 
 }  // namespace
@@ -91,6 +93,51 @@ bool Expressions::varies(const Part& part) {
   return *entry->second;
 }
 
+// The part has passed `varies`, so it has no cycle.
+bool Expressions::has_test(const Part& part) {
+  if (definitions_.tests().empty()) return false;
+  if (part.tag() != "parameter") {
+    return is_test(part.tag()) || std::ranges::any_of(part.children(0), [&](const Part& inner) {
+             return with_stack([&] { return has_test(inner); });
+           });
+  }
+  const Definition& parameter = parameter_of(part);
+  if (!with_tests_.contains(&parameter))
+    with_tests_.emplace(&parameter, with_stack([&] { return has_test(body_of(parameter)); }));
+  return with_tests_.at(&parameter);
+}
+
+const Expr* Expressions::test(const Part& part) {
+  if (moment_ == nullptr)
+    fail(part.element.span(), fmt::format("<{}> has a meaning only on a path of an event tree", part.tag()),
+         "use it in an <if> or a <collect-expression>; to change a fault tree, set a house event there");
+  const bool is_initial = part.tag() == "test-initiating-event";
+  part.element.allow_attributes({"name", is_initial ? "name" : "state"});
+  static_cast<void>(part.children(0, 0));
+  const std::string_view name = part.element.get("name");
+  if (is_initial) return at(part).make(Boolean{name == moment_->initiator});
+  const std::string_view state = part.element.get("state");
+  return at(part).make(Boolean{moment_->states.contains(name) && moment_->states.at(name) == state});
+}
+
+const Expr* Expressions::time(const Part& part) {
+  return moment_ != nullptr ? moment_->time : at(part).name("t");
+}
+
+const Expr* Expressions::factor(const Element& element, const Moment& moment) {
+  const Definition owner{Definition::Kind::parameter, element, {}, "a path"};
+  const Setting<const Moment*> on_path(moment_, &moment);
+  varies({element, &owner});
+  return chance({element, &owner});
+}
+
+const Expr* Expressions::condition(const Element& element, const Moment& moment) {
+  const Definition owner{Definition::Kind::parameter, element, {}, "a path"};
+  const Setting<const Moment*> on_path(moment_, &moment);
+  varies({element, &owner});
+  return truth({element, &owner});
+}
+
 std::string_view Expressions::function_name(const Definition& parameter) {
   std::string_view& name = given_names_[parameter.element.identity()];
   return name.empty() ? name = definitions_.new_name(fmt::format("{}_at", parameter.name)) : name;
@@ -118,10 +165,13 @@ const Expr* Expressions::number(const Part& part) {
   const auto plain = [&](const Expr* value, bool is_time) {
     return make.chain(is_time ? Operator::divide : Operator::multiply, {value, make.make(Literal{1, hours})});
   };
-  if (tag == "system-mission-time") return plain(make.name("t"), true);
+  if (tag == "system-mission-time") return plain(time(part), true);
   if (tag == "parameter") {
     const Definition& parameter = parameter_of(part);
-    if (varies(part)) return make.call(function_name(parameter), {make.name("t")});
+    const bool is_function = varies(part);
+    if (has_test(part)) return with_stack([&] { return number(body_of(parameter)); });
+    if (is_function) return make.call(function_name(parameter), {time(part)});
+    in_hours_.insert(&parameter);
     const Unit unit = unit_of(parameter.element);
     return unit ? plain(make.name(parameter.name), unit->exponent == 1 && unit->name.text != "FIT")
                 : make.name(parameter.name);
@@ -175,6 +225,7 @@ const Expr* Expressions::operation(const Part& part) {
 const Expr* Expressions::truth(const Part& part) {
   const Maker make = at(part);
   const std::string_view tag = part.tag();
+  if (is_test(tag)) return test(part);
   if (!is_condition(tag)) return make.chain(Operator::unequal, {number(part), make.number(0)});
   if (tag == "bool") {
     part.element.allow_attributes({"value"});
@@ -186,6 +237,13 @@ const Expr* Expressions::truth(const Part& part) {
   Exprs operands;
   for (const Part& inner : part.children(1, tag == "not" ? 1 : SIZE_MAX))
     operands.push_back(with_stack([&] { return truth(inner); }));
+  if (moment_ != nullptr &&
+      std::ranges::all_of(operands, [](const Expr* one) { return one->as<Boolean>() != nullptr; })) {
+    const auto holding =
+        std::ranges::count_if(operands, [](const Expr* one) { return one->as<Boolean>()->value; });
+    return make.make(
+        Boolean{tag == "or" ? holding > 0 : holding == (tag == "not" ? 0 : std::ssize(operands))});
+  }
   return tag == "not" ? make.invert(operands[0])
                       : make.chain(tag == "and" ? Operator::both : Operator::either, operands);
 }
@@ -194,9 +252,11 @@ const Expr* Expressions::truth(const Part& part) {
 const Expr* Expressions::quantity(const Part& part, const Unit& unit) {
   if (!unit) return number(part);
   const Maker make = at(part);
-  if (part.tag() == "system-mission-time" && unit->exponent == 1) return make.name("t");
-  if (part.tag() == "parameter" && !varies(part) && unit_of(parameter_of(part).element))
+  if (part.tag() == "system-mission-time" && unit->exponent == 1) return time(part);
+  if (part.tag() == "parameter" && !varies(part) && !has_test(part) && unit_of(parameter_of(part).element)) {
+    in_hours_.insert(&parameter_of(part));
     return make.name(parameter_of(part).name);
+  }
   const Expr* plain = number(part);
   if (const auto* literal = plain->as<Literal>()) return make.make(Literal{literal->value, unit});
   const std::function<bool(const Part&)> has_unit = [&](const Part& inner) {
@@ -227,6 +287,12 @@ void Expressions::declare_parameter(const Definition& parameter) {
   const Part body = body_of(parameter);
   const Unit unit = unit_of(parameter.element);
   const bool is_function = varies(body);
+  // It has a value only on a path, where it is written out.
+  if (has_test(body)) {
+    if (unit && unit->name.text != "h")
+      fail(parameter.element.span(), "a parameter that tests an event must be in hours or hours-1");
+    return;
+  }
   if (unit && unit->name.text != "h") {
     if (is_function)
       fail(parameter.element.span(),

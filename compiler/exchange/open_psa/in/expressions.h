@@ -2,11 +2,19 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "compiler/exchange/open_psa/in/definitions.h"
 #include "compiler/exchange/open_psa/in/maker.h"
 
 namespace rel::syntax::open_psa {
+
+// A point on a path of an event tree, as far as an expression can ask about it.
+struct Moment {
+  std::string_view initiator;
+  std::map<std::string_view, std::string_view> states;  // of the functional events that some test names
+  const Expr* time;
+};
 
 class Expressions {
  public:
@@ -17,6 +25,12 @@ class Expressions {
   const Expr* event_law(const Element& probability, const Definition& owner);
   // A plain number that does not change with time.
   const Expr* constant(const Element& element, const Definition& owner);
+  // Of a <collect-expression>, and of an <if>. A condition that the path settles is a Boolean.
+  const Expr* factor(const Element& element, const Moment& moment);
+  const Expr* condition(const Element& element, const Moment& moment);
+  // Of an initiating event. It keeps its unit.
+  const Expr* frequency(const Element& element);
+  const Expr* frequency_named(const Element& note);
   // That of a number, or of a parameter that is one. The element has passed `constant`.
   std::optional<long double> written_value(const Element& element, const Definition& owner);
   // After all definitions: says what has become of the numbers in years or FIT.
@@ -52,6 +66,9 @@ class Expressions {
   // expressions.cpp
   const Definition& parameter_of(const Part& reference);
   bool varies(const Part& part);
+  bool has_test(const Part& part);
+  const Expr* test(const Part& part);
+  const Expr* time(const Part& part);
   const Expr* number(const Part& part);
   Exprs numbers(const Parts& parts);
   const Expr* operation(const Part& part);
@@ -77,8 +94,12 @@ class Expressions {
   std::map<const Definition*, std::optional<bool>> varying_;  // none while it is being found out
   std::map<const void*, std::string_view> given_names_;       // of deviates and functions, by their elements
   std::map<const Definition*, Remainder> remainders_;
-  std::map<const Definition*, const Definition*> taken_as_written_;  // parameters, and an event that does so
-  std::vector<const Definition*> converted_;                         // the parameters in years or FIT
+  std::map<const Definition*, std::string_view> taken_as_written_;  // parameters, and an event that does so
+  std::vector<const Definition*> converted_;                        // the parameters in years or FIT
+  std::map<const Definition*, bool> with_tests_;
+  std::set<const Definition*> in_hours_;     // the parameters that have been used as plain numbers
+  std::set<const Definition*> frequencies_;  // those that an initiating event names
+  const Moment* moment_ = nullptr;           // inside an event tree
   bool has_repair_ = false;
 };
 

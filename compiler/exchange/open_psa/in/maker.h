@@ -47,6 +47,10 @@ class Maker {
     return statement;
   }
 
+  void describe(Statement& statement, std::string text) const {
+    if (!text.empty()) statement.description = file_.names.emplace_back(std::move(text));
+  }
+
  private:
   [[nodiscard]] const Expr* apply(const Expr* callee, const Exprs& arguments) const {
     Call call{callee, {}};

@@ -1,13 +1,11 @@
 #include "compiler/exchange/open_psa/in/reader.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <unordered_set>
 
 #include "compiler/exchange/open_psa/in/cause_model.h"
 #include "compiler/exchange/open_psa/in/expressions.h"
-#include "compiler/support/stack.h"
+
+#include "compiler/exchange/open_psa/in/analyses.h"
 
 namespace rel::syntax::open_psa {
 namespace {
@@ -21,7 +19,8 @@ class Reader {
         diagnostics_(diagnostics),
         budget_(budget),
         definitions_(file, documents, budget),
-        expressions_(file, definitions_) {}
+        expressions_(file, definitions_),
+        formulas_(file, definitions_, diagnostics, budget) {}
 
   // Returns whether all is well.
   bool run(const std::vector<Element>& roots) {
@@ -37,21 +36,26 @@ class Reader {
       if (diagnostics_.is_full()) return false;
       try {
         declare(definition);
-        if (std::string text = definition.element.description(); !text.empty())
-          file_.statements.back().description = file_.names.emplace_back(std::move(text));
+        make.describe(file_.statements.back(), definition.element.description());
       } catch (const Failure& failure) {
         diagnostics_.add(failure.diagnostic);
       }
     }
+    if (diagnostics_.has_errors()) return false;
+    Exprs queries;
+    try {
+      queries = declare_analyses(file_, definitions_, formulas_, expressions_, diagnostics_, budget_);
+    } catch (const Failure& failure) {
+      diagnostics_.add(failure.diagnostic);
+    }
     expressions_.warn_of_units(diagnostics_);
-    if (std::ranges::any_of(file_.expressions,
-                            [](const Expr& expr) { return expr.as<Field>() != nullptr; })) {
+    if (std::ranges::any_of(file_.expressions, [](const Expr& expr) {
+          return expr.as<Field>() != nullptr && expr.as<Field>()->object->as<Name>()->text == "open_psa";
+        })) {
       make.declare(StatementKind::import_module, "open_psa", nullptr);
       std::rotate(file_.statements.begin(), file_.statements.end() - 1, file_.statements.end());
     }
-    for (const Definition& gate : definitions_.all()) {
-      if (gate.kind == Kind::gate && !gate.is_used) ask(gate);
-    }
+    for (const Expr* query : queries) Maker(file_, query->span).declare(StatementKind::query, {}, query);
     return !diagnostics_.has_errors();
   }
 
@@ -62,7 +66,7 @@ class Reader {
     switch (definition.kind) {
       case Kind::gate:
         make.declare(StatementKind::fault, definition.name,
-                     formula(element.children(1, 1)[0], definition, 0));
+                     formulas_.formula(element.children(1, 1)[0], definition.scope, {}));
         break;
       case Kind::basic_event:
         make.declare(StatementKind::component, definition.name, law_of(definition));
@@ -71,7 +75,7 @@ class Reader {
         const std::vector<Element> state = element.children(0, 1);
         if (!state.empty() && state[0].tag() != "constant") state[0].refuse("<constant>");
         make.declare(StatementKind::param, definition.name,
-                     state.empty() ? make.make(Boolean{false}) : formula(state[0], definition, 0));
+                     state.empty() ? make.make(Boolean{false}) : formulas_.formula(state[0], {}, {}));
         break;
       }
       case Kind::parameter: expressions_.declare_parameter(definition); break;
@@ -86,85 +90,6 @@ class Reader {
     return expressions_.event_law(probability[0], event);
   }
 
-  const Expr* reference(const Element& element, const Definition& owner) {
-    constexpr std::array<std::string_view, 3> kinds{"gate", "basic-event", "house-event"};
-    budget_.check_interrupt();
-    const bool is_open = element.tag() == "event";
-    element.allow_attributes({"name", is_open ? "type" : "name"});
-    static_cast<void>(element.children(0, 0));
-    const Definition& event = definitions_.find(element, owner.scope, false);
-    const std::string_view kind = kinds[static_cast<std::size_t>(event.kind)];
-    if (const std::string_view wanted = is_open ? element.find("type").value_or(kind) : element.tag();
-        wanted != kind)
-      fail(element.span(), fmt::format("{} is a {}, not a {}", event.name, kind, wanted));
-    return Maker(file_, element.span()).name(event.name);
-  }
-
-  // For connectives that count their arguments, where a repeated one changes the answer.
-  void warn_of_repeats(std::string_view tag, const Exprs& arguments) {
-    std::unordered_set<std::string_view> seen;
-    for (const Expr* argument : arguments) {
-      const Name* event = argument->as<Name>();
-      if (event == nullptr || seen.insert(event->text).second) continue;
-      diagnostics_.warn(argument->span,
-                        fmt::format("{} is repeated in this <{}>, and counts each time", event->text, tag),
-                        "if it should count once, remove the repeat");
-      return;
-    }
-  }
-
-  // A cardinality names its arguments twice, so `doublings` of them inside each other are costly.
-  const Expr* formula(const Element& element, const Definition& owner, unsigned doublings) {
-    const std::string_view tag = element.tag();
-    if (tag == "gate" || tag == "basic-event" || tag == "house-event" || tag == "event")
-      return reference(element, owner);
-    const Maker make(file_, element.span());
-    const auto operands = [&](std::initializer_list<std::string_view> attributes, std::size_t fewest,
-                              std::size_t most = SIZE_MAX) {
-      element.allow_attributes(attributes);
-      Exprs found;
-      for (const Element& inner : element.children(fewest, most))
-        found.push_back(with_stack([&] { return formula(inner, owner, doublings); }));
-      if (tag == "atleast" || tag == "cardinality" || tag == "xor" || tag == "iff")
-        warn_of_repeats(tag, found);
-      return found;
-    };
-    const auto vote = [&](std::size_t needed, const Expr* members) {
-      return make.call("atleast", {make.number(static_cast<long double>(needed)), members});
-    };
-    if (tag == "and" || tag == "or")
-      return make.chain(tag == "and" ? Operator::both : Operator::either, operands({}, 1));
-    if (tag == "nand" || tag == "nor")
-      return make.invert(make.chain(tag == "nand" ? Operator::both : Operator::either, operands({}, 1)));
-    if (tag == "not") return make.invert(operands({}, 1, 1)[0]);
-    if (tag == "atleast") return vote(element.count("min"), make.list(operands({"min"}, 1)));
-    if (tag == "constant" && operands({"value"}, 0, 0).empty())
-      return make.make(Boolean{element.truth("value")});
-    if (tag == "imply") {
-      const Exprs pair = operands({}, 2, 2);
-      return make.chain(Operator::either, {make.invert(pair[0]), pair[1]});
-    }
-    if (tag == "xor" || tag == "iff") {
-      // Both are associative, and differ by a negation for each step.
-      Exprs rest = operands({}, 2);
-      const bool is_inverted = tag == "iff" && rest.size() % 2 == 0;
-      for (std::size_t next = 0; next + 1 < rest.size(); next += 2)
-        rest.push_back(make.call("xor", {rest[next], rest[next + 1]}));
-      return is_inverted ? make.invert(rest.back()) : rest.back();
-    }
-    if (tag != "cardinality") element.refuse("an event or a connective");
-    if (++doublings > 8)
-      fail_at_limit(element.span(), "cardinalities are limited to 8 inside each other",
-                    "define the inner ones as gates");
-    const Exprs members = operands({"min", "max"}, 1);
-    const std::size_t most = element.count("max");
-    if (most < element.count("min")) fail(element.span(), "the max of a cardinality is below its min");
-    const Expr* enough = vote(element.count("min"), make.list(members));
-    return most >= members.size()
-               ? enough
-               : make.chain(Operator::both, {enough, make.invert(vote(most + 1, make.list(members)))});
-  }
-
   void declare_group(const Definition& group) {
     const GroupParts parts = parts_of_group(group.element);
     parts.distribution.allow_attributes({});
@@ -172,18 +97,12 @@ class Reader {
     make.declare(StatementKind::let, group.name,
                  expressions_.event_law(parts.distribution.children(1, 1)[0], group));
     Exprs members;
-    for (const Element& member : parts.members.children()) members.push_back(reference(member, group));
+    for (const Element& member : parts.members.children())
+      members.push_back(formulas_.reference(member, group.scope, {}));
     const Expr* shares = cause_model(group, make, expressions_, diagnostics_);
     Statement& statement = make.declare(StatementKind::common_cause, {}, shares);
     statement.extent.value = make.list(std::move(members));
     statement.attributes = {{make.word("split"), make.make(Text{"probability"})}};
-  }
-
-  void ask(const Definition& gate) {
-    const Maker make(file_, gate.element.span());
-    const Expr* query = make.call(expressions_.has_repair() ? "unavailability" : "F",
-                                  {make.name(gate.name), make.name("mission_time")});
-    make.declare(StatementKind::query, {}, query);
   }
 
   File& file_;
@@ -191,6 +110,7 @@ class Reader {
   const Budget& budget_;
   Definitions definitions_;
   Expressions expressions_;
+  Formulas formulas_;
 };
 
 }  // namespace

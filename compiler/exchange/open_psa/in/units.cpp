@@ -69,7 +69,7 @@ const Expr* Expressions::chance(const Part& part) {
     const Unit unit = unit_of(parameter.element);
     if (!unit) continue;
     if (unit->name.text == "h" || varies(named)) return number(part);
-    taken_as_written_.emplace(&parameter, part.owner);
+    taken_as_written_.emplace(&parameter, part.owner->name);
     const Expr* in_hours = number(part);
     const bool is_time = unit->name.text == "yr" && unit->exponent == 1;
     return make.chain(
@@ -85,7 +85,7 @@ const Expr* Expressions::chance(const Part& part) {
          fmt::format("the probability of {} mixes {}, which is per year, with a number that is not",
                      part.owner->name, left.source->name),
          "give both the same unit, or remove the units");
-  taken_as_written_.emplace(left.source, part.owner);
+  taken_as_written_.emplace(left.source, part.owner->name);
   Exprs factors{value};
   factors.resize(static_cast<std::size_t>(1 - left.years),
                  make.chain(Operator::divide, {make.make(Literal{1, UnitFactor{{"yr", {}}, 1}}),
@@ -93,14 +93,43 @@ const Expr* Expressions::chance(const Part& part) {
   return make.chain(Operator::multiply, factors);
 }
 
+const Expr* Expressions::frequency_named(const Element& note) {
+  const Definition& parameter = definitions_.find(note, {}, true, "value");
+  if (varies(body_of(parameter))) fail(note.span(), "a frequency cannot depend on the mission time");
+  frequencies_.insert(&parameter);
+  const Maker make(file_, note.span());
+  if (note.find("type") != "years-1") return make.name(parameter.name);
+  return make.chain(Operator::multiply, {make.make(Literal{8760, UnitFactor{{"yr", {}}, -1}}),
+                                         make.name(parameter.name), make.make(Literal{1, hours})});
+}
+
+const Expr* Expressions::frequency(const Element& element) {
+  const Definition owner{Definition::Kind::parameter, element, {}, "frequency"};
+  const Part part{element, &owner};
+  const Maker make = at(part);
+  if (part.tag() == "parameter" && !varies(part) && unit_of(parameter_of(part).element)) {
+    frequencies_.insert(&parameter_of(part));
+    return make.name(parameter_of(part).name);
+  }
+  const Expr* value = constant(element, owner);
+  const Remainder left = remainder_of(part);
+  if (left.is_mixed || (left.time != 0 && left.time != -1))
+    fail(element.span(), "the units of this frequency do not come to one rate",
+         "give its terms the same unit");
+  if (left.time == 0) return value;
+  if (left.years == 0) return make.chain(Operator::multiply, {value, make.make(Literal{1, per_hour})});
+  return make.chain(Operator::multiply, {make.make(Literal{8760, UnitFactor{{"yr", {}}, -1}}), value});
+}
+
 void Expressions::warn_of_units(Diagnostics& diagnostics) {
   for (const Definition* parameter : converted_) {
+    if (frequencies_.contains(parameter) && !in_hours_.contains(parameter)) continue;
     const std::string_view unit = parameter->element.get("unit");
     if (const auto event = taken_as_written_.find(parameter); event != taken_as_written_.end()) {
       diagnostics.warn(
           parameter->element.span(),
           fmt::format("{} has the unit {}, but the probability of {} takes its number as it is written",
-                      parameter->name, unit, event->second->name),
+                      parameter->name, unit, event->second),
           "a probability has no unit; where this is used as a rate or a time, it is converted to hours");
     } else {
       diagnostics.warn(

@@ -61,15 +61,14 @@ bool is_house_event(const Statement& statement) {
 }
 
 bool has_plain_logic(Context& context) {
-  std::vector<const syntax::Expr*> pending;
-  for (const Statement* statement : context.model->names->in_order) {
-    if (statement->kind == syntax::StatementKind::fault) {
-      pending.push_back(statement->value);
-    } else if (names_structure(statement->kind)) {
-      return false;
-    }
-  }
-  while (!pending.empty()) {
+  return std::ranges::all_of(context.model->names->in_order, [&](const Statement* statement) {
+    return statement->kind == syntax::StatementKind::fault ? is_plain_logic(context, *statement->value)
+                                                           : !names_structure(statement->kind);
+  });
+}
+
+bool is_plain_logic(Context& context, const syntax::Expr& formula) {
+  for (std::vector<const syntax::Expr*> pending{&formula}; !pending.empty();) {
     const syntax::Expr& expr = *pending.back();
     pending.pop_back();
     if (const std::optional<Connective> connective = connective_of(context, expr)) {

@@ -22,5 +22,7 @@ bool is_house_event(const Statement& statement);
 // Whether the model has no block or system, and each fault holds only connectives, true, false, and the names
 // of faults, house events and single components.
 bool has_plain_logic(Context& context);
+// The same of one expression.
+bool is_plain_logic(Context& context, const syntax::Expr& formula);
 
 }  // namespace rel::sema

@@ -7,6 +7,7 @@
 #include <set>
 #include <sstream>
 
+#include "compiler/exchange/open_psa/out/event_tree_writer.h"
 #include "compiler/exchange/open_psa/out/expression_writer.h"
 #include "compiler/exchange/open_psa/out/label.h"
 #include "compiler/exchange/open_psa/out/plain_logic.h"
@@ -51,15 +52,16 @@ class Exporter {
     } else {
       name_gates();
     }
-    if (gates_.empty() && plain_gates_.empty())
-      fail({}, "there is nothing to convert", "declare a fault or a system");
     for (const Statement* statement : context_.model->names->common_causes) add_group(*statement);
+    if (!add_event_trees(is_plain) && gates_.empty() && plain_gates_.empty())
+      fail({}, "there is nothing to convert", "declare a fault or a system");
     // These lists grow meanwhile.
     for (std::size_t next = 0; next < plain_gates_.size();) add_plain_gate(plain_gates_[next++]);
     for (std::size_t next = 0; next < gates_.size();) add_gate(gates_[next++]);
     if (!is_plain) remove_cut_off_gates();
     add_unused_definitions();
     for (std::size_t next = 0; next < params_.size();) add_parameter(params_[next++]);
+    if (tree_.first_child().empty()) tree_.parent().remove_child(tree_);
     std::ostringstream text;
     document_.save(text, "  ");
     return text.str();
@@ -169,12 +171,54 @@ class Exporter {
     }
   }
 
+  // Returns whether there are any.
+  bool add_event_trees(bool is_plain) {
+    std::vector<std::pair<const Statement*, EventTree>> trees;
+    for (const Statement* statement : reported(context_)) {
+      if (statement->kind == Kind::let)
+        trees.emplace_back(
+            statement,
+            *value_of(context_, {context_.model, statement}, statement->name.span).as<EventTree>());
+    }
+    const auto formula = [&](xml_node parent, const Condition& fault) {
+      if (is_plain && fault.written != nullptr && is_plain_logic(context_, *fault.written)) {
+        refer(fault.is_negated ? parent.append_child("not") : parent, plain_input(*fault.written));
+        return;
+      }
+      const Reference& gate =
+          reference_to(with_common_causes(context_, std::get<StructureId>(fault.what), true));
+      collected_.push_back(gate.name);
+      refer(parent, gate);
+    };
+    const auto parameter = [&](std::string_view wish, const Number& number) {
+      std::string name = new_name(wish);
+      xml_node element = define(data_, "define-parameter", name, name);
+
+      if (number.dimension == context_.dimensions.inverse(DimensionId::time)) {
+        element.append_attribute("unit") = "hours-1";
+      } else if (number.dimension != DimensionId::none) {
+        fail({}, fmt::format("Open-PSA has no unit for {}", wish), "give the frequency per unit of time");
+      }
+      writer_.number(element, context_.term(number));
+      return name;
+    };
+    write_event_trees(
+        tree_.parent(), trees,
+        {[&](xml_node parent, const char* tag, std::string_view name, const Statement* statement) {
+           return define(parent, tag, new_name(name), name, statement);
+         },
+         formula,
+         [&](xml_node parent, const Number& number) { writer_.number(parent, context_.term(number)); },
+         parameter});
+    return !trees.empty();
+  }
+
   // A constant can leave a fault in no other one, and it would then look like a top gate.
   void remove_cut_off_gates() {
     std::map<std::string_view, xml_node> unreached;
     for (const xml_node gate : tree_.children("define-gate"))
       unreached[gate.attribute("name").value()] = gate;
-    std::vector<std::string_view> pending;
+    std::vector<std::string_view> pending(collected_.begin(), collected_.end());
     for (const NamedGate& gate : gates_) {
       if (gate.is_top || (gate.statement != nullptr && gate.statement->kind != Kind::fault))
         pending.emplace_back(gate.name);
@@ -458,6 +502,7 @@ class Exporter {
   std::map<NodeId, std::string> parameter_names_;
   std::deque<NamedGate> gates_;
   std::deque<PlainGate> plain_gates_;
+  std::vector<std::string> collected_;  // the gates that event trees name
   std::map<const Statement*, Reference> by_name_;
   std::map<const syntax::Expr*, std::string> inner_gates_;
   std::map<StructureId, Reference> references_;
@@ -468,6 +513,15 @@ class Exporter {
 void warn_of_losses(Context& context, const std::vector<const Statement*>& queries) {
   if (!queries.empty() && !queries[0]->span.source->is_translated())
     context.diagnostics.warn(queries[0]->span, "Open-PSA holds no queries or asserts, so they are left out");
+  for (const Statement* query : queries) {
+    const auto* call = query->span.source->is_translated() ? query->value->as<syntax::Call>() : nullptr;
+    if (call == nullptr || call->arguments.back().value->as<syntax::Name>() != nullptr) continue;
+    context.diagnostics.warn(
+        call->arguments.back().value->span,
+        "each phase is written as a tree of its own, without its share of the mission time",
+        "keep the file with the alignment");
+    break;
+  }
   for (const Statement* statement : context.model->names->in_order) {
     if (statement->kind == Kind::mission)
       context.diagnostics.warn(statement->name.span, "Open-PSA holds no missions, so this one is left out");

@@ -1,9 +1,11 @@
 // The measures of what is repaired.
 #include <fmt/core.h>
 
+#include "compiler/sema/builtins/event_trees/sequences.h"
 #include "compiler/sema/builtins/measures/long_run.h"
 #include "compiler/sema/declare/repair.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/event_trees.h"
 
 namespace rel::sema {
 namespace {
@@ -24,6 +26,7 @@ Number with_complement(Context& context, NodeId results) {
 }
 
 Value state(const Invocation& call, Measure kind) {
+  if (call[0].value.is<SequenceSum>()) return chance_of_sequence(call, kind == Measure::unavailability);
   Context& context = call.context;
   const Law law = subject_of(call).law;
   const Term t = call.has(1) ? context.term(point_on(call, law, 1, true)) : model::infinity;
@@ -37,7 +40,8 @@ Number span_of(const Invocation& call, const Law& law) {
                         call[1].span);
 }
 
-Value mean_unavailability(const Invocation& call) {
+Number mean_unavailability(const Invocation& call) {
+  if (call[0].value.is<SequenceSum>()) return summed_over_terms(call, false, mean_unavailability);
   Context& context = call.context;
   const Law law = subject_of(call).law;
   for (const auto& [first, interval] : properties_of(context.graph, law.node).tests)
@@ -66,10 +70,16 @@ Value by_frequency(const Invocation& call, Measure kind) {
                 kind == Measure::frequency ? context.dimensions.inverse(axis_of(law)) : axis_of(law)};
 }
 
+Value frequency(const Invocation& call) {
+  if (is_sequence(call[0].value)) return frequency_of_sequence(call);
+  if (call.has(1)) fail(call[1].span, "only a sequence has a frequency at a time");
+  return by_frequency(call, Measure::frequency);
+}
+
 Value unrepaired(const Invocation& call) {
   Value value = call[0].value;
   if (auto* block = std::get_if<Block>(&value)) {
-    *block = {block->structure, block->sense, nullptr, true};
+    *block = {block->structure, block->sense, nullptr, true, block->initiator};
     return value;
   }
   if (!value.is<Law, Mission>())
@@ -105,9 +115,9 @@ void add_availability(std::vector<Builtin>& table) {
            "The mean time that it is failed in a period, by default a year, in the long run.",
            downtime},
           {"frequency",
-           {s},
-           "How often it fails in the long run.",
-           [](Call call) { return by_frequency(call, Measure::frequency); }},
+           {s, t},
+           "How often it fails in the long run, or how often a sequence occurs.",
+           frequency},
           {"mut",
            {s},
            "The mean time from a restoration to the next failure.",

@@ -2,9 +2,11 @@
 #include <fmt/core.h>
 
 #include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/builtins/event_trees/sequences.h"
 #include "compiler/sema/builtins/measures/points.h"
 #include "compiler/sema/eval/calls.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/sema/values/event_trees.h"
 
 namespace rel::sema {
 namespace {
@@ -34,6 +36,7 @@ Value chance_at_age(const Invocation& call, bool of_working) {
 
 Value chance(const Invocation& call, bool of_working) {
   if (call.has(2)) return chance_at_age(call, of_working);
+  if (is_sequence(call[0].value)) return chance_of_sequence(call, !of_working);
   Context& context = call.context;
   const Subject subject = expect_subject(context, call.name(), call[0]);
   if (!subject.is_coherent)

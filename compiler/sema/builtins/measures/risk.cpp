@@ -4,6 +4,7 @@
 
 #include "compiler/model/process.h"
 #include "compiler/sema/builtins/measures/long_run.h"
+#include "compiler/sema/values/event_trees.h"
 
 namespace rel::sema {
 
@@ -28,6 +29,8 @@ Risk::Risk(const Invocation& call, const Operand& subject, const Law& law)
   if (is_long_run) period_ = long_run_period(context_, law, span_);
   if (!uses_state_) return;
   has_crew_ = properties_of(context_.graph, law.node).has_crew;
+  // All measures of a sequence are of its state, so there is nothing to tell.
+  if (is_sequence(subject.value)) return;
   context_.diagnostics.warn(
       call.span,
       fmt::format("{} is repairable, so {} uses unavailabilities {}", excerpt(span_), call.name(),
