@@ -9,6 +9,13 @@
 
 namespace rel::kernel {
 
+// A time at which failures are counted. A chance at that `time` rises with `count` as failures alone would
+// make it, so its derivative is their frequency.
+struct Flow {
+  model::Term time;
+  model::Term count;
+};
+
 struct LawAlgebra {
   model::Graph& graph;
   logic::Catalogue& catalogue;
@@ -17,6 +24,7 @@ struct LawAlgebra {
   std::function<model::Survival(model::NodeId law, model::Term t)> survival;
   std::function<model::Term(model::NodeId law, const model::Survival& chances)> inverse;
   std::function<model::Term(model::NodeId law)> mean;
+  std::function<Flow(model::Term t)> flow = [](model::Term t) { return Flow{t, 0}; };
   bool is_integrated = false;  // the chances go into an integral over time, which notices if they are uneven
 
   [[nodiscard]] model::Term operand(model::NodeId law, auto which) const {

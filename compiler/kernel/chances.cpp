@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "compiler/kernel/differentiate.h"
 #include "compiler/kernel/flags.h"
 #include "compiler/kernel/repair/item_formula.h"
 #include "compiler/kernel/repair/product.h"
 #include "compiler/kernel/repair/standby_formula.h"
 #include "compiler/model/process.h"
+#include "compiler/support/setting.h"
 #include "compiler/support/stack.h"
 
 namespace rel::kernel {
@@ -107,6 +109,49 @@ Survival Chances::of(NodeId law, Term t) {
   return chances;
 }
 
+// The time moves with a tag. What is never repaired follows it, and so yields its density. What is repaired
+// takes the time without the tag, and adds the rate at which it fails. Only a variable can be taken out of a
+// formula again, so the tag is on one, and that is set to 0 at the end.
+std::pair<Survival, Term> Chances::with_frequency(Term t) {
+  if (aspect_ == Aspect::settled) {
+    const NodeId count = graph_.new_tag(graph_.constant(1e300));
+    const Survival state = at({graph_, count});
+    return {state, differentiate(graph_, state.failed.in(graph_), {count})[0]};
+  }
+  const NodeId step = graph_.new_variable();
+  const NodeId count = graph_.new_tag(step);
+  const auto at_rest = [this, step](Term x) {
+    return Term(graph_, substitute(graph_, x.in(graph_), step, graph_.constant(0)));
+  };
+  const Setting<decltype(algebra_.flow)> counting(algebra_.flow, [&](Term time) {
+    if (!graph_.depends_on(time.in(graph_), step)) return Flow{time, 0};
+    return Flow{at_rest(time), slope(differentiate(graph_, time.in(graph_), {count})[0], {graph_, count})};
+  });
+  is_counting_ = true;
+  const Survival state = at(t + Term(graph_, count));
+  return {{at_rest(state.works), at_rest(state.failed)},
+          at_rest(differentiate(graph_, state.failed.in(graph_), {count})[0])};
+}
+
+Term Chances::for_shown_failures(Term t) const {
+  if (!counts_only_hidden_) return t;
+  return aspect_ == Aspect::settled ? model::infinity : algebra_.flow(t).time;
+}
+
+Survival Chances::in_cycle(Term period, Term cycles, Term elapsed) {
+  return at(cycle_.emplace(Cycle{period, {cycles, 0, elapsed}, fused(cycles, period, elapsed)}).t);
+}
+
+Survival Chances::until_failure_of(const Automata& automata, const Automaton& automaton, Term t) {
+  ChainFormula chain(automata, automaton, Question::at_time);
+  has_tested_chain_ |= chain.has_tests();
+  if (!chain.has_tests() || !cycle_) return chain.survival({0, 0, may_be_negative_ ? at_least(t, 0) : t});
+  if (!t.same_as(cycle_->t))
+    throw NeedsSimulation("a proof-tested block in it is accelerated, or is a part of another law");
+  chain.set_cycle(cycle_->period);
+  return chain.survival(cycle_->moment);
+}
+
 Survival Chances::anew(NodeId law, Term t) {
   if (graph_[law].op == Op::mission) return mission().survival(t);
   if (graph_[law].op == Op::life) return of_life(law, t);
@@ -114,9 +159,12 @@ Survival Chances::anew(NodeId law, Term t) {
     const Incidence& states = incidence(whole_of(graph_, law), t);
     return {states.besides({position_of(graph_, law)}), states.failed[position_of(graph_, law)]};
   }
-  if (is_family(graph_, law, model::Family::repaired) && aspect_ != Aspect::unfailed)
-    return aspect_ == Aspect::settled ? settled_state(algebra_, law, offset_, t)
-                                      : state_at(algebra_, law, at_least(t, 0));
+  if (is_family(graph_, law, model::Family::repaired) && aspect_ != Aspect::unfailed) {
+    if (!is_tested(graph_, law)) t = for_shown_failures(t);
+    if (aspect_ == Aspect::settled) return settled_state(algebra_, law, offset_, t);
+    const Flow when = algebra_.flow(t);
+    return state_at(algebra_, law, {at_least(when.time, 0), when.count});
+  }
   if (graph_[law].op == Op::chain || family_of(graph_, law).survival == nullptr) return of_process(law, t);
   const model::LawFamily& family = family_of(graph_, law);
   if (aspect_ == Aspect::settled && family.kind == model::Family::accelerated &&
@@ -127,7 +175,7 @@ Survival Chances::anew(NodeId law, Term t) {
 
 Survival Chances::of_process(NodeId law, Term t) {
   if (is_family(graph_, law, model::Family::over_time)) {
-    if (aspect_ != Aspect::at_time) {
+    if (aspect_ != Aspect::at_time || is_counting_) {
       syntax::fail({},
                    "an event's probability is given as a function of time, which says nothing of its first "
                    "failure or its long run",
@@ -139,6 +187,7 @@ Survival Chances::of_process(NodeId law, Term t) {
   if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return group_survival(algebra_, law, t);
   Automata automata(algebra_);
   Automaton automaton = automata.of({{law}});
+  if (algebra_.is_repaired(law)) t = for_shown_failures(t);
   if (aspect_ == Aspect::unfailed) automaton = until_failure(std::move(automaton));
   return ChainFormula(automata, std::move(automaton), question())
       .survival({0, 0, may_be_negative_ ? at_least(t, 0) : t});
@@ -200,8 +249,9 @@ Survival Chances::of_life(NodeId life, Term t) {
         .result();
   };
   if (!algebra_.is_repaired(life)) return plain(items.requirements[0]);
-  const Term positive = may_be_negative_ ? at_least(t, 0) : t;
-  if (aspect_ != Aspect::unfailed) return over_crews(algebra_, items, question(), positive, plain);
+  if (aspect_ != Aspect::unfailed)
+    return over_crews(algebra_, items, question(), for_shown_failures(may_be_negative_ ? at_least(t, 0) : t),
+                      plain);
   const Split split = split_by_repair(algebra_, items);
   std::vector<Survival> parts{plain(split.plain.requirements[0])};
   Automata automata(algebra_);
@@ -209,9 +259,7 @@ Survival Chances::of_life(NodeId life, Term t) {
   std::map<Automaton, Survival> solved;
   for (const ComponentLaws& group : split.chains) {
     const Automaton automaton = product(automata, group, true);
-    if (!solved.contains(automaton))
-      solved.emplace(automaton,
-                     ChainFormula(automata, automaton, Question::at_time).survival({0, 0, positive}));
+    if (!solved.contains(automaton)) solved.emplace(automaton, until_failure_of(automata, automaton, t));
     parts.push_back(solved.at(automaton));
   }
   return in_series(parts);
@@ -231,7 +279,9 @@ std::optional<Term> Chances::exact_mean(NodeId law) {
   const model::Structure plain = algebra_.catalogue.structures()[split.plain.requirements[0]];
   if (split.chains.empty() && plain.gate == model::Gate::component)
     return with_stack([&] { return exact_mean(split.plain.laws.at(make_id<ComponentId>(plain.detail))[0]); });
-  if (split.chains.size() != 1 || plain.gate != model::Gate::constant || plain.detail == 0) return {};
+  if (split.chains.size() != 1 || plain.gate != model::Gate::constant || plain.detail == 0 ||
+      !algebra_.properties.of(law).tests.empty())
+    return {};
   return mean_of(product(automata, split.chains[0], true));
 }
 

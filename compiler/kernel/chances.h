@@ -41,6 +41,16 @@ class Chances {
   // Of a settled state: the time since all tests fell together.
   void set_offset(model::Term offset) { offset_ = offset; }
 
+  // Of a state: the chances at t, and the frequency of failures then.
+  std::pair<model::Survival, model::Term> with_frequency(model::Term t);
+  // Failures that show at once are left out of that frequency.
+  void count_only_hidden() { counts_only_hidden_ = true; }
+  // Whether a chance so far has come from a chain with proof tests.
+  [[nodiscard]] bool has_tested_chain() const { return has_tested_chain_; }
+  // Until the first failure: the chances some whole periods and an `elapsed` time later. They are smooth in
+  // `cycles`.
+  model::Survival in_cycle(model::Term period, model::Term cycles, model::Term elapsed);
+
   [[nodiscard]] const LawAlgebra& algebra() const { return algebra_; }
   [[nodiscard]] model::NodeId subject() const { return subject_; }
   MissionFormula& mission();
@@ -53,6 +63,9 @@ class Chances {
   model::Survival of_process(model::NodeId law, model::Term t);
   StructureFormula formula_of(model::StructureId& structure,
                               const std::function<model::NodeId(model::ComponentId)>& law_of, model::Term t);
+  model::Survival until_failure_of(const Automata& automata, const Automaton& automaton, model::Term t);
+  // The same time, at which the failures of a part that shows them at once are counted as they should be.
+  [[nodiscard]] model::Term for_shown_failures(model::Term t) const;
   const Incidence& incidence(model::NodeId law, model::Term t);
   model::Term argument(model::NodeId number);
   model::Term written_function(model::NodeId function, model::Term t);
@@ -65,6 +78,15 @@ class Chances {
   Aspect aspect_;
   bool may_be_negative_;
   model::Term offset_;
+  bool counts_only_hidden_ = false;
+  bool is_counting_ = false;
+  bool has_tested_chain_ = false;
+  struct Cycle {
+    model::Term period;
+    Moment moment;
+    model::Term t;
+  };
+  std::optional<Cycle> cycle_;
   LawAlgebra algebra_;
   struct Known {
     model::NodeId law;

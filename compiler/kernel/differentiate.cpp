@@ -256,10 +256,11 @@ class Pass {
   void through_ends(NodeId id, std::uint32_t position, Term adjoint) {
     const Nodes operands = graph_.copy_operands(id);
     const auto end = operands.begin() + 1 + graph_.routine(id).bodies;
-    if (std::any_of(end + 1, operands.end(), [&](NodeId jump) { return active_.contains(jump); })) {
+    if (graph_.routine(id).use != model::Routine::Use::with_jump_terms &&
+        std::any_of(end + 1, operands.end(), [&](NodeId jump) { return active_.contains(jump); })) {
       syntax::fail({},
-                   "there is no derivative by what moves a jump inside an integral, such as a test interval "
-                   "or a mode's location",
+                   "there is no derivative by what moves a jump inside an integral, such as a mode's "
+                   "location; a test interval has only a first derivative",
                    "compare two values with `with`");
     }
     if (active_.contains(*end))
@@ -349,6 +350,7 @@ class Pass {
     of_partials.method = is_approximate ? routine.method : Method::sum;
     of_partials.bodies = static_cast<std::uint32_t>(operands.size() - 1);
     of_partials.has_derivatives = true;
+    if (routine.use == model::Routine::Use::with_jump_terms) of_partials.use = model::Routine::Use::ordinary;
     operands.insert(operands.end(), old.begin() + 1 + routine.bodies, old.end());
     const NodeId totals = graph_.routine(of_partials, operands);
     const Term count = is_extreme                             ? Term(graph_, graph_.result(totals, 0))

@@ -6,6 +6,7 @@
 #include "compiler/kernel/chances.h"
 #include "compiler/kernel/differentiate.h"
 #include "compiler/kernel/repair/simulation_formula.h"
+#include "compiler/kernel/repair/test_cycles.h"
 #include "compiler/kernel/state_measures.h"
 #include "compiler/kernel/survivor.h"
 
@@ -71,6 +72,9 @@ class Lowering::LawMeasures {
     chances_.assume_positive_time();
     Nodes operands{variable_, hazard(t, undefined, undefined).in(graph_), at(t).works.in(graph_),
                    nan_guard().in(graph_)};
+    if (chances_.has_tested_chain())
+      syntax::fail({}, "under proof tests the hazard falls at each test, so no search finds its peak",
+                   "ask for the hazard at the time of a test, which is just before it");
     add_points(operands, own_.kinks);
     add_points(operands, cluster_points(graph_, own_));
     const Term place = result(graph_.routine({Method::peak, 2}, operands, model::uses_root_finding), 0);
@@ -91,6 +95,7 @@ class Lowering::LawMeasures {
     }
     chances_.prepare_for_integral();
     const Term works = at({graph_, variable_}).works;
+    if (chances_.has_tested_chain()) return mean_life_under_tests(lowering_, law_);
     Nodes operands{variable_, works.in(graph_), nan_guard().in(graph_)};
     add_points(operands, own_.kinks);
     // R shows where it drops, but its derivative is a peak that a quadrature must be led to.
@@ -200,7 +205,7 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
   const NodeId asked = kind == Measure::simulation ? operands[0] : id;
   if (asked != id) {
     operands[0] = graph_.operand(asked, 0);
-    // Two arguments are all that the simulator needs; any others are refusals.
+    // The simulator has no use for refusals.
     for (const NodeId argument : graph_.operands(asked).subspan(1)) {
       if (graph_[argument].op != Op::fail) operands.push_back(argument);
     }
@@ -230,7 +235,8 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
     case Measure::mean_unavailability: return mean_state_chances(*this, operands[0], x[0]);
     case Measure::state_influences: return state_influences(*this, operands[0], x[0], x[1]);
     case Measure::downtime: return {state_chances(*this, operands[0], infinity, x[1], false)[0] * x[0]};
-    case Measure::frequency: return {failure_frequency(*this, operands[0], x[1])};
+    case Measure::frequency: return {failure_frequency(*this, operands[0], x[0], x[1], x[2].is(1))};
+    case Measure::failures: return {expected_failures(*this, operands[0], x[0], x[2].is(1))};
     case Measure::mean_up_time: return {mean_spell(*this, operands[0], x[1], true)};
     case Measure::mean_down_time: return {mean_spell(*this, operands[0], x[1], false)};
   }

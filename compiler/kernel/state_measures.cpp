@@ -1,8 +1,8 @@
 #include "compiler/kernel/state_measures.h"
 
-#include "compiler/kernel/chances.h"
-#include "compiler/kernel/differentiate.h"
-#include "compiler/model/guards.h"
+#include <algorithm>
+
+#include "compiler/kernel/repair/test_cycles.h"
 
 namespace rel::kernel {
 namespace {
@@ -18,52 +18,25 @@ Terms checked(const Chances& chances, Terms results, Term argument) {
   return results;
 }
 
-// The tests, as shares of `span`. One that falls only on the ends needs no mention, and then may move.
-std::vector<std::pair<Term, Term>> jumps_of(const LawAlgebra& algebra, NodeId law, std::optional<Term> span) {
-  std::vector<std::pair<Term, Term>> jumps;
-  for (const auto& [written_first, written_interval] : algebra.properties.of(law).tests) {
-    const Term first = algebra.lower(written_first.in(algebra.graph));
-    const Term interval = algebra.lower(written_interval.in(algebra.graph));
-    if (!span) {
-      jumps.emplace_back(first, interval);
-    } else if (!are_one_number(algebra.graph, interval, *span) ||
-               !(are_one_number(algebra.graph, first, *span) || first.is(0))) {
-      jumps.emplace_back((first - round_down(first / interval) * interval) / *span, interval / *span);
-    }
-  }
-  return jumps;
+// At a time, or else averaged over the time after which all tests recur.
+Terms of_state(Lowering& lowering, NodeId law, Term t, Term period,
+               const std::function<Terms(Chances&, Term)>& values) {
+  const bool is_long_run = t.is(model::infinity);
+  if (is_long_run && !lowering.properties().of(law).tests.empty())
+    return integrate(lowering, {law, Chances::Aspect::settled, period, values});
+  Chances chances(lowering, law, is_long_run ? Chances::Aspect::settled : Chances::Aspect::at_time);
+  return checked(chances, values(chances, t), is_long_run ? period : t);
 }
 
-// Averages `values` of the settled state over the time after which all tests recur.
-Terms in_long_run(Lowering& lowering, NodeId law, Term period, const std::function<Terms(Chances&)>& values) {
-  Chances chances(lowering, law, Chances::Aspect::settled);
-  if (lowering.properties().of(law).tests.empty()) return checked(chances, values(chances), period);
-  const NodeId share = lowering.graph().new_variable();
-  chances.set_offset(period * Term(lowering.graph(), share));
-  const Terms bodies = values(chances);
-  return checked(chances,
-                 chances.algebra().integrals(share, bodies, 1, jumps_of(chances.algebra(), law, period)),
-                 period);
-}
-
-// The chances of being failed and of working, and if asked for, the rate of going down.
-Terms settled(Lowering& lowering, NodeId law, Term period, bool with_frequency) {
-  model::Graph& graph = lowering.graph();
-  return in_long_run(lowering, law, period, [&](Chances& chances) {
-    const NodeId flow =
-        with_frequency ? graph.new_tag(graph.constant(1e300)) : graph.constant(model::infinity);
-    const Survival state = chances.at({graph, flow});
-    Terms values{state.failed, state.works};
-    if (with_frequency) values.push_back(differentiate(graph, state.failed.in(graph), {flow})[0]);
-    return values;
-  });
-}
-
-Terms chances_of_state(Lowering& lowering, NodeId law, Term t, Term period) {
-  if (t.is(model::infinity)) return settled(lowering, law, period, false);
-  Chances chances(lowering, law, Chances::Aspect::at_time);
+// The chances of being failed and of working.
+Terms both_chances(Chances& chances, Term t) {
   const Survival state = chances.at(t);
-  return checked(chances, {state.failed, state.works}, t);
+  return {state.failed, state.works};
+}
+
+Term frequency_at(Chances& chances, Term t, bool only_hidden) {
+  if (only_hidden) chances.count_only_hidden();
+  return chances.with_frequency(t).second;
 }
 
 Terms probabilities(Term first, Term second) {
@@ -73,33 +46,43 @@ Terms probabilities(Term first, Term second) {
 }  // namespace
 
 Terms state_chances(Lowering& lowering, NodeId law, Term t, Term period, bool of_working) {
-  const Terms found = chances_of_state(lowering, law, t, period);
+  const Terms found = of_state(lowering, law, t, period, both_chances);
   return of_working ? probabilities(found[1], found[0]) : probabilities(found[0], found[1]);
 }
 
 Terms mean_state_chances(Lowering& lowering, NodeId law, Term t) {
-  Chances chances(lowering, law, Chances::Aspect::at_time);
-  chances.prepare_for_integral();
-  const NodeId variable = lowering.graph().new_variable();
-  const Survival state = chances.at({lowering.graph(), variable});
-  const Terms totals = chances.algebra().integrals(variable, {state.failed, state.works}, t,
-                                                   jumps_of(chances.algebra(), law, {}));
-  return checked(chances, probabilities(totals[0] / t, totals[1] / t), t);
+  const Terms totals = integrate(lowering, {law, Chances::Aspect::at_time, t, both_chances});
+  return probabilities(totals[0] / t, totals[1] / t);
 }
 
 Terms state_influences(Lowering& lowering, NodeId law, Term t, Term period) {
-  if (t.is(model::infinity))
-    return in_long_run(lowering, law, period, [&](Chances& chances) { return chances.influences(t); });
-  Chances chances(lowering, law, Chances::Aspect::at_time);
-  return checked(chances, chances.influences(t), t);
+  return of_state(lowering, law, t, period,
+                  [](Chances& chances, Term when) { return chances.influences(when); });
 }
 
-Term failure_frequency(Lowering& lowering, NodeId law, Term period) {
-  return settled(lowering, law, period, true)[2];
+Term failure_frequency(Lowering& lowering, NodeId law, Term t, Term period, bool only_hidden) {
+  return of_state(lowering, law, t, period, [&](Chances& chances, Term when) {
+    return Terms{frequency_at(chances, when, only_hidden)};
+  })[0];
+}
+
+// The frequency holds densities, whose peaks and steps a quadrature must be led to.
+Term expected_failures(Lowering& lowering, NodeId law, Term t, bool only_hidden) {
+  model::Graph& graph = lowering.graph();
+  Terms breaks = cluster_points(graph, lowering.properties().of(law));
+  std::ranges::copy(lowering.properties().of(law).kinks, std::back_inserter(breaks));
+  for (Term& time : breaks) time = {graph, lowering.lower(time.in(graph))};
+  const auto frequency = [&](Chances& chances, Term when) {
+    return Terms{frequency_at(chances, when, only_hidden)};
+  };
+  return integrate(lowering, {law, Chances::Aspect::at_time, t, frequency, breaks})[0];
 }
 
 Term mean_spell(Lowering& lowering, NodeId law, Term period, bool of_working) {
-  const Terms found = settled(lowering, law, period, true);
+  const Terms found = of_state(lowering, law, model::infinity, period, [](Chances& chances, Term t) {
+    const auto [state, frequency] = chances.with_frequency(t);
+    return Terms{state.failed, state.works, frequency};
+  });
   const auto site = [](double) {
     return syntax::Diagnostic(
         syntax::Severity::error, {},

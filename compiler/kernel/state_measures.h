@@ -15,7 +15,10 @@ std::vector<model::Term> mean_state_chances(Lowering& lowering, model::NodeId la
 // As Measure::influences.
 std::vector<model::Term> state_influences(Lowering& lowering, model::NodeId law, model::Term t,
                                           model::Term period);
-model::Term failure_frequency(Lowering& lowering, model::NodeId law, model::Term period);
+// At t, or in the long run if that is infinite.
+model::Term failure_frequency(Lowering& lowering, model::NodeId law, model::Term t, model::Term period,
+                              bool only_hidden);
+model::Term expected_failures(Lowering& lowering, model::NodeId law, model::Term t, bool only_hidden);
 // The mean up time, or the mean down time.
 model::Term mean_spell(Lowering& lowering, model::NodeId law, model::Term period, bool of_working);
 

@@ -14,6 +14,8 @@ struct Transition {
   std::uint32_t rate;  // which one
   bool is_failure;     // of anything in the chain
   double factor = 1;
+  // Then it is taken at each proof test, and `rate` stands for the tests' first time and interval.
+  bool is_test = false;
 
   auto operator<=>(const Transition&) const = default;
 };

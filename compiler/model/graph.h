@@ -127,9 +127,10 @@ struct Plan;
 struct Routine {
   enum class Use : std::uint8_t {
     ordinary,
-    last_resort,  // few points need it, and stand-alone code gives NaN at those
-    convolution,  // its bodies are two chances, and either may lie close to an end
-    in_table,     // one that gives its best in a short time, for a table or integral that checks it
+    last_resort,      // few points need it, and stand-alone code gives NaN at those
+    convolution,      // its bodies are two chances, and either may lie close to an end
+    with_jump_terms,  // an integral whose caller adds the first derivative by the places of its jumps
+    in_table,         // one that gives its best in a short time, for a table or integral that checks it
   };
 
   Method method;

@@ -29,8 +29,9 @@ enum class Measure : std::uint8_t {
   mean_unavailability,  // t. The same two results
   state_influences,     // t, period. As `influences`
   downtime,             // the span that it is for, period
-  frequency,            // 0, period
-  mean_up_time,         // the same
+  frequency,            // t, period, and 1 if only hidden failures count
+  failures,             // t, 0, the same
+  mean_up_time,         // 0, period
   mean_down_time,
   // Its operands are another measure, the runs and the seed. SimulationPlan lists the results.
   simulation,  // stays the last, so that the table below can be checked
@@ -39,7 +40,13 @@ enum class Measure : std::uint8_t {
 struct MeasureTraits {
   enum class Concern : std::uint8_t { first_failure, state, long_run };
   // What a simulation of it estimates; `none` if it cannot be simulated.
-  enum class Estimate : std::uint8_t { none, chance, chance_of_working, time, rate };
+  enum class Estimate : std::uint8_t {
+    none,
+    chance,
+    chance_of_working,
+    time,
+    rate
+  };  // a rate may be above 1
 
   Measure id;
   Concern concern;
@@ -66,7 +73,8 @@ inline constexpr auto measure_traits = [] {
       {Measure::mean_unavailability, state, chance},
       {Measure::state_influences, state, none},
       {Measure::downtime, long_run, chance},
-      {Measure::frequency, long_run, rate},
+      {Measure::frequency, state, rate},
+      {Measure::failures, state, rate},
       {Measure::mean_up_time, long_run, time},
       {Measure::mean_down_time, long_run, time},
       {Measure::simulation, first_failure, none},

@@ -13,7 +13,9 @@ namespace rel::model {
 using Argument = std::uint32_t;
 
 // The arguments are the time in the current phase, the whole cycles before it, and that phase; the chance
-// of each start; and then for each phase its duration and all rates.
+// of each start; and then for each phase its duration and all rates. A test has two places among the rates:
+// its first time and its interval. A chain with tests has one phase. If its duration is 0, a cycle is the
+// time after which the tests recur.
 struct ChainPlan {
   static constexpr Argument elapsed = 0;
   static constexpr Argument cycles = 1;
@@ -59,7 +61,7 @@ struct SimulationPlan {
     std::optional<Timer> repair;
     std::uint32_t crew = none;
     std::uint32_t group = none;
-    std::optional<std::pair<Argument, Argument>> tests;  // the first, and the interval
+    std::vector<std::pair<Argument, Argument>> tests;  // of each kind: the first, and the interval
   };
   // Of standby or load sharing.
   struct Group {
@@ -81,6 +83,7 @@ struct SimulationPlan {
   CountingGates counting;
   std::vector<std::uint32_t> requirements;  // a gate for each phase
   bool repeats = false;
+  bool counts_only_hidden = false;  // of the failures
   std::vector<Item> items;
   std::vector<Group> groups;
   std::vector<Machine> machines;

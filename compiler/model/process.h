@@ -5,7 +5,8 @@
 
 namespace rel::model {
 
-// Of `_repaired`. The last five describe the test of Open-PSA's longest form.
+// Of `_repaired`. The last five describe the test of Open-PSA's longest form. If further tests find its
+// failures, the interval and the first time of each follow.
 enum class Repaired : std::uint8_t {
   life,
   repair,  // a law; one that is fixed stands for no time at all
@@ -33,11 +34,24 @@ bool has_long_test(const Graph& graph, NodeId law);
 inline std::size_t whole_number(const Graph& graph, NodeId id) {
   return static_cast<std::size_t>(graph.constant_value(id).value_or(0));
 }
-// Of any law.
-inline std::size_t crew_of(const Graph& graph, NodeId law) {
-  return is_family(graph, law, Family::repaired) ? whole_number(graph, operand(graph, law, Repaired::crew))
-                                                 : 0;
+inline bool is_mended_at_once(const Graph& graph, NodeId law) {
+  return is_family(graph, operand(graph, law, Repaired::repair), Family::fixed);
 }
+// The positions of each test's interval among the operands. That of its first time is the next.
+std::vector<std::size_t> test_positions(const Graph& graph, NodeId law);
+
+// Of any law.
+std::size_t crew_of(const Graph& graph, NodeId law);
+// Whether it is failed while any of its operands is, and some of those are repaired on their own.
+bool has_repaired_parts(const Graph& graph, NodeId law);
+
+// a / b, which is a constant if both are multiples of one number.
+Term ratio_of(Graph& graph, Term a, Term b);
+// The time after which tests with these intervals all recur; infinite if that takes too many rounds.
+constexpr int most_test_rounds = 10'000;
+double common_period(std::span<const double> intervals);
+// The same of LawProperties::tests, if their intervals are multiples of one number.
+std::optional<Term> common_period(Graph& graph, const std::vector<std::pair<Term, Term>>& tests);
 
 // Of `_standby` and `_load_sharing`. The law of each unit follows.
 enum class Grouped : std::uint8_t {

@@ -7,6 +7,7 @@
 
 #include "compiler/model/distribution_functions.h"
 #include "compiler/model/incomplete_gamma.h"
+#include "compiler/model/process.h"
 #include "compiler/model/random.h"
 
 namespace rel::model {
@@ -124,6 +125,11 @@ constexpr auto definitions = std::to_array<SpecialDefinition>({
      [](const double* x) noexcept { return poisson_quantile(x[0], x[1], x[2]); },
      [](Terms, Term, std::size_t) { return Term(0); }},
     {"held", 1, false, [](const double* x) noexcept { return x[0]; },
+     [](Terms, Term, std::size_t) { return Term(0); }},
+    {"common_period", 2, false,
+     [](const double* x) noexcept {
+       return common_period({x, 2});
+     },
      [](Terms, Term, std::size_t) { return Term(0); }},
     {"graft_point", 4, false, quaternary<graft_point>, graft_point_partial},
     {"hypercube_point", 4, false, quaternary<hypercube_point>, nullptr},

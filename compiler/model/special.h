@@ -34,6 +34,7 @@ enum class Special : std::uint8_t {
   beta_quantile,      // (alpha, beta, p, 1 - p)
   poisson_quantile,   // (mean, p, 1 - p)
   held,               // its argument, with no derivative
+  common_period,      // of two test intervals, as in process.h; it has no derivative
   graft_point,  // (mean, sd, modulus, scale): the last point at which a normal and a Weibull hazard are equal
   hypercube_point,  // see random.h
   binomial_tail,    // (k, n, p, 1 - p): the chance of k or more successes in n trials

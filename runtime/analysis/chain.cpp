@@ -6,6 +6,7 @@
 #include "runtime/numerics/life_integral.h"
 #include "runtime/numerics/markov/history.h"
 #include "runtime/numerics/markov/long_run.h"
+#include "runtime/numerics/markov/tested_chain.h"
 #include "runtime/numerics/markov/transient.h"
 
 namespace rel::analysis {
@@ -30,6 +31,10 @@ class Solution {
       rates_.emplace_back(next + 1, next + 1 + plan.rates);
     }
     propagators_.resize(rates_.size());
+    if (auto kinds = tests(); !kinds.empty())
+      tested_.emplace(
+          generator(0), std::move(kinds), start_, durations_[0],
+          [this](const Vector& chances) { return read(chances, 0); }, budget_);
   }
   Solution(const Solution&) = delete;
   Solution& operator=(const Solution&) = delete;
@@ -37,6 +42,7 @@ class Solution {
 
   Vector answer(Scalar elapsed, double cycles, std::size_t phase) {
     constexpr std::size_t worth_a_history = 100;
+    if (tested_) return tested_->at(cycles, elapsed);
     if (plan_.question == ChainPlan::Question::long_run)
       return read(long_run(generator(0), start_, budget_), 0);
     if (plan_.question == ChainPlan::Question::mean_time) {
@@ -73,11 +79,29 @@ class Solution {
   [[nodiscard]] Generator<Scalar> generator(std::size_t phase) const {
     Generator<Scalar> made{start_.size()};
     for (const model::Transition& transition : plan_.chain.transitions) {
-      if (!loses(phase, transition.from))
+      if (!loses(phase, transition.from) && !transition.is_test)
         made.add(transition.from, target(transition, phase),
                  transition.factor * rates_[phase][transition.rate]);
     }
     return made;
+  }
+
+  // A transition stands for one failure that is found, and a test finds all.
+  [[nodiscard]] auto tests() const {
+    std::map<std::uint32_t, std::map<std::uint32_t, std::uint32_t>> moves;
+    for (const model::Transition& transition : plan_.chain.transitions) {
+      if (transition.is_test) moves[transition.rate][transition.from] = transition.to;
+    }
+    std::vector<typename numerics::TestedChain<Scalar>::Test> found;
+    for (const auto& [times, next] : moves) {
+      std::vector<std::uint32_t> targets(start_.size());
+      std::iota(targets.begin(), targets.end(), 0);
+      for (std::uint32_t& state : targets) {
+        while (next.contains(state)) state = next.at(state);
+      }
+      found.push_back({rates_[0][times], rates_[0][times + 1], std::move(targets)});
+    }
+    return found;
   }
 
   [[nodiscard]] Vector read(const Vector& chances, std::size_t phase) const {
@@ -89,7 +113,7 @@ class Solution {
     for (const model::Transition& transition : plan_.chain.transitions) {
       const std::size_t from = width * classes[transition.from];
       const std::size_t to = width * classes[target(transition, phase)];
-      if (from == to) continue;
+      if (from == to || transition.is_test) continue;
       const Scalar flow = chances[transition.from] * (transition.factor * rates_[phase][transition.rate]);
       for (std::size_t which = 1; which < (transition.is_failure ? 3 : 2); ++which) {
         results[from + which] -= flow;
@@ -107,7 +131,6 @@ class Solution {
     propagators_[phase]->advance(chances, time);
   }
 
-  // The sum over all cycles asks between whole numbers too, where a cubic joins the four nearest.
   Vector after_cycles(double cycles) {
     Vector chances = start_;
     if (cycles == 0) return chances;
@@ -121,17 +144,11 @@ class Solution {
       return chances;
     }
     if (!cycle_) cycle_.emplace(start_.size(), one_cycle, budget_);
-    cycle_->apply(chances, x == 0 ? cycles : std::floor(cycles) - 1);
-    if (x == 0) return chances;
-    Vector between(chances.size());
-    for (const double weight : {-x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2,
-                                -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) / 6}) {
-      for (std::size_t state = 0; state < chances.size(); ++state) between[state] += weight * chances[state];
-      cycle_->apply(chances, 1);
-    }
-    std::ranges::replace_if(
-        between, [](Scalar chance) { return std::real(chance) < 0; }, 0);
-    return between;
+    double reached = 0;
+    return numerics::between_whole_numbers<Scalar>(cycles, [&](double whole) {
+      cycle_->apply(chances, whole - std::exchange(reached, whole));
+      return chances;
+    });
   }
 
   const ChainPlan& plan_;
@@ -141,6 +158,7 @@ class Solution {
   std::vector<Vector> rates_;
   std::vector<std::optional<numerics::Propagator<Scalar>>> propagators_;
   std::optional<numerics::History<Scalar>> history_;
+  std::optional<numerics::TestedChain<Scalar>> tested_;
   std::optional<numerics::Powers<Scalar>> cycle_;
   std::pair<double, std::size_t> entered_{-1, 0};
   Vector at_entry_;

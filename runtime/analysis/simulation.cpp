@@ -43,9 +43,16 @@ class Study {
         pilot_(bodies, captures, tables_) {
     pilot_.start(seed_, pilot_block);
     const bool asks_for_life = measure_ == Measure::mean_life || measure_ == Measure::quantile;
-    is_long_run_ =
-        traits(measure_).concern == Concern::long_run ||
-        ((measure_ == Measure::availability || measure_ == Measure::unavailability) && std::isinf(own_[0]));
+    is_long_run_ = traits(measure_).concern == Concern::long_run ||
+                   ((measure_ == Measure::availability || measure_ == Measure::unavailability ||
+                     measure_ == Measure::frequency) &&
+                    std::isinf(own_[0]));
+    task_.rates_end = measure_ == Measure::frequency && !is_long_run_;
+    const auto ages = [](const SimulationPlan::Cause* cause) { return cause->life.body.has_value(); };
+    if (task_.rates_end &&
+        (!plan.groups.empty() || !plan.machines.empty() || std::ranges::any_of(system_.causes, ages)))
+      syntax::fail({}, "the simulator takes a frequency at a time only where all parts have constant rates",
+                   "count the failures up to that time instead: simulate(failures(s, t))");
     task_.ends_at_failure = traits(measure_).concern == Concern::first_failure;
     // A failure at exactly the age is one before it.
     if (measure_ == Measure::reliability_at_age || measure_ == Measure::unreliability_at_age)
@@ -95,7 +102,7 @@ class Study {
       sums.add(std::span(blocks).subspan(first, Sums::width));
     const bool is_mean = traits(measure_).estimate == Estimate::time;
     if (!is_mean && sums.denominator() <= 0) syntax::fail_at_limit({}, "no run reached that age");
-    const bool is_probability = !is_mean && measure_ != Measure::frequency;
+    const bool is_probability = !is_mean && traits(measure_).estimate != Estimate::rate;
     const bool has_seen =
         (is_mean ? sums.denominator() : sums.numerator()) > 0 || std::isinf(sums.numerator());
     Interval found = has_seen ? (sums.numerator() == 0 ? Interval{0, 0, 0} : sums.ratio(is_probability))
@@ -106,7 +113,7 @@ class Study {
       seen = Seen::heavy_tail;
     // The spread of the runs says nothing of a part that failed in none. It may still fail in 3 of so many.
     if (has_seen && !is_mean && has_unseen_item()) {
-      const double unseen = 3 / sums.denominator();
+      const double unseen = 3 / sums.denominator() * greatest_score();
       if (unseen > found.high - found.low) seen = Seen::too_few_parts;
       found.high = std::min(found.high + unseen, is_probability ? 1 : never);
     }
@@ -129,13 +136,20 @@ class Study {
     return false;
   }
 
+  // Of one failure in one run.
+  [[nodiscard]] double greatest_score() const {
+    double rates = 0;
+    for (const SimulationPlan::Cause* cause : system_.causes) rates += system_.pace(cause->life, 0);
+    return task_.rates_end ? rates : 1;
+  }
+
   // With no failure in sight, three of them are the most that 95 % confidence allows.
   [[nodiscard]] Interval bound(const Sums& sums, bool is_mean, bool is_probability) const {
     const double failures = -std::log(0.05) + 2 * sums.natural_failures();
     if (measure_ == Measure::mean_down_time) return {never, 0, never};
     if (is_mean) return {sums.numerator() / failures, sums.numerator() / failures, never};
-    const double high =
-        is_probability ? -std::expm1(-failures / sums.denominator()) : failures / sums.denominator();
+    const double high = is_probability ? -std::expm1(-failures / sums.denominator())
+                                       : failures / sums.denominator() * greatest_score();
     return {high, 0, high};
   }
 
@@ -162,6 +176,8 @@ class Study {
     const double window = task_.until - task_.from;
     if (measure_ == Measure::mean_life) return {score.time, task_.cycles > 0 ? score.failures : 1};
     if (task_.ends_at_failure) return {score.failures, 1 - score.early_failures};
+    if (task_.rates_end) return {score.rate_at_end, 1};
+    if (measure_ == Measure::failures) return {score.failures, 1};
     if (measure_ == Measure::frequency) return {score.failures, window};
     if (measure_ == Measure::mean_up_time) return {window - score.downtime, score.failures};
     if (measure_ == Measure::mean_down_time) return {score.downtime, score.failures};

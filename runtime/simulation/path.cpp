@@ -6,6 +6,8 @@ namespace rel::simulation {
 
 constexpr std::uint32_t none = SimulationPlan::none;
 
+static bool hides_failures(const SimulationPlan::Item& item) { return !item.tests.empty() || !item.repair; }
+
 System::System(const SimulationPlan& written, std::span<const double> numbers)
     : plan(written), arguments(numbers), first_causes{0} {
   for (std::uint32_t item = 0; item < plan.items.size(); ++item) {
@@ -164,17 +166,36 @@ void Path::strike(std::uint32_t cause, double time) {
   stop(item);
   if (const std::uint32_t gate = system_->cause(cause).gate; gate != none) state_.update(gate, -1);
   if (plan.group != none) leave_group(item, was);
-  if (plan.tests) {
-    const double first = system_->arguments[plan.tests->first];
-    const double interval = system_->arguments[plan.tests->second];
+  has_failed_unseen_ = hides_failures(plan);
+  if (!plan.tests.empty()) {
+    double next = never;
+    for (const auto& kind : plan.tests) {
+      const double first = system_->arguments[kind.first];
+      const double interval = system_->arguments[kind.second];
+      const double test = first + std::max(0.0, std::floor((now_ - first) / interval) + 1) * interval;
+      next = std::min(next, test > now_ ? test : test + interval);
+    }
     items_[item].status = Status::hidden;
-    const double test = first + std::max(0.0, std::floor((now_ - first) / interval) + 1) * interval;
-    events_.set(system_->first_causes[item], test > now_ ? test : test + interval);
+    events_.set(system_->first_causes[item], next);
   } else if (plan.repair) {
     hand_in(item);
   } else {
     events_.set(system_->first_causes[item], never);
   }
+}
+
+double Path::critical_rate() {
+  double sum = 0;
+  for (std::uint32_t cause = 0; cause < system_->cause_count() && works(); ++cause) {
+    const std::uint32_t gate = system_->cause(cause).gate;
+    if (gate == none || hazards_.rate_of(cause) == 0 ||
+        (system_->plan.counts_only_hidden && !hides_failures(system_->plan.items[system_->owners[cause]])))
+      continue;
+    state_.update(gate, -1);
+    sum += works() ? 0 : hazards_.rate_of(cause);
+    state_.update(gate, 1);
+  }
+  return sum;
 }
 
 void Path::hand_in(std::uint32_t item) {
@@ -235,6 +256,7 @@ void Path::move_machine(std::uint32_t machine) {
     if (draws_->uniform() * total < rate) next = transition.to;
   }
   put(machine, next);
+  has_failed_unseen_ = false;
   schedule_machine(machine);
 }
 

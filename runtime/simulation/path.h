@@ -51,6 +51,11 @@ class Path {
   [[nodiscard]] double next_timer() const { return events_.next_time(); }
   [[nodiscard]] double next_event() const { return std::min(events_.next_time(), phase_end_); }
 
+  // Whether the latest failure of an item or machine stays hidden, for a time or for good.
+  [[nodiscard]] bool has_failed_unseen() const { return has_failed_unseen_; }
+  // The sum of the constant rates of the causes that would fail the system now.
+  [[nodiscard]] double critical_rate();
+
   void strike(std::uint32_t cause, double time);
   void take_next_event();
 
@@ -105,6 +110,7 @@ class Path {
   std::vector<std::uint32_t> active_;  // in each group
   std::vector<std::uint32_t> states_;  // of the machines
   std::uint32_t failed_items_ = 0;
+  bool has_failed_unseen_ = false;
   double now_ = 0;
   std::size_t phase_ = 0;
   double phase_end_ = never;

@@ -19,7 +19,9 @@ double Runner::end_of_interval(const Path& path) const {
   return next < task_.until * (1 - model::time_tolerance) ? next : task_.until;
 }
 
-void Runner::count_time(const Path& path, double until, double weight) {
+void Runner::count_time(Path& path, double until, double weight) {
+  if (task_.rates_end && until == task_.until && weight > 0)
+    score_.rate_at_end += weight * path.critical_rate();
   if (path.works()) return;
   if (until > task_.from && weight > 0)
     score_.downtime += weight * (until - std::max(path.now(), task_.from));
@@ -28,7 +30,7 @@ void Runner::count_time(const Path& path, double until, double weight) {
 
 bool Runner::count_event(const Path& path, bool worked, double weight) {
   if (++events_ % 65536 == 0) budget_.check_interrupt();
-  if (!worked || path.works()) return false;
+  if (!worked || path.works() || (system_.plan.counts_only_hidden && !path.has_failed_unseen())) return false;
   (path.now() < task_.from ? score_.early_failures : score_.failures) += weight;
   score_.has_failed |= &path == &natural_ && path.now() >= task_.from;
   return task_.ends_at_failure;

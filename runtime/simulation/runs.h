@@ -11,6 +11,7 @@ struct Task {
   double until = never;
   bool ends_at_failure = false;
   bool forces = false;
+  bool rates_end = false;              // whether the score needs `rate_at_end`
   std::size_t cycles = 0;              // if not 0, a run ends on being intact again so many times
   std::size_t most_events = SIZE_MAX;  // of one run
 };
@@ -20,6 +21,7 @@ struct Score {
   double failures = 0;
   double downtime = 0;
   double down_at_end = 0;
+  double rate_at_end = 0;     // at which the system would fail
   double time = 0;            // of the natural path
   bool is_cut_short = false;  // by `most_events`
   bool has_failed = false;    // the natural path, whose own score does not count when failures are forced
@@ -47,7 +49,7 @@ class Runner {
   void follow_excursion(double time, double weight);
   [[nodiscard]] double end_of_interval(const Path& path) const;
   void strike_any(Path& path, double time);
-  void count_time(const Path& path, double until, double weight);
+  void count_time(Path& path, double until, double weight);
   // Returns whether the path ends.
   bool count_event(const Path& path, bool worked, double weight);
 

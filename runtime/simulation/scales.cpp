@@ -74,14 +74,14 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
       const double age = draws.age(*plan.repair);
       sum += age;
       squares += age * age;
-      if (is_long_run && plan.repair->body && plan.crew == SimulationPlan::none && !plan.tests)
+      if (is_long_run && plan.repair->body && plan.crew == SimulationPlan::none && plan.tests.empty())
         lives_[item].repairs.push_back(sum);
     }
     if (is_long_run) note_spread(sum, squares, count);
     if (const double mean = sum / repairs / paces(*plan.repair).second; mean > 0)
       briefest_repair_ = std::min(briefest_repair_, mean);
     lasts = std::min(horizon, sum / repairs / paces(*plan.repair).first +
-                                  (plan.tests ? system_.arguments[plan.tests->second] : 0));
+                                  (plan.tests.empty() ? 0 : system_.arguments[plan.tests[0].second]));
   }
   lives_[item].mean_repair = lasts;
   if (is_long_run && std::isinf(lasts))
@@ -89,7 +89,7 @@ void Scales::survey_item(std::uint32_t item, Draws& draws, double horizon, bool 
   exposure_ = std::max(exposure_, lasts);
   const SimulationPlan::Group* group =
       plan.group != SimulationPlan::none ? &system_.plan.groups[plan.group] : nullptr;
-  regenerates_ &= plan.repair && !plan.tests &&
+  regenerates_ &= plan.repair && plan.tests.empty() &&
                   (group == nullptr ||
                    plan.causes[0].life.paces == system_.plan.items[group->first_item].causes[0].life.paces);
   // What is never repaired is lost from the start of a long run, so the system is never intact.

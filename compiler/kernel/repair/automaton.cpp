@@ -19,17 +19,26 @@ using model::Op;
 using model::Repaired;
 using model::Term;
 
+static NodeId paced(model::Graph& graph, NodeId law, Term pace) {
+  return pace.is(1) ? law : make_law(graph, model::Family::accelerated, {law, pace.in(graph)});
+}
+
 bool have_one_shape(const model::Graph& graph, const Regimes& regimes) {
   const NodeId first = regimes[0].law;
   return std::ranges::all_of(regimes, [&](const Regime& regime) {
     const auto shares = [&](auto which) {
       return operand(graph, regime.law, which) == operand(graph, first, which);
     };
+    const auto shares_test = [&](std::size_t position) {
+      return std::ranges::equal(graph.operands(regime.law).subspan(position, 2),
+                                graph.operands(first).subspan(position, 2));
+    };
     return graph[regime.law].op == graph[first].op && graph[regime.law].detail == graph[first].detail &&
            graph[regime.law].count == graph[first].count &&
            (!is_group(graph, first) || (shares(Grouped::needed) && shares(Grouped::crews))) &&
            (!is_family(graph, first, model::Family::repaired) ||
-            (shares(Repaired::crew_size) && shares(Repaired::interval)));
+            (shares(Repaired::crew_size) && std::ranges::all_of(test_positions(graph, first), shares_test) &&
+             shares(Repaired::interval)));
   });
 }
 
@@ -41,20 +50,30 @@ void refuse_changing_repair(const model::Graph& graph, const Regimes& regimes) {
                  "a phase can change an mttr");
 }
 
+ComponentLaws parts_of(const LawAlgebra& algebra, const Regimes& regimes) {
+  logic::Structures& structures = algebra.catalogue.structures();
+  ComponentLaws parts;
+  logic::Structures::Members members;
+  for (std::uint32_t i = 0; i < algebra.graph[regimes[0].law].count; ++i) {
+    members.push_back(structures.component(make_id<model::ComponentId>(i)));
+    for (const Regime& regime : part_of(algebra.graph, regimes, i))
+      parts.laws[make_id<model::ComponentId>(i)].push_back(paced(algebra.graph, regime.law, regime.pace));
+  }
+  parts.requirements.assign(regimes.size(), structures.all(members));
+  return parts;
+}
+
 ComponentLaws inner_laws(const LawAlgebra& algebra, const Regimes& regimes) {
   ComponentLaws whole;
   for (const Regime& regime : regimes) {
     const ComponentLaws items = component_laws_of(algebra, regime.law);
-    const auto paced = [&](NodeId law) {
-      return regime.pace.is(1)
-                 ? law
-                 : make_law(algebra.graph, model::Family::accelerated, {law, regime.pace.in(algebra.graph)});
-    };
+
     whole.requirements.push_back(items.requirements[0]);
     whole.outsiders.resize(items.outsiders.size());
-    for (const auto& [id, laws] : items.laws) whole.laws[id].push_back(paced(laws[0]));
+    for (const auto& [id, laws] : items.laws)
+      whole.laws[id].push_back(paced(algebra.graph, laws[0], regime.pace));
     for (std::size_t i = 0; i < items.outsiders.size(); ++i)
-      whole.outsiders[i].push_back(paced(items.outsiders[i][0]));
+      whole.outsiders[i].push_back(paced(algebra.graph, items.outsiders[i][0], regime.pace));
   }
   return whole;
 }
@@ -89,6 +108,8 @@ Automaton Automata::averaged(const std::vector<Automaton>& alike) {
     std::vector<Term> terms;
     terms.reserve(alike.size());
     for (const Automaton& automaton : alike) terms.emplace_back(graph_, part(automaton));
+    if (std::ranges::all_of(terms, [&](Term term) { return term.same_as(terms[0]); }))
+      return terms[0].in(graph_);
     return derived(terms[0], sum_of(terms) / static_cast<double>(terms.size())).in(graph_);
   };
   Automaton one = alike[0];
@@ -124,6 +145,12 @@ Automaton Automata::of(const Regimes& given) {
     if (graph_[first].op == Op::life)
       return with_stack([&] { return product(*this, inner_laws(algebra_, regimes), false); });
     if (is_family(graph_, first, model::Family::repaired)) return repaired(regimes);
+    if (has_repaired_parts(graph_, first)) {
+      if (crew_of(graph_, first) != 0)
+        throw NeedsSimulation(
+            "a component in it shares a crew, and has a diagnosed share or a test coverage");
+      return product(*this, parts_of(algebra_, regimes), false);
+    }
     if (is_family(graph_, first, model::Family::standby)) return standby(regimes);
     if (is_family(graph_, first, model::Family::load_sharing)) return load_sharing(regimes);
     if (is_family(graph_, first, model::Family::mode))
@@ -146,16 +173,37 @@ Automaton Automata::of(const Regimes& given) {
 }
 
 Automaton Automata::repaired(const Regimes& regimes) {
-  if (is_tested(graph_, regimes[0].law))
-    throw NeedsSimulation("it takes a Markov chain, but proof tests come at fixed times");
+  const NodeId law = regimes[0].law;
+  if (is_tested(graph_, law) && (crew_of(graph_, law) != 0 || has_long_test(graph_, law)))
+    throw NeedsSimulation(
+        "a proof-tested component in it shares a crew, or its tests take time or can go wrong");
   const Term failed = algebra_.operand(regimes[0].law, Repaired::initially_failed);
   Automaton automaton = two_states(1 - failed, failed);
   const auto rate = [&](Repaired which, std::string_view name) {
     return rate_of(regimes, [&](NodeId law) { return required_rate(operand(graph_, law, which), name); });
   };
-  automaton.chain.transitions = {{0, 1, rate(Repaired::life, "a life in it"), true},
-                                 {1, 0, rate(Repaired::repair, "a repair time in it"), false}};
+  automaton.chain.transitions = {{0, 1, rate(Repaired::life, "a life in it"), true}};
+  if (is_mended_at_once(graph_, law)) {
+    add_tests(regimes, 0, automaton);
+    return automaton;
+  }
+  const std::uint32_t in_repair = is_tested(graph_, law) ? 2 : 1;
+  automaton.chain.classes.resize(in_repair + 1, Chain::down);
+  automaton.chain.transitions.push_back({in_repair, 0, rate(Repaired::repair, "a repair time in it"), false});
+  if (is_tested(graph_, law)) add_tests(regimes, in_repair, automaton);
   return automaton;
+}
+
+// They lead from a hidden failure, in state 1, to the state `found`.
+void Automata::add_tests(const Regimes& regimes, std::uint32_t found, Automaton& automaton) {
+  const auto add = [&](Term first, Term interval) {
+    automaton.chain.transitions.push_back(
+        {1, found, index_of_rate({first.in(graph_), interval.in(graph_)}), false, 1, true});
+  };
+  const auto& [law, pace] = regimes[0];
+  if (!is_tested(graph_, law)) add(0, 0);
+  for (const std::size_t position : test_positions(graph_, law))
+    add(algebra_.operand(law, position + 1) / pace, algebra_.operand(law, position) / pace);
 }
 
 Automaton Automata::written(const Regimes& regimes) {

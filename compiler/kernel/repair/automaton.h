@@ -29,7 +29,7 @@ class Automata {
   Automaton averaged(const std::vector<Automaton>& alike);
 
   [[nodiscard]] const LawAlgebra& algebra() const { return algebra_; }
-  // In each phase.
+  // In each phase. Of a test: its first time and its interval, which is 0 for one that follows at once.
   [[nodiscard]] const model::Nodes& rate(std::uint32_t index) const { return rates_[index]; }
 
  private:
@@ -39,6 +39,7 @@ class Automata {
   [[nodiscard]] model::Term required_rate(model::NodeId law, std::string_view of_what) const;
   [[nodiscard]] Automaton two_states(model::Term works, model::Term failed) const;
   Automaton repaired(const Regimes& regimes);
+  void add_tests(const Regimes& regimes, std::uint32_t found, Automaton& automaton);
   Automaton written(const Regimes& regimes);
   Automaton standby(const Regimes& regimes);
   Automaton load_sharing(const Regimes& regimes);
@@ -55,5 +56,7 @@ bool have_one_shape(const model::Graph& graph, const Regimes& regimes);
 void refuse_changing_repair(const model::Graph& graph, const Regimes& regimes);
 // Of a `life` that is a law in its own right, with its paces put into the laws.
 ComponentLaws inner_laws(const LawAlgebra& algebra, const Regimes& regimes);
+// Of a law that has repaired parts: those, as components in series.
+ComponentLaws parts_of(const LawAlgebra& algebra, const Regimes& regimes);
 
 }  // namespace rel::kernel

@@ -20,6 +20,10 @@ class ChainFormula {
   [[nodiscard]] model::Survival survival(const Moment& when) const;
   [[nodiscard]] model::Term mean_time() const;
 
+  [[nodiscard]] bool has_tests() const { return !unit_.is(0); }
+  // The time that `cycles` counts. All tests recur after it.
+  void set_cycle(model::Term period);
+
  private:
   [[nodiscard]] model::NodeId solved(const Moment& when) const;
 
@@ -27,6 +31,9 @@ class ChainFormula {
   model::Routine routine_;
   model::Nodes operands_;
   Question question_;
+  std::function<Flow(model::Term t)> flow_;
+  // With tests, the routine counts time in intervals of the first. So they stay in step when that is varied.
+  model::Term unit_ = 0;
 };
 
 // Nothing leaves a state that is down.

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "compiler/kernel/repair/chain_formula.h"
 #include "compiler/model/process.h"
 
 namespace rel::kernel {
@@ -18,7 +19,7 @@ class Tested {
  public:
   Tested(const LawAlgebra& algebra, NodeId law) : algebra_(algebra), law_(law) {
     const NodeId repair = operand(algebra.graph, law, Repaired::repair);
-    is_instant_ = is_family(algebra.graph, repair, model::Family::fixed);
+    is_instant_ = is_mended_at_once(algebra.graph, law);
     const std::optional<Term> failing = algebra.rate(operand(algebra.graph, law, Repaired::life));
     const std::optional<Term> mending = is_instant_ ? 0 : algebra.rate(repair);
     if (!failing || !mending)
@@ -30,17 +31,45 @@ class Tested {
 
   [[nodiscard]] Term failure_rate() const { return failing_; }
 
-  // At exactly the time of a test, it has not been made; but one that takes time has begun, as in SCRAM.
   [[nodiscard]] Survival at(Term t, bool is_settled) const {
+    const std::vector<std::size_t> positions = test_positions(algebra_.graph, law_);
+    if (is_instant_) {
+      Term untested = model::infinity;
+      for (const std::size_t position : positions) {
+        const auto [tests, since] = last_test(position, t);
+        const Term own = is_settled ? since : if_less(tests, 1, t, since);
+        untested = untested.is(model::infinity) ? own : at_most(untested, own);
+      }
+      return from_cumulative_hazard(times(failing_, untested));
+    }
+    if (positions.size() == 1) return with_one_test(t, is_settled);
+    Automata automata(algebra_);
+    return ChainFormula(automata, automata.of({{law_}}), ChainFormula::Question::at_time)
+        .survival({is_settled ? 0x1p48 : 0, 0, t});
+  }
+
+ private:
+  using States = std::array<Term, 3>;
+  using Matrix = std::array<States, 3>;
+
+  // How many of one kind have been made, and the time since the last. At exactly the time of a test, it has
+  // not been made; but one that takes time has begun, as in SCRAM.
+  [[nodiscard]] std::pair<Term, Term> last_test(std::size_t position, Term t) const {
+    const Term interval = algebra_.operand(law_, position);
+    const Term first = algebra_.operand(law_, position + 1);
+    const Term nudge =
+        if_less(0, setting(Repaired::test_duration), if_less(first, t, 1, -1), -1) * model::time_tolerance;
+    const Term tests = -round_down((first - t * (1 + nudge)) / interval);
+    const Term elapsed = t - fused(tests - 1, interval, first);
+    return {tests, derived(at_least(elapsed, 0), elapsed)};
+  }
+
+  // Whole intervals are taken by squaring their matrix.
+  [[nodiscard]] Survival with_one_test(Term t, bool is_settled) const {
     const Term interval = setting(Repaired::interval);
     const Term first = setting(Repaired::first_test);
     const Term duration = setting(Repaired::test_duration);
-    const Term nudge = if_less(0, duration, if_less(first, t, 1, -1), -1) * model::time_tolerance;
-    const Term tests = -round_down((first - t * (1 + nudge)) / interval);
-    const Term elapsed = t - fused(tests - 1, interval, first);
-    const Term since = derived(at_least(elapsed, 0), elapsed);
-    if (is_instant_)
-      return from_cumulative_hazard(times(failing_, is_settled ? since : if_less(tests, 1, t, since)));
+    const auto [tests, since] = last_test(index_of(Repaired::interval), t);
     const auto cycle = [&](const States& start, Term span) {
       return run(test(start, at_most(span, duration)), at_least(span - duration, 0));
     };
@@ -66,10 +95,6 @@ class Tested {
     const Survival untested = from_cumulative_hazard(times(failing_, t));
     return {if_less(tests, 1, untested.works, later.works), if_less(tests, 1, untested.failed, later.failed)};
   }
-
- private:
-  using States = std::array<Term, 3>;
-  using Matrix = std::array<States, 3>;
 
   [[nodiscard]] Term setting(Repaired which) const { return algebra_.operand(law_, which); }
 
@@ -114,34 +139,40 @@ class Tested {
 };
 
 Survival with_flow(const Survival& state, Term failures, Term flow) {
+  if (!flow.is_tagged()) return state;
   return {derived(state.works, state.works + slope(-failures, flow)),
           derived(state.failed, state.failed + slope(failures, flow))};
 }
 
+Survival tested_state(const LawAlgebra& algebra, NodeId law, const Flow& when, bool is_settled) {
+  if (when.count.is_tagged() && has_long_test(algebra.graph, law))
+    syntax::fail({}, "there is no frequency for an event whose tests take time or can go wrong");
+  const Tested tested(algebra, law);
+  const Survival state = tested.at(when.time, is_settled);
+  return when.count.is_tagged() ? with_flow(state, tested.failure_rate() * state.works, when.count) : state;
+}
+
 }  // namespace
 
-Survival state_at(const LawAlgebra& algebra, NodeId law, Term t) {
-  if (is_tested(algebra.graph, law)) return Tested(algebra, law).at(t, false);
+Survival state_at(const LawAlgebra& algebra, NodeId law, const Flow& when) {
+  if (is_tested(algebra.graph, law)) return tested_state(algebra, law, when, false);
   const std::optional<Term> failing = algebra.rate(operand(algebra.graph, law, Repaired::life));
+  if (failing && is_mended_at_once(algebra.graph, law)) return with_flow({1, 0}, *failing, when.count);
   const std::optional<Term> mending = algebra.rate(operand(algebra.graph, law, Repaired::repair));
   if (!failing || !mending)
     throw NeedsSimulation(
         "a life or repair time in it is not exponential, so only the long run has a formula");
   const Term total = *failing + *mending;
   const Term initially = algebra.operand(law, Repaired::initially_failed);
-  const Survival memory = from_cumulative_hazard(times(total, t));
-  return model::from_small_side({times(*mending / total, memory.failed) + (1 - initially) * memory.works,
-                                 times(*failing / total, memory.failed) + times(initially, memory.works)});
+  const Survival memory = from_cumulative_hazard(times(total, when.time));
+  const Survival state =
+      model::from_small_side({times(*mending / total, memory.failed) + (1 - initially) * memory.works,
+                              times(*failing / total, memory.failed) + times(initially, memory.works)});
+  return with_flow(state, *failing * state.works, when.count);
 }
 
 Survival settled_state(const LawAlgebra& algebra, NodeId law, Term offset, Term flow) {
-  if (is_tested(algebra.graph, law)) {
-    if (flow.is_tagged() && has_long_test(algebra.graph, law))
-      syntax::fail({}, "there is no frequency for an event whose tests take time or can go wrong");
-    const Tested tested(algebra, law);
-    const Survival state = tested.at(offset, true);
-    return with_flow(state, tested.failure_rate() * state.works, flow);
-  }
+  if (is_tested(algebra.graph, law)) return tested_state(algebra, law, {offset, flow}, true);
   // By the renewal-reward theorem, whatever the two laws are.
   const auto pace = [&](Repaired which) {
     const NodeId part = operand(algebra.graph, law, which);
@@ -149,6 +180,7 @@ Survival settled_state(const LawAlgebra& algebra, NodeId law, Term offset, Term 
     return rate ? *rate : 1 / algebra.mean(part);
   };
   const Term failing = pace(Repaired::life);
+  if (is_mended_at_once(algebra.graph, law)) return with_flow({1, 0}, failing, flow);
   const Term mending = pace(Repaired::repair);
   const Survival state =
       model::from_small_side({mending / (failing + mending), failing / (failing + mending)});

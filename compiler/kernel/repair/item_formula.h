@@ -5,7 +5,7 @@
 
 namespace rel::kernel {
 
-model::Survival state_at(const LawAlgebra& algebra, model::NodeId law, model::Term t);
+model::Survival state_at(const LawAlgebra& algebra, model::NodeId law, const Flow& when);
 
 // After a long time that is `offset` past a multiple of its test interval. The chances rise with `flow` as
 // failures alone would make them.

@@ -29,6 +29,8 @@ class Planner {
         graph_(algebra.graph),
         variable_(graph_.new_variable()),
         arguments_(std::move(arguments)) {
+    // Only the measures that count failures have a third argument of their own.
+    plan_.counts_only_hidden = arguments_.size() > SimulationPlan::first_duration && arguments_.back().is(1);
     arguments_.resize(SimulationPlan::first_duration, 0);
   }
 
@@ -39,7 +41,8 @@ class Planner {
       plan_.repeats = mission.repeats;
       for (std::size_t phase = 0; phase < mission.requirements.size(); ++phase)
         arguments_.push_back(algebra_.operand(subject, phase));
-      plan_.requirements = add_components(component_laws_of(algebra_, subject));
+      Scope scope;
+      plan_.requirements = add_components(component_laws_of(algebra_, subject), scope);
     } else {
       arguments_.emplace_back(model::infinity);
       Scope scope;
@@ -137,12 +140,15 @@ class Planner {
             static_cast<std::uint32_t>(whole_number(graph_, operand(graph_, law, Repaired::crew_size))));
       made.crew = entry->second;
     }
-    const auto time_of = [&](Repaired which) {
+    const auto time_of = [&](std::size_t position) {
       return for_phases(regimes, [&](const Regime& regime) {
-        return algebra_.operand(regime.law, which) / regime.pace;
+        return algebra_.operand(regime.law, position) / regime.pace;
       })[0];
     };
-    if (is_tested(graph_, law)) made.tests = {time_of(Repaired::first_test), time_of(Repaired::interval)};
+    for (const std::size_t position : test_positions(graph_, law)) {
+      const Argument first = time_of(position + 1);
+      made.tests.emplace_back(first, time_of(position));
+    }
     plan_.items.push_back(std::move(made));
   }
 
@@ -186,8 +192,12 @@ class Planner {
     const Regimes regimes = peeled(algebra_, given);
     const NodeId law = regimes[0].law;
     const bool is_steady = have_one_shape(graph_, regimes);
-    if (is_steady && graph_[law].op == Op::life)
-      return with_stack([&] { return add_components(inner_laws(algebra_, regimes))[0]; });
+    if (is_steady && graph_[law].op == Op::life) {
+      Scope own;
+      return with_stack([&] { return add_components(inner_laws(algebra_, regimes), own)[0]; });
+    }
+    if (is_steady && has_repaired_parts(graph_, law))
+      return add_components(parts_of(algebra_, regimes), scope)[0];
     const std::uint32_t gate = logic::add_leaf(plan_.counting);
     if (is_family(graph_, law, model::Family::mode)) {
       const auto [entry, is_new] =
@@ -204,9 +214,8 @@ class Planner {
     return gate;
   }
 
-  std::vector<std::uint32_t> add_components(const ComponentLaws& items) {
+  std::vector<std::uint32_t> add_components(const ComponentLaws& items, Scope& scope) {
     const logic::Structures& structures = algebra_.catalogue.structures();
-    Scope scope;
     std::map<model::ComponentId, std::uint32_t> gates;
     for (const auto& [id, laws] : items.laws) gates[id] = add_law(regimes_of(laws), scope, id);
     for (const Nodes& laws : items.outsiders) add_law(regimes_of(laws), scope);

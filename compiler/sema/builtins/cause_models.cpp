@@ -24,6 +24,14 @@ Value with_split(const Invocation& call, Value made) {
   return made;
 }
 
+Value beta_factor(const Invocation& call) {
+  Value made = cause_model(call, CauseModel::Kind::beta, {call[0]});
+  if (call.has(1))
+    std::get<CauseModel>(made).diagnosed =
+        cause_model(call, CauseModel::Kind::beta, {call[1]}).as<CauseModel>()->factors[0];
+  return with_split(call, made);
+}
+
 // The factors come first, and any that are left out must be the last ones.
 Value greek_letters(const Invocation& call) {
   std::size_t count = call.function.parameters.size() - 1;
@@ -58,12 +66,11 @@ void add_cause_models(std::vector<Builtin>& table) {
   for (const char* letter : {"gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa"})
     letters.push_back({letter, Parameter::optional});
   letters.push_back(split);
-  table.push_back({"beta_factor",
-                   {{"beta"}, split},
-                   "A share beta of each member's failures takes the whole group.",
-                   [](const Invocation& call) {
-                     return with_split(call, cause_model(call, CauseModel::Kind::beta, {call[0]}));
-                   }});
+  table.push_back(
+      {"beta_factor",
+       {{"beta"}, {"diagnosed", Parameter::optional | Parameter::needs_name}, split},
+       "A share beta of each member's failures takes the whole group; diagnosed ones may have their own.",
+       beta_factor});
   table.push_back(
       {"mgl", letters,
        "Multiple Greek letters: each is the chance that a shared failure takes at least one more member.",

@@ -9,12 +9,6 @@ namespace rel::sema {
 model::StructureId with_common_causes(DeclareContext& context, model::StructureId structure,
                                       bool hazard_splits_only = false);
 
-// The member whose law and repair the event has: the first that `with` has not taken out of the group.
-model::ComponentId member_in_service(DeclareContext& context, const CauseEvent& event);
-
-// The share of its members' law that falls to one event.
-Law event_law(DeclareContext& context, const CauseEvent& event);
-
 // A group as Open-PSA has them. Nothing for one that splits the hazard.
 struct SplitGroup {
   std::vector<model::ComponentId> members;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "compiler/sema/declare/common_cause.h"
+#include "compiler/sema/declare/cause_events.h"
 #include "compiler/sema/declare/modes.h"
 #include "compiler/sema/declare/network.h"
 #include "compiler/sema/declare/repair.h"
@@ -167,8 +167,6 @@ Value declare_components(DeclareContext& context, Declared declared) {
   return members.size() == 0 ? blocks[0] : list_of(std::move(blocks));
 }
 
-namespace {
-
 const Design& declared_design(DeclareContext& context, ComponentId component) {
   const Component item = context.components[index_of(component)];
   const Value members = value_of(context, item.declared, item.declared.statement->name.span);
@@ -181,11 +179,13 @@ const Design& declared_design(DeclareContext& context, ComponentId component) {
   fail({}, fmt::format("{} does not exist under these overrides", component_name(context, component)));
 }
 
+namespace {
+
 // The law as seen from `world`: its replacement there, or else that of the world around it, varied.
 Law law_in(DeclareContext& context, ComponentId component, const World* world, bool is_varied) {
   if (world == nullptr) {
     const auto event = context.cause_events.find(component);
-    return event != context.cause_events.end() ? event_law(context, event->second)
+    return event != context.cause_events.end() ? event_design(context, event->second).law
                                                : declared_design(context, component).law;
   }
   if (const auto found = world->replaced_laws.find(component); found != world->replaced_laws.end()) {
@@ -207,8 +207,10 @@ bool is_held_fixed(const DeclareContext& context, ComponentId component) {
 }
 
 std::optional<Repair> repair_of(DeclareContext& context, ComponentId component) {
-  if (const auto event = context.cause_events.find(component); event != context.cause_events.end())
-    component = member_in_service(context, event->second);
+  if (const auto event = context.cause_events.find(component); event != context.cause_events.end()) {
+    const std::shared_ptr<const Repair> repair = event_design(context, event->second).repair;
+    return repair ? std::optional(*repair) : std::nullopt;
+  }
   if (is_held_fixed(context, component)) return {};
   const Statement& statement = *context.components[index_of(component)].declared.statement;
   if (statement.attributes.empty() && statement.members.empty()) return {};

@@ -14,6 +14,9 @@ Law law_of(DeclareContext& context, model::ComponentId component);
 // The same, without its repair or the variations of `sensitivity`. It is not for a mode.
 Law plain_law_of(DeclareContext& context, model::ComponentId component);
 
+// Whatever `with` has put in its place. It is not for a mode or a common cause.
+const Design& declared_design(DeclareContext& context, model::ComponentId component);
+
 // Whether `with` has given it a fixed law. Then it is not repaired, and takes no crew.
 bool is_held_fixed(const DeclareContext& context, model::ComponentId component);
 std::optional<Repair> repair_of(DeclareContext& context, model::ComponentId component);

@@ -10,10 +10,16 @@ struct Component {
   std::uint32_t index;  // in its array or among its network's links, from 1; else 0
 };
 
+// A `common_cause` statement, in the model or in one instance, with the members that it comes to.
+struct CauseGroup {
+  Declared declared;
+  std::vector<model::ComponentId> members;
+};
+struct CauseShares;
+
 // A cause that fails just these members of a group. It counts as a component.
 struct CauseEvent {
-  const Statement* statement;
-  std::size_t group_size;
+  const CauseGroup* group;
   std::vector<model::ComponentId> struck;
 };
 
@@ -31,12 +37,22 @@ struct LinkNames {
   std::vector<std::string> names;
 };
 
+struct ProofTest {
+  NodeId first;
+  NodeId interval;
+  NodeId coverage;  // the share of the hidden failures that it finds
+
+  bool operator==(const ProofTest&) const = default;
+};
+
 // What the attributes of a component say.
 struct Repair {
-  std::optional<Law> time;
-  std::optional<Number> test_interval;
+  std::optional<Law> time;       // without one, a repair takes no time
+  std::vector<ProofTest> tests;  // each finds all that those before it find
+  std::optional<NodeId> diagnosed;
   std::optional<Crew> crew;
   Span span;
+  std::optional<DimensionId> test_axis = std::nullopt;
 };
 
 // A component's law, and how it is mended if it is.
@@ -49,6 +65,7 @@ struct Design {
 struct Designs {
   DeclaredMap<std::vector<std::optional<Design>>> of;  // one for all members of an array, or one for each
   std::optional<std::map<std::size_t, std::vector<model::ComponentId>>> crews;  // their members, by number
+  std::map<const CauseGroup*, std::shared_ptr<const CauseShares>> causes;
 };
 
 struct DeclareContext : EvalContext {
@@ -66,8 +83,9 @@ struct DeclareContext : EvalContext {
   std::vector<Component> components;
   DeclaredMap<std::vector<model::ComponentId>> component_ids;
   std::unordered_map<model::ComponentId, CauseEvent> cause_events;
-  std::map<std::tuple<const Statement*, std::size_t, std::vector<model::ComponentId>>, model::ComponentId>
-      cause_event_ids;
+  std::map<std::tuple<const Frame*, const Statement*, std::vector<model::ComponentId>>, CauseGroup>
+      cause_groups;
+  std::map<std::pair<const CauseGroup*, std::vector<model::ComponentId>>, model::ComponentId> cause_event_ids;
   std::map<ModeEvent, model::ComponentId> mode_ids;
   std::unordered_map<model::ComponentId, ModeEvent> modes;
   DeclaredMap<std::size_t> crew_numbers;

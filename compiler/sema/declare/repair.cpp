@@ -1,6 +1,6 @@
 #include "compiler/sema/declare/repair.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -8,6 +8,7 @@
 #include "compiler/model/process.h"
 #include "compiler/sema/declare/common_cause.h"
 #include "compiler/sema/declare/components.h"
+#include "compiler/sema/declare/proof_tests.h"
 #include "compiler/sema/declare/subject.h"
 #include "compiler/sema/eval/evaluate.h"
 #include "compiler/sema/eval/names.h"
@@ -19,18 +20,6 @@ namespace {
 
 using model::ComponentId;
 using model::Repaired;
-
-Number positive_span(DeclareContext& context, std::string_view name, const Operand& given) {
-  if (name == "mttr" && given.value.is<Law>())
-    fail_needs(context, name, "a time", given,
-               fmt::format("for a law of the repair time, write repair = {}", excerpt(given.span)));
-  const Number found = expect<Number>(context, name, "a time", given);
-  if (context.dimensions.is_base(found.dimension, -1))
-    fail_needs(context, name, "a time", given,
-               fmt::format("for a rate, write {} = 1 / ({})", name, excerpt(given.span)));
-  return require_domain(context, expect_quantity(context, name, given, found.dimension),
-                        model::Domain::positive, name, given.span);
-}
 
 std::string mttr_hint(const DeclareContext& context, const Operand& given) {
   const DimensionId dimension = given.value.as<Number>()->dimension;
@@ -82,6 +71,44 @@ const std::vector<ComponentId>& members_of(DeclareContext& context, const Crew& 
   return (*context.designs().crews)[crew.number];
 }
 
+// Whether more repairs can be wanted at one time than the crew can do.
+bool is_contested(DeclareContext& context, const Crew& crew) {
+  std::size_t repairs = 0;
+  for (const ComponentId member : members_of(context, crew)) {
+    const std::optional<Repair> repair = repair_of(context, member);
+    repairs += repair ? static_cast<std::size_t>(
+                            std::ranges::count(shares_of(context, *repair), true, &FailureShare::is_found))
+                      : 1;
+    if (repairs > crew.size) return true;
+  }
+  return false;
+}
+
+NodeId repaired_part(DeclareContext& context, NodeId life, const Repair& repair,
+                     const std::vector<ProofTest>& tests) {
+  model::Graph& graph = context.graph;
+  const std::uint32_t family = model::family_index(model::Family::repaired);
+  model::Nodes operands;
+  for (const model::LawParameter& parameter : model::law_families()[family].parameters)
+    operands.push_back(graph.constant(parameter.fallback.value_or(0)));
+  const auto set = [&](Repaired which, NodeId value) { operands[index_of(which)] = value; };
+  set(Repaired::life, life);
+  set(Repaired::repair, repair.time
+                            ? repair.time->node
+                            : make_law(graph, model::Family::fixed, {graph.constant(0), graph.constant(1)}));
+  if (!tests.empty()) {
+    set(Repaired::interval, tests[0].interval);
+    set(Repaired::first_test, tests[0].first);
+  }
+  for (std::size_t i = 1; i < tests.size(); ++i)
+    operands.insert(operands.end(), {tests[i].interval, tests[i].first});
+  if (repair.crew && is_contested(context, *repair.crew)) {
+    set(Repaired::crew, graph.constant(static_cast<double>(repair.crew->number)));
+    set(Repaired::crew_size, graph.constant(static_cast<double>(repair.crew->size)));
+  }
+  return make_law(graph, family, operands);
+}
+
 }  // namespace
 
 Crew declare_crew(DeclareContext& context, Declared declared) {
@@ -99,6 +126,10 @@ std::span<const Word> component_attributes() {
       {"mttr", "mttr = 8 h", "The mean of an exponential repair time."},
       {"repair", "repair = lognormal(8 h, 0.8)", "Any law of the repair time."},
       {"test_interval", "test_interval = 1 yr", "A failure stays hidden until the next proof test."},
+      {"test_coverage", "test_coverage = 90 %",
+       "The share of hidden failures that a test finds; a list for several tests."},
+      {"test_offset", "test_offset = 0.5 yr", "The time of the first proof test."},
+      {"diagnosed", "diagnosed = 90 %", "The share of failures that shows at once."},
       {"crew", "crew = shop", "Repairs wait their turn for this crew."},
   });
   return all;
@@ -109,17 +140,21 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
   if (attributes.empty()) return {};
   std::vector<std::string_view> known;
   for (const Word& attribute : component_attributes()) known.push_back(attribute.name);
-  Repair repair{{}, {}, {}, attributes[0].name.span.through(attributes.back().value->span)};
+  TestAttributes tests;
+  const std::map<std::string_view, std::optional<Operand>*> of_tests{{"test_interval", &tests.interval},
+                                                                     {"test_coverage", &tests.coverage},
+                                                                     {"test_offset", &tests.offset},
+                                                                     {"diagnosed", &tests.diagnosed}};
+  Repair repair{{}, {}, {}, {}, attributes[0].name.span.through(attributes.back().value->span)};
   std::set<std::string_view> seen;
   for (const auto& [name, value] : attributes) {
     if (std::ranges::count(known, name.text) == 0) {
       std::string close = attribute_hint(name.text);
       if (close.empty()) close = syntax::suggest(name.text, known);
-      fail(
-          name.span, fmt::format("a component has no attribute {}", name.text),
-          close.empty()
-              ? "it has mttr, repair, test_interval and crew; a law's own arguments go inside its parentheses"
-              : close);
+      fail(name.span, fmt::format("a component has no attribute {}", name.text),
+           close.empty() ? fmt::format("it has {}; a law's own arguments go inside its parentheses",
+                                       fmt::join(known, ", "))
+                         : close);
     }
     if (!seen.insert(name.text == "mttr" ? "repair" : name.text).second)
       fail(name.span,
@@ -132,8 +167,8 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
         fail_needs(context, "crew", "the name of a crew", given,
                    "declare one with crew shop = 1, and write crew = shop");
       repair.crew = *given.value.as<Crew>();
-    } else if (name.text == "test_interval") {
-      repair.test_interval = positive_span(context, name.text, given);
+    } else if (of_tests.contains(name.text)) {
+      *of_tests.at(name.text) = given;
     } else if (name.text == "mttr") {
       const Number mean = positive_span(context, name.text, given);
       repair.time = {
@@ -146,6 +181,7 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
         fail(given.span, "repair needs the law of a time, such as lognormal(8 h, 0.8)");
     }
   }
+  read_tests(context, tests, repair);
   if (repair.crew && !repair.time)
     fail(repair.span, "a crew has nothing to do without a repair time", "add mttr = 8 h");
   return repair;
@@ -157,9 +193,11 @@ void check_repair(DeclareContext& context, const Law& law, const Repair& repair)
          "give it a law in time, or take its F as the unavailability");
   if (is_repaired(context, law))
     fail(repair.span, "this law has its own repair already", "remove these attributes");
+  if (law.modes && shares_of(context, repair).size() > 1)
+    fail(repair.span, "a component with failure modes cannot have a diagnosed share or a test coverage",
+         "declare each mode as a component of its own");
   for (const std::optional<DimensionId> axis :
-       {repair.time ? repair.time->axis : law.axis,
-        repair.test_interval ? repair.test_interval->dimension : law.axis}) {
+       {repair.time ? repair.time->axis : law.axis, repair.test_axis ? repair.test_axis : law.axis}) {
     if (axis == law.axis) continue;
     throw TypeFailure(
         {syntax::Severity::error, repair.span,
@@ -172,24 +210,14 @@ void check_repair(DeclareContext& context, const Law& law, const Repair& repair)
 Law with_repair(DeclareContext& context, const Law& law, const Repair& repair) {
   check_repair(context, law, repair);
   model::Graph& graph = context.graph;
-  const std::uint32_t family = model::family_index(model::Family::repaired);
-  model::Nodes operands;
-  for (const model::LawParameter& parameter : model::law_families()[family].parameters)
-    operands.push_back(graph.constant(parameter.fallback.value_or(0)));
-  const auto set = [&](Repaired which, NodeId value) { operands[index_of(which)] = value; };
-  set(Repaired::life, law.node);
-  set(Repaired::repair, repair.time
-                            ? repair.time->node
-                            : make_law(graph, model::Family::fixed, {graph.constant(0), graph.constant(1)}));
-  if (repair.test_interval) {
-    set(Repaired::interval, repair.test_interval->node);
-    set(Repaired::first_test, repair.test_interval->node);
+  model::Nodes parts;
+  for (const auto& [share, is_found, tests] : shares_of(context, repair)) {
+    const NodeId life =
+        share.is(1) ? law.node : make_law(graph, model::Family::weakest_link, {law.node, share.in(graph)});
+    parts.push_back(is_found ? repaired_part(context, life, repair, tests) : life);
   }
-  if (repair.crew && members_of(context, *repair.crew).size() > repair.crew->size) {
-    set(Repaired::crew, graph.constant(static_cast<double>(repair.crew->number)));
-    set(Repaired::crew_size, graph.constant(static_cast<double>(repair.crew->size)));
-  }
-  return {make_law(graph, family, operands), law.axis, law.reading, law.modes};
+  return {parts.size() == 1 ? parts[0] : make_law(graph, model::Family::competing, parts), law.axis,
+          law.reading, law.modes};
 }
 
 std::vector<ComponentId> crew_mates(DeclareContext& context, const std::vector<ComponentId>& components) {
@@ -203,9 +231,8 @@ std::vector<ComponentId> crew_mates(DeclareContext& context, const std::vector<C
   }
   std::vector<ComponentId> mates;
   for (const auto& [number, crew] : crews) {
-    const std::vector<ComponentId>& members = members_of(context, crew);
-    if (members.size() > crew.size)
-      std::ranges::copy_if(members, std::back_inserter(mates),
+    if (is_contested(context, crew))
+      std::ranges::copy_if(members_of(context, crew), std::back_inserter(mates),
                            [&](ComponentId id) { return !owners.contains(id); });
   }
   return mates;

@@ -36,8 +36,8 @@ struct Namespace {
 struct Frame {
   const Namespace* names = nullptr;
   Frame* outer = nullptr;
-  std::string prefix;            // of its components' names
-  const Frame* owner = nullptr;  // of an instance: where it is declared
+  std::string prefix;      // of its components' names
+  Frame* owner = nullptr;  // of an instance: where it is declared
 };
 
 struct Declared {

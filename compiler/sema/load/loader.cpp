@@ -65,11 +65,16 @@ void declare_assembly(LoadContext& context, const Statement& assembly) {
         refuse(member.span, "an assembly has one `requires`", "join the requirements with &");
       continue;
     }
+    if (member.kind == Kind::common_cause) {
+      names.common_causes.push_back(&member);
+      continue;
+    }
     if (member.kind != Kind::component && member.kind != Kind::block && member.kind != Kind::fault &&
         member.kind != Kind::let && member.kind != Kind::function && member.kind != Kind::crew &&
         member.kind != Kind::markov && member.kind != Kind::network) {
       refuse(member.span,
-             "an assembly holds only component, block, fault, let, fn, crew, markov, network and `requires`",
+             "an assembly holds only component, block, fault, let, fn, crew, markov, network, common_cause "
+             "and `requires`",
              "move this statement outside; inner parts can be named there, as in p.pump");
     }
     if (member.name.text.empty()) continue;

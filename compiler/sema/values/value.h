@@ -135,6 +135,7 @@ struct CauseModel {
   Kind kind = Kind::beta;
   std::vector<Number> factors;
   std::optional<std::string> split;
+  std::optional<Number> diagnosed = std::nullopt;  // the beta factor of the diagnosed failures, if it differs
 };
 
 struct Crew {

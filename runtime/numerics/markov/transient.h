@@ -29,6 +29,26 @@ class Powers {
   bool has_settled_ = false;                  // further squares equal the last
 };
 
+// A sum over all cycles asks for distributions between whole numbers too, where a cubic joins the four
+// nearest.
+template <class Scalar>
+std::vector<Scalar> between_whole_numbers(double count,
+                                          const std::function<std::vector<Scalar>(double)>& after) {
+  const double x = count - std::floor(count);
+  if (x == 0) return after(count);
+  std::vector<Scalar> between;
+  double whole = std::floor(count) - 1;
+  for (const double weight : {-x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2,
+                              -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) / 6}) {
+    const std::vector<Scalar> chances = after(whole++);
+    between.resize(chances.size());
+    for (std::size_t state = 0; state < chances.size(); ++state) between[state] += weight * chances[state];
+  }
+  std::ranges::replace_if(
+      between, [](Scalar chance) { return std::real(chance) < 0; }, 0);
+  return between;
+}
+
 template <class Scalar>
 class Propagator {
  public:

@@ -92,6 +92,9 @@ void ExpressionWriter::repaired(pugi::xml_node parent, NodeId law, Term time) {
   const std::optional<Term> failing = constant_rate(graph_, operand(graph_, law, Repaired::life));
   const std::optional<Term> mending = constant_rate(graph_, repair);
   if (crew_of(graph_, law) != 0) throw Unwritable("a shared crew");
+  if (test_positions(graph_, law).size() > 1)
+    throw Unwritable("a failure that tests at different times can find");
+  if (!is_tested(graph_, law) && !mending) throw Unwritable("a diagnosed failure without an mttr");
   if (!failing || (!mending && !is_family(graph_, repair, model::Family::fixed)))
     throw Unwritable("repair with times that are not exponential");
   if (!is_tested(graph_, law)) {

@@ -44,9 +44,6 @@ Number mean_unavailability(const Invocation& call) {
   if (call[0].value.is<SequenceSum>()) return summed_over_terms(call, false, mean_unavailability);
   Context& context = call.context;
   const Law law = subject_of(call).law;
-  for (const auto& [first, interval] : properties_of(context.graph, law.node).tests)
-    note_shaping(context, context.number(first + interval),
-                 "the times of the tests; unavailability(s) has the derivative in the long run");
   return with_complement(
       context, measure(call, Measure::mean_unavailability, law, {context.term(span_of(call, law))}));
 }
@@ -62,18 +59,44 @@ Value downtime(const Invocation& call) {
                 period.dimension};
 }
 
-Value by_frequency(const Invocation& call, Measure kind) {
-  Context& context = call.context;
-  const Law law = subject_of(call).law;
-  expect_coherent(context, call.name(), call[0]);
-  return Number{measure(call, kind, law, {0, long_run_period(context, law, call[0].span)}),
-                kind == Measure::frequency ? context.dimensions.inverse(axis_of(law)) : axis_of(law)};
+Law counted_law(const Invocation& call) {
+  subject_of(call);
+  return expect_coherent(call.context, call.name(), call[0]);
+}
+
+Value mean_spell(const Invocation& call, Measure kind) {
+  const Law law = counted_law(call);
+  return Number{measure(call, kind, law, {0, long_run_period(call.context, law, call[0].span)}),
+                axis_of(law)};
+}
+
+// 1 or 0.
+Term counts_only_hidden(const Invocation& call) {
+  return call.has(2) ? force(call.context, expect_truth(call.context, "hidden", call[2]), call[2].span,
+                             "which failures count")
+                     : 0;
 }
 
 Value frequency(const Invocation& call) {
-  if (is_sequence(call[0].value)) return frequency_of_sequence(call);
-  if (call.has(1)) fail(call[1].span, "only a sequence has a frequency at a time");
-  return by_frequency(call, Measure::frequency);
+  Context& context = call.context;
+  if (is_sequence(call[0].value)) {
+    if (call.has(2))
+      fail(call[2].span, "a sequence follows its initiating event, so it has no hidden failures to count");
+    return frequency_of_sequence(call);
+  }
+  const Law law = counted_law(call);
+  const Term t = call.has(1) ? context.term(point_on(call, law, 1, true)) : model::infinity;
+  const Term period = t.is(model::infinity) ? long_run_period(context, law, call[0].span) : 0;
+  return Number{measure(call, Measure::frequency, law, {t, period, counts_only_hidden(call)}),
+                context.dimensions.inverse(axis_of(law))};
+}
+
+Value failures(const Invocation& call) {
+  Context& context = call.context;
+  const Law law = counted_law(call);
+  const Number t = require_domain(context, point_on(call, law, 1, true), model::Domain::not_negative,
+                                  call.subject(1), call[1].span);
+  return Number{measure(call, Measure::failures, law, {context.term(t), 0, counts_only_hidden(call)})};
 }
 
 Value unrepaired(const Invocation& call) {
@@ -95,6 +118,7 @@ void add_availability(std::vector<Builtin>& table) {
   using Call = const Invocation&;
   const Parameter s{"s", Parameter::each};
   const Parameter t{"t", Parameter::each | Parameter::optional};
+  const Parameter hidden{"hidden", Parameter::optional | Parameter::needs_name};
   table.insert(
       table.end(),
       {
@@ -115,17 +139,21 @@ void add_availability(std::vector<Builtin>& table) {
            "The mean time that it is failed in a period, by default a year, in the long run.",
            downtime},
           {"frequency",
-           {s, t},
-           "How often it fails in the long run, or how often a sequence occurs.",
+           {s, t, hidden},
+           "How often it fails at t, or in the long run; or how often a sequence occurs.",
            frequency},
+          {"failures",
+           {s, {"t", Parameter::each}, hidden},
+           "The expected number of its failures up to t.",
+           failures},
           {"mut",
            {s},
            "The mean time from a restoration to the next failure.",
-           [](Call call) { return by_frequency(call, Measure::mean_up_time); }},
+           [](Call call) { return mean_spell(call, Measure::mean_up_time); }},
           {"mdt",
            {s},
            "The mean length of an outage.",
-           [](Call call) { return by_frequency(call, Measure::mean_down_time); }},
+           [](Call call) { return mean_spell(call, Measure::mean_down_time); }},
           {"without_repair", {s}, "The same subject for a measure, with nothing ever mended.", unrepaired},
       });
 }

@@ -4,6 +4,7 @@
 #include "compiler/model/process.h"
 #include "compiler/sema/builtins/measures/risk.h"
 #include "compiler/sema/declare/components.h"
+#include "compiler/sema/declare/repair.h"
 #include "compiler/sema/eval/calls.h"
 #include "compiler/sema/values/checks.h"
 #include "compiler/sema/values/lists.h"
@@ -40,6 +41,7 @@ Value rate_of(const Invocation& call, NodeId law, std::optional<DimensionId> axi
   const bool is_mode = is_family(graph, law, model::Family::mode);
   NodeId life = is_mode ? graph.operand(law, 0) : law;
   if (is_family(graph, life, model::Family::repaired)) life = graph.operand(life, 0);
+  if (has_repaired_parts(graph, life)) life = without_repair(call.context, life, call.span);
   if (is_mode) life = causes_of(graph, life).at(whole_number(graph, graph.operand(law, 1)));
   if (const std::optional<Term> rate = constant_rate(graph, life))
     return call.context.number(*rate, call.context.dimensions.inverse(axis_of({life, axis})));

@@ -3,6 +3,7 @@
 
 #include "compiler/sema/builtins/builtin.h"
 #include "compiler/sema/builtins/event_trees/sequences.h"
+#include "compiler/sema/builtins/measures/long_run.h"
 #include "compiler/sema/builtins/measures/points.h"
 #include "compiler/sema/eval/calls.h"
 #include "compiler/sema/values/checks.h"
@@ -109,7 +110,9 @@ Value mean_life(const Invocation& call) {
   }
   const Law law = expect_coherent(context, "mttf", call[0]);
   if (!call[0].value.is<Mission>()) warn_of_negative_lives(call, law);
-  return with_error(context, measure(call, Measure::mean_life, law, {}), law);
+  const Number mean = with_error(context, measure(call, Measure::mean_life, law, {}), law);
+  note_rigid_tests(context, law, mean.node);
+  return mean;
 }
 
 Value quantile(const Invocation& call) {
