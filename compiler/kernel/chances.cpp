@@ -177,7 +177,7 @@ StructureFormula Chances::formula_of(StructureId& structure, const std::function
   std::vector<Survival> components;
   for (const ComponentId id : structures.components(structure))
     components.push_back(taken_in_turn.contains(id) ? taken_in_turn.at(id) : of(law_of(id), t));
-  return {algebra_.catalogue.decomposition(structure), components, graph_.budget()};
+  return {algebra_.catalogue.decomposition(structure), components, graph_};
 }
 
 Survival Chances::of_life(NodeId life, Term t) {
@@ -188,7 +188,7 @@ Survival Chances::of_life(NodeId life, Term t) {
     std::vector<Survival> components;
     components.reserve(laws.size());
     for (const NodeId law : laws) components.push_back(of(law, t));
-    return StructureFormula(decomposition, components, graph_.budget()).result();
+    return StructureFormula(decomposition, components, graph_).result();
   }
   const ComponentLaws items = component_laws_of(algebra_, life);
   const auto plain = [&](StructureId structure) {

@@ -6,6 +6,7 @@
 
 #include <queue>
 
+#include "compiler/kernel/elimination_formula.h"
 #include "compiler/model/plan.h"
 #include "compiler/model/special.h"
 #include "compiler/support/id_map.h"
@@ -203,6 +204,10 @@ class Pass {
       return;
     }
     for (const auto& [position, adjoint] : result_adjoints_.at(id)) {
+      if (routine.method == Method::elimination) {
+        through_elimination(id, position, adjoint);
+        continue;
+      }
       if (routine.plan) {
         through_plan(id, position, adjoint);
         continue;
@@ -223,6 +228,17 @@ class Pass {
       std::size_t next = 0;
       for (const auto& [captured, partial] : partials) add(captured, times(adjoint, slopes[next++]));
     }
+  }
+
+  // As in a diagram, an input counts by its Birnbaum factor, and only through its chance of working.
+  void through_elimination(NodeId id, std::uint32_t position, Term adjoint) {
+    if (graph_.routine(id).by)
+      syntax::fail({}, "a second derivative through variable elimination is not available",
+                   "compare two values with `with`");
+    const std::vector<Influence> influences = influences_by_elimination(graph_, id);
+    for (std::size_t input = 0; input < influences.size(); ++input)
+      add(graph_.operand(id, 1 + 2 * input),
+          times(position == 0 ? adjoint : -adjoint, influences[input].birnbaum));
   }
 
   // A chain is solved once more for each argument that matters. Its rise in time is a result already.

@@ -44,16 +44,21 @@ NodeId Lowering::lower_anew(NodeId formula) {
 std::vector<Term> Lowering::measure(NodeId id) {
   if (const std::optional<NodeId> error = missing_probability(graph_, id, with_probabilities_))
     throw syntax::Failure(graph_.site(*error)(0));
-  try {
-    return formula_of(id);
-  } catch (const NeedsSimulation& need) {
+  const auto refusal = [&](const NeedsSimulation& need) {
     const std::string call = graph_.label(id);
-    throw syntax::Failure(
+    return syntax::Failure(
         {need.is_limit ? syntax::Severity::limit : syntax::Severity::error,
          {},
          (call.empty() ? "this" : call) + " cannot be computed exactly: " + need.reason,
          call.empty() ? "simulate(...) estimates R, F, mttf, quantile and the measures of availability"
                       : "estimate it with simulate(" + call + ", runs = 100000, seed = 1)"});
+  };
+  try {
+    return formula_of(id);
+  } catch (const NeedsSimulation& need) {
+    throw refusal(need);
+  } catch (const logic::NoExactMethod& limit) {
+    throw refusal(NeedsSimulation(limit.message, true));
   }
 }
 

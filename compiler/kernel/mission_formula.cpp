@@ -89,7 +89,7 @@ class MissionFormula::Outlook {
       for (const ComponentId id : catalogue_.structures().components(group[0].structure))
         variables.push_back(states(id, group[0].checkpoint));
       return StructureFormula(catalogue_.decomposition(group[0].structure), variables,
-                              mission_.algebra_.graph.budget())
+                              mission_.algebra_.graph)
           .result();
     }
     const logic::PhasedDiagram& phased = catalogue_.phased(group);

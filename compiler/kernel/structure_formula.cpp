@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/kernel/elimination_formula.h"
 #include "compiler/logic/attempt.h"
 #include "compiler/model/special.h"
 
@@ -81,8 +82,8 @@ Influence chained(const Influence& inner, const Influence& outer) {
 }
 
 StructureFormula::StructureFormula(const logic::Decomposition& decomposition,
-                                   const std::vector<Survival>& components, const Budget& budget)
-    : decomposition_(decomposition), components_(components.size()), budget_(budget) {
+                                   const std::vector<Survival>& components, model::Graph& graph)
+    : decomposition_(decomposition), components_(components.size()), graph_(graph) {
   modules_.reserve(decomposition.modules.size());
   for (const Module& module : decomposition.modules) {
     const std::vector<Survival> inputs = inputs_of(module);
@@ -90,7 +91,12 @@ StructureFormula::StructureFormula(const logic::Decomposition& decomposition,
       case Module::Kind::truth: modules_.push_back({1, 0}); break;
       case Module::Kind::component: modules_.push_back(components[module.detail]); break;
       case Module::Kind::all: modules_.push_back(in_series(inputs)); break;
-      case Module::Kind::at_least: modules_.push_back(vote(module.detail, inputs, budget)); break;
+      case Module::Kind::at_least: modules_.push_back(vote(module.detail, inputs, graph.budget())); break;
+      case Module::Kind::elimination: {
+        const model::NodeId routine = elimination(graph, module.plan, inputs);
+        modules_.push_back({{graph, graph.result(routine, 0)}, {graph, graph.result(routine, 1)}});
+        break;
+      }
       case Module::Kind::diagram: modules_.push_back(chances_of(*module.diagram, inputs)); break;
     }
   }
@@ -107,7 +113,10 @@ std::vector<Influence> StructureFormula::influences_on(const Module& module) con
   const std::vector<Survival> inputs = inputs_of(module);
   if (inputs.empty()) return {};
   if (module.kind == Module::Kind::all) return influences_in_series(inputs);
-  if (module.kind == Module::Kind::at_least) return influences_in_vote(module.detail, inputs, budget_);
+  if (module.kind == Module::Kind::at_least)
+    return influences_in_vote(module.detail, inputs, graph_.budget());
+  if (module.kind == Module::Kind::elimination)
+    return influences_by_elimination(graph_, elimination(graph_, module.plan, inputs));
   return DiagramFormula(*module.diagram, inputs).influences();
 }
 

@@ -16,7 +16,7 @@ class StructureFormula {
  public:
   // `components` is in the order of Structures::components.
   StructureFormula(const logic::Decomposition& decomposition, const std::vector<model::Survival>& components,
-                   const Budget& budget);
+                   model::Graph& graph);
 
   [[nodiscard]] model::Survival result() const { return follow(modules_, decomposition_.root); }
   // Of each component on the whole structure.
@@ -28,7 +28,7 @@ class StructureFormula {
 
   const logic::Decomposition& decomposition_;
   std::size_t components_;
-  const Budget& budget_;
+  model::Graph& graph_;
   std::vector<model::Survival> modules_;
 };
 

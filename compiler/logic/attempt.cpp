@@ -50,11 +50,13 @@ Attempt::Attempt(const Circuit& circuit, Order order, const Budget& budget)
     functions_[order_[level]] = builder_.variable(level);
 }
 
-bool Attempt::advance(std::size_t work, std::size_t nodes) {
+bool Attempt::advance(std::size_t work, std::size_t nodes, const std::function<void()>& after_gate) {
   builder_.allow(nodes, work);
   try {
     for (; next_ < circuit_.nodes.size(); ++next_) {
-      if (uses_[next_] > 0 && !circuit_.nodes[next_].inputs.empty()) add_gate(next_);
+      if (uses_[next_] == 0 || circuit_.nodes[next_].inputs.empty()) continue;
+      add_gate(next_);
+      if (after_gate) after_gate();
     }
   } catch (const TooMuchWork&) {
     return false;

@@ -11,7 +11,7 @@ class Attempt {
   Attempt(const Circuit& circuit, Order order, const Budget& budget);
 
   // Goes on until it has done this much work in all, and returns whether it is done. Throws TooManyNodes.
-  bool advance(std::size_t work, std::size_t nodes);
+  bool advance(std::size_t work, std::size_t nodes, const std::function<void()>& after_gate = {});
   OrderedDiagram finish();
 
   [[nodiscard]] const Order& order() const { return order_; }

@@ -84,6 +84,27 @@ Trend trend_of_diagram(const Diagram& diagram, const std::vector<Trend>& inputs)
   return is_monotone(rising) ? Trend::falls : Trend::mixed;
 }
 
+// Without a diagram, only the gates can tell. So an event that counts both ways makes the whole mixed, even
+// if one of the ways never matters.
+Trend trend_of_circuit(const Circuit& circuit, const std::vector<Trend>& leaves) {
+  std::vector<Trend> trends;
+  trends.reserve(circuit.nodes.size());
+  const auto trend_of = [&](Edge edge) { return reversed_if(trends[node_of(edge)], is_complement(edge)); };
+  for (const CircuitNode& node : circuit.nodes) {
+    std::vector<Trend> inputs(node.inputs.size());
+    std::ranges::transform(node.inputs, inputs.begin(), trend_of);
+    switch (node.kind) {
+      case CircuitNode::Kind::truth: trends.push_back(Trend::always); break;
+      case CircuitNode::Kind::leaf: trends.push_back(leaves[node.detail]); break;
+      case CircuitNode::Kind::all: trends.push_back(trend_of_vote(inputs.size(), inputs)); break;
+      case CircuitNode::Kind::at_least: trends.push_back(trend_of_vote(node.detail, inputs)); break;
+      case CircuitNode::Kind::exclusive: trends.push_back(Trend::mixed); break;
+      case CircuitNode::Kind::diagram: trends.push_back(trend_of_diagram(*node.diagram, inputs)); break;
+    }
+  }
+  return trend_of(circuit.root);
+}
+
 }  // namespace
 
 bool is_coherent(const Decomposition& decomposition) {
@@ -98,6 +119,7 @@ bool is_coherent(const Decomposition& decomposition) {
       case Module::Kind::all: trends.push_back(trend_of_vote(inputs.size(), inputs)); break;
       case Module::Kind::at_least: trends.push_back(trend_of_vote(module.detail, inputs)); break;
       case Module::Kind::diagram: trends.push_back(trend_of_diagram(*module.diagram, inputs)); break;
+      case Module::Kind::elimination: trends.push_back(trend_of_circuit(*module.circuit, inputs)); break;
     }
   }
   return trend_of(decomposition.root) != Trend::falls && trend_of(decomposition.root) != Trend::mixed;

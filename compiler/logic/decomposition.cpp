@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "compiler/logic/diagram_search.h"
+#include "compiler/logic/elimination/planner.h"
 #include "compiler/logic/simplify.h"
 #include "compiler/support/stack.h"
 
@@ -13,6 +14,32 @@ namespace rel::logic {
 namespace {
 
 using Kind = CircuitNode::Kind;
+
+// A diagram serves more questions, and each further point costs little. So it gets a head start of some
+// seconds. Then the search for a plan gets a share of the time, and elimination wins once its known cost is
+// no more than a few times what the diagram has taken without an end.
+std::variant<OrderedDiagram, model::EliminationPlan> diagram_or_plan(const Circuit& circuit,
+                                                                     const Budget& budget) {
+  constexpr double cost_of_diagram_step = 1500;
+  std::optional<Planner> planner;
+  const auto started = [&]() -> Planner& { return planner ? *planner : planner.emplace(circuit, budget); };
+  const auto has_lost = [&](std::size_t work) {
+    const double spent = cost_of_diagram_step * static_cast<double>(work);
+    started().search(spent / 8);
+    return started().cost() < 4 * spent;
+  };
+  LimitReached limit("this structure needs more than the memory limit", "raise the limit with --memory");
+  try {
+    if (!budget.always_eliminates) {
+      if (std::optional<OrderedDiagram> built = race_for_diagram(circuit, budget, has_lost))
+        return std::move(*built);
+    }
+  } catch (const LimitReached& reached) {
+    limit = reached;
+  }
+  if (std::optional<model::EliminationPlan> plan = started().finish()) return std::move(*plan);
+  throw NoExactMethod(limit.message + ", and variable elimination would take too long", limit.hint);
+}
 
 // Cuts a circuit at its modules. An input is independent if it is a module that nothing else uses. A
 // conjunction or vote of independent inputs keeps its closed form; where inputs share events, the gates down
@@ -94,7 +121,13 @@ class Splitter {
   Edge diagram_of(const CircuitNode& top) {
     Region region;
     region.circuit.root = copy_gate(top, region);
-    OrderedDiagram built = build_diagram(region.circuit, budget_);
+    auto solved = diagram_or_plan(region.circuit, budget_);
+    if (auto* plan = std::get_if<model::EliminationPlan>(&solved)) {
+      return add({Module::Kind::elimination, 0, std::move(region.leaves), nullptr,
+                  std::make_shared<const Circuit>(std::move(region.circuit)),
+                  std::make_shared<const model::Plan>(std::move(*plan))});
+    }
+    auto& built = std::get<OrderedDiagram>(solved);
     Module module{Module::Kind::diagram, 0, {}, std::make_shared<const Diagram>(std::move(built.diagram))};
     for (const std::uint32_t leaf : built.leaves) module.inputs.push_back(region.leaves[leaf]);
     return add(std::move(module));
@@ -158,7 +191,8 @@ std::string print(const Decomposition& decomposition,
     if (module.kind == Module::Kind::component) continue;
     std::string inputs;
     for (const Edge input : module.inputs) inputs += (inputs.empty() ? "" : ", ") + name(input);
-    const std::string kind = module.kind == Module::Kind::all ? "all"
+    const std::string kind = module.kind == Module::Kind::all           ? "all"
+                             : module.kind == Module::Kind::elimination ? "elimination"
                              : module.kind == Module::Kind::at_least
                                  ? fmt::format("at least {}", module.detail)
                                  : "diagram " + branch(module.diagram->root);

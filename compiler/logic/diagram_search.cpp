@@ -6,6 +6,7 @@
 #include <list>
 #include <map>
 
+#include "cmath"
 #include "compiler/logic/attempt.h"
 #include "compiler/support/index.h"
 #include "compiler/support/stack.h"
@@ -44,10 +45,21 @@ Circuit thinned(Circuit circuit, double share) {
 // and the others enough to overtake it if the rehearsals have misled.
 class Search {
  public:
-  Search(const Circuit& circuit, const Budget& budget, const std::vector<std::uint32_t>& families)
-      : circuit_(circuit), budget_(budget), families_(families) {}
+  Search(const Circuit& circuit, const Budget& budget, std::vector<std::uint32_t> families)
+      : circuit_(circuit), budget_(budget), families_(std::move(families)) {
+    const std::vector<std::uint32_t> uses = count_uses(circuit);
+    for (std::size_t index = 0; index < uses.size(); ++index)
+      gates_ += uses[index] > 0 && !circuit.nodes[index].inputs.empty() ? 1 : 0;
+  }
 
-  OrderedDiagram run() {
+  std::optional<OrderedDiagram> run(const std::function<bool(std::size_t)>& has_lost) {
+    std::optional<OrderedDiagram> found = with_stack([&] { return search(has_lost); }, std::size_t{8} << 20U);
+    if (shows_progress_) budget_.progress(1);
+    return found;
+  }
+
+ private:
+  std::optional<OrderedDiagram> search(const std::function<bool(std::size_t)>& has_lost) {
     std::size_t work = 2048;
     for (const CircuitNode& node : circuit_.nodes)
       work += 4 * node.inputs.size() * (node.kind == Kind::at_least ? node.detail : 1) +
@@ -61,18 +73,24 @@ class Search {
       if (attempts_.size() < 2 || has_diagram || !rehearse(thinned(circuit_, share), entrants, work)) break;
       if (advance(attempts_.begin(), 8 * work)) return attempts_.front().finish();
     }
+    bool has_forecast = false;
     for (work *= 16; !attempts_.empty(); work *= 2) {
       std::size_t divisor = 1;
       for (auto next = attempts_.begin(); next != attempts_.end(); divisor = divisor == 1 ? 16 : 64) {
         const auto attempt = next++;
         if (advance(attempt, work / divisor)) return attempt->finish();
       }
+      if (work < head_start || attempts_.empty()) continue;
+      if (has_lost && has_lost(work)) return {};
+      if (!has_diagram && !std::exchange(has_forecast, true)) stop_if_hopeless();
     }
     give_up();
   }
 
- private:
   static constexpr std::size_t longest_rehearsal = 4'000'000;
+  static constexpr std::size_t work_worth_showing = 1'000'000;
+  // Some seconds, in which nothing but the memory limit ends the search.
+  static constexpr std::size_t head_start = std::size_t{1} << 24U;
   // After an attempt of this size has filled the memory, the others are not waited for.
   static constexpr std::size_t long_work = 50'000'000;
 
@@ -114,34 +132,73 @@ class Search {
 
   bool advance(std::list<Attempt>::iterator attempt, std::size_t work) {
     try {
-      return attempt->advance(work, room(&*attempt));
+      return attempt->advance(work, room(&*attempt), [&] { note_gate(*attempt); });
     } catch (const TooManyNodes&) {
-      furthest_ = std::max(furthest_, attempt->gates_done());
       if (attempt->builder().work() > long_work) give_up();
       attempts_.erase(attempt);
       return false;
     }
   }
 
-  [[noreturn]] void give_up() const {
-    const auto gates =
-        std::ranges::count_if(circuit_.nodes, [](const CircuitNode& node) { return !node.inputs.empty(); });
+  // A diagram grows about exponentially with the share of the leaves that it has. That forecast is rough, so
+  // it
+  // must exceed the memory several times over.
+  void stop_if_hopeless() const {
+    constexpr std::size_t parts = 20;
+    constexpr std::size_t span = 4;  // over which the growth is measured
+    std::vector<double> sizes;
+    std::size_t kept = parts / 4;
+    for (; kept < parts; ++kept) {
+      const Circuit part = thinned(circuit_, static_cast<double>(kept) / parts);
+      try {
+        Attempt trial(part, attempts_.front().order(), budget_);
+        if (!trial.advance(3 * longest_rehearsal, room())) break;
+        sizes.push_back(static_cast<double>(trial.builder().size()));
+      } catch (const TooManyNodes&) {
+        break;
+      }
+    }
+    if (sizes.size() <= span) return;
+    const double growth = sizes.back() / sizes[sizes.size() - 1 - span];
+    const double bytes = BddBuilder::bytes_per_node * sizes.back() *
+                         std::pow(growth, static_cast<double>(parts + 1 - kept) / span);
+    if (bytes > 8 * static_cast<double>(budget_.memory_bytes))
+      give_up(fmt::format(" and an estimated {:.3g} GB to come", bytes / 1e9));
+  }
+
+  void note_gate(const Attempt& attempt) {
+    if (attempt.gates_done() <= furthest_) return;
+    furthest_ = attempt.gates_done();
+    if (!budget_.progress || attempt.builder().work() < work_worth_showing || furthest_ == gates_) return;
+    shows_progress_ = true;
+    budget_.progress(static_cast<double>(furthest_) / static_cast<double>(gates_));
+  }
+
+  [[noreturn]] void give_up(const std::string& forecast = "") const {
+    if (shows_progress_) budget_.progress(1);
     budget_.exceed_memory(
-        fmt::format("the decision diagram, with {} of its {} gates built,", furthest_, gates));
+        fmt::format("the decision diagram, with {} of its {} gates built{},", furthest_, gates_, forecast));
   }
 
   const Circuit& circuit_;
   const Budget& budget_;
-  const std::vector<std::uint32_t>& families_;
+  std::vector<std::uint32_t> families_;
   std::list<Attempt> attempts_;
+  std::size_t gates_ = 0;
   std::size_t furthest_ = 0;
+  bool shows_progress_ = false;
 };
 
 }  // namespace
 
 OrderedDiagram build_diagram(const Circuit& circuit, const Budget& budget,
                              const std::vector<std::uint32_t>& families) {
-  return with_stack([&] { return Search(circuit, budget, families).run(); }, std::size_t{8} << 20U);
+  return *Search(circuit, budget, families).run({});
+}
+
+std::optional<OrderedDiagram> race_for_diagram(const Circuit& circuit, const Budget& budget,
+                                               const std::function<bool(std::size_t)>& has_lost) {
+  return Search(circuit, budget, {}).run(has_lost);
 }
 
 }  // namespace rel::logic

@@ -87,7 +87,45 @@ struct SimulationPlan {
   std::vector<std::uint32_t> crews;  // their sizes
 };
 
-struct Plan : std::variant<ChainPlan, SimulationPlan> {
+// A Boolean function's chances, as a sum over some bits of a product of tables. No entry is negative.
+// The arguments are the chances that each input is true and false. The results are the same two of the
+// function. With `Routine::by`, the first of those is one more argument, and the results are five for each
+// input: those two if it is true, those two if it is false, and its Birnbaum factor.
+struct EliminationPlan {
+  using Bit = std::uint32_t;
+  static constexpr std::uint32_t none = UINT32_MAX;
+  static constexpr std::uint32_t results_for_input = 5;
+
+  // Where three tables meet, `all` is the conjunction of the other two bits. Each table has one of the three.
+  struct Join {
+    Bit all;
+    Bit first;
+    Bit second;
+  };
+  // An input's chances, given entries, or the product of two earlier tables, summed over the bits that it
+  // lacks.
+  struct Table {
+    std::vector<Bit> bits;  // from the lowest bit of an entry's position up
+    std::uint32_t input = none;
+    std::vector<double> entries = {};
+    std::uint32_t left = none;
+    std::uint32_t right = none;
+    std::vector<Join> joins = {};
+  };
+  // To save memory, the work is done once for each setting of some bits.
+  struct Slicing {
+    std::vector<Bit> bits;
+    double bytes = 0;
+    double cost = 0;  // in multiplications, or what takes as long
+  };
+
+  std::vector<Table> tables;  // the last has one bit, the function's value
+  std::uint32_t bits = 0;
+  Slicing forward;
+  std::optional<Slicing> backward;  // none if that pass would not fit
+};
+
+struct Plan : std::variant<ChainPlan, EliminationPlan, SimulationPlan> {
   using variant::variant;
 };
 

@@ -24,6 +24,8 @@ struct Budget {
   std::size_t memory_bytes = std::size_t{4} << 30U;
   std::function<bool()> should_stop;  // may be empty; called from any thread
   bool simplifies = true;  // circuits, and chains by lumping; tests compare the answers with and without
+  bool always_eliminates = false;                           // in place of diagrams, for the same purpose
+  std::function<void(double fraction)> progress = nullptr;  // called from one thread at a time
 
   void check_interrupt() const {
     if (should_stop && should_stop()) throw Interrupted();

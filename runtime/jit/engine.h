@@ -39,10 +39,11 @@ class Engine {
   const Budget budget;
   const Tuning tuning;
   Timings timings;
-  std::function<void(double fraction)> progress;  // may be empty; called from one thread at a time
+
   Ranks ranks;
   Lockstep lockstep{ranks};
-  std::atomic<unsigned> batches{0};  // that are under way
+  std::atomic<unsigned> batches{0};         // that are under way
+  std::atomic<std::size_t> table_bytes{0};  // that the eliminations under way have claimed
 
  private:
   std::mutex mutex_;

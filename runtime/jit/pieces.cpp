@@ -17,7 +17,7 @@ class Meter {
       : engine_(engine),
         rows_(rows),
         counts_(counts),
-        reports_(counts && engine.batches++ == 0 && engine.progress) {}
+        reports_(counts && engine.batches++ == 0 && engine.budget.progress) {}
   Meter(const Meter&) = delete;
   Meter& operator=(const Meter&) = delete;
   ~Meter() {
@@ -28,7 +28,7 @@ class Meter {
     if (!reports_) return;
     const std::scoped_lock lock(mutex_);
     done_ += points;
-    engine_.progress(static_cast<double>(rows_.first + done_) / static_cast<double>(rows_.total));
+    engine_.budget.progress(static_cast<double>(rows_.first + done_) / static_cast<double>(rows_.total));
   }
 
  private:

@@ -82,14 +82,16 @@ void Workers::share(std::size_t tasks, const Work& work) const {
     share_plainly(0, tasks, arena_->threads, work);
     return;
   }
-  arena_->tasks.execute([&] {
+  const auto in_parallel = [&] {
     tbb::parallel_for(tbb::blocked_range<std::size_t>(0, tasks),
                       [&](const tbb::blocked_range<std::size_t>& range) {
                         // A new thread inherits the mode, but TBB's also work for the host.
                         const StandardArithmetic arithmetic;
                         work(range.begin(), range.end());
                       });
-  });
+  };
+  // While it waits, the caller must not take up outer work, which may wait for the memory that it holds.
+  arena_->tasks.execute([&] { tbb::this_task_arena::isolate(in_parallel); });
 }
 
 }  // namespace rel::jit

@@ -46,9 +46,9 @@ syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Res
 jit::Resources make_resources(const Options& options) {
   auto engine = std::make_shared<jit::Engine>(
       Budget{options.memory_bytes != 0 ? options.memory_bytes : memory_allowed() / 2, options.should_stop,
-             options.simplifies},
+             options.simplifies, options.always_eliminates, options.progress},
       options.tuning);
-  engine->progress = options.progress;
+
   engine->ranks = options.ranks;
   engine->lockstep.note(REL_VERSION);
   return {std::move(engine), std::make_shared<jit::Workers>(options.threads)};

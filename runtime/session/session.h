@@ -23,6 +23,7 @@ struct Options {
   jit::Ranks ranks;
   jit::Tuning tuning;
   bool simplifies = true;
+  bool always_eliminates = false;
 };
 
 // Evaluates points in the host's units. It does not need the session that made it.
