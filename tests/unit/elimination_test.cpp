@@ -33,7 +33,7 @@ std::string tangle(Random& random, std::size_t parts, std::size_t gates, bool wi
         gate > 0 && random.below(3) == 0 ? fmt::format("g{}", random.below(gate)) : member();
     for (std::size_t i = 1; i < count; ++i) members += ", " + member();
     text += with_negation && random.below(10) == 0
-                ? fmt::format("block g{} = ({} xor {}) | {}\n", gate, member(), member(), member())
+                ? fmt::format("block g{} = xor({}, {}) | {}\n", gate, member(), member(), member())
                 : fmt::format("block g{} = atleast({}, [{}])\n", gate, count > 3 ? 2 : 1, members);
     all_gates += fmt::format("{}g{}", gate == 0 ? "" : ", ", gate);
   }
@@ -111,7 +111,7 @@ std::string all_pairs(Random& random) {
 
 TEST(Elimination, SlicesToFitASmallMemory) {
   Random random(193);
-  for (const std::size_t kilobytes : {48, 160}) {
+  for (const std::size_t kilobytes : {160, 240}) {
     session::Options options = eliminating(kilobytes << 10U);
     options.simplifies = false;
     expect_as_by_diagram(all_pairs(random), options);

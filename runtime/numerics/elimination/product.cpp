@@ -247,7 +247,7 @@ class TableProduct {
     for (const Offsets& term : scratch.terms) {
       for (const Offsets& column : columns_) *next++ = y_[term.y + column.y];
     }
-    const bool is_contiguous = rows_[strip_width - 1].x == strip_width - 1;
+    const bool is_contiguous = rows_[1].x == 1 && rows_[2].x == 2 && rows_[4].x == 4 && rows_[8].x == 8;
     for (std::size_t row = 0; row < rows_.size(); row += strip_width) {
       next = scratch.x.data();
       for (const Offsets& term : scratch.terms) {

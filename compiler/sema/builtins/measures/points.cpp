@@ -29,7 +29,9 @@ Number within(const Invocation& call, const Mission& mission, const Number& poin
 NodeId measure(const Invocation& call, model::Measure kind, const Law& law,
                std::initializer_list<Term> arguments) {
   const NodeId node = measure(call.context, kind, law, arguments);
-  if (call.context.graph.has(law.node, model::has_process) && call.span.text().ends_with(')'))
+  const bool may_need_simulation = call.context.graph.has(law.node, model::has_process) ||
+                                   call.context.graph[law.node].op == model::Op::life;
+  if (may_need_simulation && call.span.text().ends_with(')'))
     call.context.graph.label(node, one_line(call.span));
   return node;
 }
