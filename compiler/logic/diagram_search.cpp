@@ -82,7 +82,9 @@ class Search {
       }
       if (work < head_start || attempts_.empty()) continue;
       if (has_lost && has_lost(work)) return {};
-      if (!has_diagram && !std::exchange(has_forecast, true)) stop_if_hopeless();
+      const bool is_large =
+          attempts_.front().builder().size() > budget_.memory_bytes / BddBuilder::bytes_per_node / 16;
+      if (is_large && !has_diagram && !std::exchange(has_forecast, true)) stop_if_hopeless();
     }
     give_up();
   }
@@ -147,7 +149,7 @@ class Search {
     constexpr std::size_t parts = 20;
     constexpr std::size_t span = 4;  // over which the growth is measured
     std::vector<double> sizes;
-    std::size_t kept = parts / 4;
+    std::size_t kept = 1;
     for (; kept < parts; ++kept) {
       const Circuit part = thinned(circuit_, static_cast<double>(kept) / parts);
       try {
@@ -162,8 +164,7 @@ class Search {
     const double growth = sizes.back() / sizes[sizes.size() - 1 - span];
     const double bytes = BddBuilder::bytes_per_node * sizes.back() *
                          std::pow(growth, static_cast<double>(parts + 1 - kept) / span);
-    if (bytes > 8 * static_cast<double>(budget_.memory_bytes))
-      give_up(fmt::format(" and an estimated {:.3g} GB to come", bytes / 1e9));
+    if (bytes > 8 * static_cast<double>(budget_.memory_bytes)) give_up(" and judging by its growth");
   }
 
   void note_gate(const Attempt& attempt) {

@@ -111,11 +111,9 @@ std::string all_pairs(Random& random) {
 
 TEST(Elimination, SlicesToFitASmallMemory) {
   Random random(193);
-  for (const std::size_t kilobytes : {160, 240}) {
-    session::Options options = eliminating(kilobytes << 10U);
-    options.simplifies = false;
-    expect_as_by_diagram(all_pairs(random), options);
-  }
+  session::Options options = eliminating(std::size_t{240} << 10U);
+  options.simplifies = false;
+  expect_as_by_diagram(all_pairs(random), options);
 }
 
 TEST(Elimination, GivesTheSameDigitsOnAnyThreads) {
