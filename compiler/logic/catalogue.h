@@ -15,8 +15,14 @@ class Catalogue {
   [[nodiscard]] Structures& structures() const { return structures_; }
 
   const Decomposition& decomposition(model::StructureId structure) {
-    if (!decompositions_.contains(structure))
-      decompositions_.emplace(structure, decompose(structures_, structure, budget_));
+    if (too_large_.contains(structure)) throw NoExactMethod(too_large_.at(structure));
+    try {
+      if (!decompositions_.contains(structure))
+        decompositions_.emplace(structure, decompose(structures_, structure, budget_));
+    } catch (const NoExactMethod& reason) {
+      too_large_.emplace(structure, reason);
+      throw;
+    }
     return decompositions_.at(structure);
   }
 
@@ -29,6 +35,7 @@ class Catalogue {
   Structures& structures_;
   const Budget& budget_;
   std::map<model::StructureId, Decomposition> decompositions_;
+  std::map<model::StructureId, NoExactMethod> too_large_;
   std::map<std::vector<Demand>, PhasedDiagram> phased_;
 };
 

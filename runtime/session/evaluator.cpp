@@ -110,8 +110,13 @@ model::Traits Evaluator::methods(NodeId formula) {
 
 bool Evaluator::is_coherent(model::StructureId structure) {
   const Stopwatch watch(kernels_.engine->timings, Stage::lower);
-  if (!coherence_.contains(structure))
-    coherence_.emplace(structure, logic::is_coherent(lowering_->catalogue().decomposition(structure)));
+  try {
+    if (!coherence_.contains(structure))
+      coherence_.emplace(structure, logic::is_coherent(lowering_->catalogue().decomposition(structure)));
+  } catch (const logic::NoExactMethod&) {
+    // It has a negation, and its state can still be simulated.
+    return false;
+  }
   return coherence_.at(structure);
 }
 

@@ -32,7 +32,8 @@ class Presenter {
     if (const auto* number = value.as<Number>()) {
       describe(*number, Datum::Kind::number, datum);
       request(*number, datum, singles_);
-      if (number->error) singles_.add(*number->error, {&datum, Part::error});
+      if (const std::optional<model::NodeId> error = error_of(*number))
+        singles_.add(*error, {&datum, Part::error});
     } else if (const auto* series = value.as<sema::Series>()) {
       describe(series->element, Datum::Kind::numbers, datum);
       request(series->element, datum, lists_[series->size]);
@@ -91,6 +92,14 @@ class Presenter {
 
  private:
   enum class Part : std::uint8_t { number, complement, error };
+
+  // An elimination refuses a chance whose error could be larger than this.
+  std::optional<model::NodeId> error_of(const Number& number) {
+    if (number.error || !number.complement ||
+        (evaluator_.methods(number.node) & model::uses_elimination) == 0)
+      return number.error;
+    return (1e-9 * context_.term(number)).in(context_.graph);
+  }
   struct Place {
     Datum* datum;
     Part part;

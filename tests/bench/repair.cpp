@@ -17,6 +17,26 @@ void ninety_of_a_hundred(benchmark::State& state) {
 }
 BENCHMARK(ninety_of_a_hundred)->Apply(in_turns);
 
+// A sensor, solver and valve loop at 1,000 test intervals. The baseline takes two.
+void test_intervals(benchmark::State& state, const char* measure, const char* staggered) {
+  const auto sweep = [&](int count) {
+    return fmt::format("max((sweep p = {} over T in linspace(0.25 yr, 5 yr, {})).p)", measure, count);
+  };
+  race_queries(
+      state,
+      fmt::format(
+          "import iec61508\nparam T = 1 yr\n"
+          "component sensors : iec61508.Group(2, 3, 800 FIT, T, 8 h, diagnosed = 0.6, beta = 0.05)\n"
+          "component solver : iec61508.Group(1, 1, 500 FIT, T, 8 h, diagnosed = 0.99)\n"
+          "component valves : iec61508.Group(1, 2, 1500 FIT, [T / 4, T], 24 h, test_coverage = [0.6, 1], "
+          "beta = 0.1, staggered = {})\nsystem s = sensors & solver & valves",
+          staggered),
+      sweep(1000), sweep(2));
+}
+BENCHMARK_CAPTURE(test_intervals, long_run, "unavailability(s)", "false")->Apply(in_turns);
+BENCHMARK_CAPTURE(test_intervals, staggered, "unavailability(s)", "true")->Apply(in_turns);
+BENCHMARK_CAPTURE(test_intervals, twenty_years, "mean_unavailability(s, 20 yr)", "false")->Apply(in_turns);
+
 // The baseline only loads the model.
 void steady_state(benchmark::State& state, const std::string& model) {
   race_queries(state, model, "unavailability(s)", "1");

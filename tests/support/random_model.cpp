@@ -123,7 +123,10 @@ class Generator {
       return law + one_of({", mttr = {down} * 1 h", ", mttr = {down} * 1 h, crew = shop",
                            ", mttr = 20 h, crew = shop", ""});
     return law + one_of({", test_interval = {interval} * 1 h",
-                         ", test_interval = {interval} * 1 h, mttr = {down} * 1 h", ", mttr = {down} * 1 h"});
+                         ", test_interval = {interval} * 1 h, mttr = {down} * 1 h", ", mttr = {down} * 1 h",
+                         ", test_interval = {interval} * 1 h, mttr = {down} * 1 h, diagnosed = {dormant}",
+                         ", test_interval = [1, 3] * {interval} * 1 h, test_coverage = [{early}, 1], "
+                         "test_offset = {start} * 1 h"});
   }
 
   // Two components with a common cause, declared together or apart.
@@ -188,7 +191,9 @@ class Generator {
 
   [[nodiscard]] std::vector<std::string> questions() const {
     std::vector<std::string> all{"importance(s, 333 h)[\"c2\"].birnbaum", "unavailability(s, 333 h)",
-                                 "mean_unavailability(s, 333 h)"};
+                                 "mean_unavailability(s, 333 h)", "frequency(s, 333 h)",
+                                 "failures(s, 333 h)"};
+    if (theme_ == Theme::tested) all.insert(all.end(), {"F(s, 333 h)", "quantile(s, 30 %)"});
     if (theme_ != Theme::tested)
       all.insert(all.end(),
                  {"R(s, 333 h)", "F(s, 333 h)", "F(s, 0.01 h, age = 333 h)", "R(s, 100 h, age = 333 h)",

@@ -19,9 +19,10 @@ struct KnownRefusal {
 };
 
 constexpr auto known_refusals = std::to_array<KnownRefusal>({
+    {"by one test interval alone", "safety-functions.md", "one interval alone"},
     {"cannot be computed exactly", "sensitivity.md", "has an exact method only"},
     {"followed phase by phase", "missions.md", "100,000 phases"},
-    {"the times of the tests", "repair.md", "no derivative by a test interval"},
+
     {"lies on a step of F", "sensitivity.md", "quantile that falls on a jump"},
     {"a peak has no derivative", "sensitivity.md", "`peak_hazard` has no derivative"},
     {"second derivative through a Markov chain", "repair.md", "Second derivatives"},

@@ -1,6 +1,7 @@
 #include "compiler/kernel/repair/item_formula.h"
 
 #include <array>
+#include <cmath>
 
 #include "compiler/kernel/repair/chain_formula.h"
 #include "compiler/model/process.h"
@@ -32,20 +33,10 @@ class Tested {
   [[nodiscard]] Term failure_rate() const { return failing_; }
 
   [[nodiscard]] Survival at(Term t, bool is_settled) const {
-    const std::vector<std::size_t> positions = test_positions(algebra_.graph, law_);
-    if (is_instant_) {
-      Term untested = model::infinity;
-      for (const std::size_t position : positions) {
-        const auto [tests, since] = last_test(position, t);
-        const Term own = is_settled ? since : if_less(tests, 1, t, since);
-        untested = untested.is(model::infinity) ? own : at_most(untested, own);
-      }
-      return from_cumulative_hazard(times(failing_, untested));
-    }
-    if (positions.size() == 1) return with_one_test(t, is_settled);
-    Automata automata(algebra_);
-    return ChainFormula(automata, automata.of({{law_}}), ChainFormula::Question::at_time)
-        .survival({is_settled ? 0x1p48 : 0, 0, t});
+    if (is_instant_) return from_cumulative_hazard(times(failing_, untested_for(t, is_settled)));
+    if (has_long_test(algebra_.graph, law_)) return with_long_test(t, is_settled);
+    return test_positions(algebra_.graph, law_).size() == 1 ? with_one_test(t, is_settled)
+                                                            : with_several_tests(t, is_settled);
   }
 
  private:
@@ -64,8 +55,78 @@ class Tested {
     return {tests, derived(at_least(elapsed, 0), elapsed)};
   }
 
-  // Whole intervals are taken by squaring their matrix.
+  [[nodiscard]] Term untested_for(Term t, bool is_settled) const {
+    std::vector<Term> spans;
+    for (const std::size_t position : test_positions(algebra_.graph, law_)) {
+      const auto [tests, since] = last_test(position, t);
+      spans.push_back(is_settled ? since : if_less(tests, 1, t, since));
+    }
+    return fold_pairwise(spans, model::at_most);
+  }
+
+  // The chance that a test starts a repair is a + b r, where r is that of the test before. At equal
+  // intervals, that is a geometric series.
   [[nodiscard]] Survival with_one_test(Term t, bool is_settled) const {
+    const auto [tests, since] = last_test(index_of(Repaired::interval), t);
+    const Survival life = from_cumulative_hazard(failing_ * setting(Repaired::interval));
+    const Term restored = from_repair(setting(Repaired::interval))[0];
+    const Term rest = life.failed + restored;  // 1 - b
+    States found{if_equal(rest, 0, 1, restored / rest), 0, if_equal(rest, 0, 0, life.failed / rest)};
+    if (!is_settled) {
+      const Term b = life.works - restored;
+      const Term steps = at_least(tests - 1, 0);
+      const Term decay = if_less(rest, 0.5, -Term::make(model::Op::log1p, {-at_most(rest, 0.5)}),
+                                 -logarithm(at_least(magnitude(b), 1e-300)));
+      const Survival size = from_cumulative_hazard(times(steps, decay));
+      const Term is_negative = if_less(b, 0, steps - 2 * round_down(0.5 * steps), 0);
+      const Term power = if_equal(is_negative, 1, -size.works, size.works);
+      const Term gained = if_equal(is_negative, 1, 1 + size.works, size.failed);
+      const Survival first = from_cumulative_hazard(failing_ * setting(Repaired::first_test));
+      found = {fused(found[0], gained, power * first.works), 0,
+               fused(found[2], gained, power * first.failed)};
+    }
+    const States states = run(found, since);
+    return after_first_test({states[0], states[1] + states[2]}, is_settled ? 1 : tests, t);
+  }
+
+  [[nodiscard]] Survival after_first_test(const Survival& later, Term tests, Term t) const {
+    if (tests.is(1)) return later;
+    const Survival untested = from_cumulative_hazard(times(failing_, t));
+    return {if_less(tests, 1, untested.works, later.works), if_less(tests, 1, untested.failed, later.failed)};
+  }
+
+  // If repairs are short, b is tiny, and the last few tests settle the matter. Where they do not, a chain
+  // follows all tests.
+  [[nodiscard]] Survival with_several_tests(Term t, bool is_settled) const {
+    constexpr int looked_at = 5;
+    const Term since = untested_for(t, is_settled);
+    const Term margin =
+        0x1p-42 *
+        Term(algebra_.graph, unmarked(algebra_.graph, (t + setting(Repaired::interval)).in(algebra_.graph)));
+    Term test = t - since;
+    Term found = 0;
+    Term weight = 1;
+    for (int count = 0; count < looked_at; ++count) {
+      if (!is_settled) weight = if_less(margin, test, weight, 0);
+      const Term gap =
+          untested_for(is_settled ? test - margin : at_least(test - margin, 0), is_settled) + margin;
+      const Survival life = from_cumulative_hazard(failing_ * gap);
+      found = fused(weight, life.failed, found);
+      weight = weight * (life.works - from_repair(gap)[0]);
+      test = test - gap;
+    }
+    const States states = run({1 - found, 0, found}, since);
+    const Term is_known = if_less_equal(magnitude(weight), 1e-15 * found, 1, 0);
+    Automata automata(algebra_);
+    const Survival followed =
+        ChainFormula(automata, automata.of({{law_}}), ChainFormula::Question::at_time)
+            .survival({is_settled ? 0x1p48 : 0, 0, if_equal(is_known, 1, std::nan(""), t)});
+    return {if_equal(is_known, 1, states[0], followed.works),
+            if_equal(is_known, 1, states[1] + states[2], followed.failed)};
+  }
+
+  // Whole intervals are taken by squaring their matrix.
+  [[nodiscard]] Survival with_long_test(Term t, bool is_settled) const {
     const Term interval = setting(Repaired::interval);
     const Term first = setting(Repaired::first_test);
     const Term duration = setting(Repaired::test_duration);
@@ -91,9 +152,7 @@ class Tested {
     states = cycle(states, since);
     const Survival later{if_equal(is_in_service, 1, states[0], restored),
                          if_equal(is_in_service, 1, states[1] + states[2], 1 - restored)};
-    if (is_settled) return later;
-    const Survival untested = from_cumulative_hazard(times(failing_, t));
-    return {if_less(tests, 1, untested.works, later.works), if_less(tests, 1, untested.failed, later.failed)};
+    return after_first_test(later, is_settled ? 1 : tests, t);
   }
 
   [[nodiscard]] Term setting(Repaired which) const { return algebra_.operand(law_, which); }

@@ -137,9 +137,10 @@ const CauseShares& shares_of(DeclareContext& context, const CauseGroup& group) {
   hazards.reserve(shares.designs.size());
   for (const auto& [member, design] : shares.designs) hazards.push_back(hazard_of(context, shares, design));
   if (!hazards.empty()) {
-    shares.least = model::fold_pairwise(hazards, [](const CauseShares::Hazard& a, const CauseShares::Hazard& b) {
-      return CauseShares::Hazard{smaller(a.hidden, b.hidden), smaller(a.diagnosed, b.diagnosed)};
-    });
+    shares.least =
+        model::fold_pairwise(hazards, [](const CauseShares::Hazard& a, const CauseShares::Hazard& b) {
+          return CauseShares::Hazard{smaller(a.hidden, b.hidden), smaller(a.diagnosed, b.diagnosed)};
+        });
   }
   return *(context.designs().causes[&group] = std::make_shared<const CauseShares>(std::move(shares)));
 }

@@ -108,7 +108,7 @@ void TestedChain<Scalar>::enter(double cycle) {
   if (std::real(going_) < 1e-280) going_ = 0;
   for (Scalar& share : going) share = std::real(going_) == 0 ? 0 : share / going_;
   const bool is_same =
-      std::min(cycle_, cycle) >= irregular_ && are_close(going.data(), after_[0].data(), going.size(), 1e-13);
+      std::min(cycle_, cycle) >= irregular_ && are_close(going.data(), after_[0].data(), going.size(), 1e-11);
   cycle_ = cycle;
   if (is_same) return;
   after_ = {std::move(going)};

@@ -85,17 +85,30 @@ void Powers<Scalar>::apply(std::vector<Scalar>& chances, double count) {
 
 template <class Scalar>
 void Propagator<Scalar>::by_steps(std::vector<Scalar>& chances, Scalar time) {
-  // Every state is reached within as many steps as there are states. If the mean is below 0.5, 20 further
-  // steps
-  // change its chance by less than 1e-24 of itself.
-  const StepCounts<Scalar> counts(time * steps_.pace,
-                                  std::real(time) * steps_.pace < 0.5 ? chances.size() + 20 : SIZE_MAX);
+  const Scalar mean = time * steps_.pace;
   std::vector<Scalar> now = std::exchange(chances, std::vector<Scalar>(chances.size()));
+  // Returns whether that was a noticeable part of any state's chance. Once it is not, no later step's is.
+  const auto add = [&](Scalar weight) {
+    bool matters = false;
+    for (std::size_t state = 0; state < now.size(); ++state) {
+      chances[state] += weight * now[state];
+      matters |= size_of(weight * now[state]) > 1e-19 * size_of(chances[state]);
+    }
+    return matters;
+  };
+  if (std::real(mean) < 100) {
+    Scalar weight = std::exp(-mean);
+    for (double step = 1; add(weight) || step <= std::real(mean) + 2; ++step) {
+      steps_.step(now);
+      weight *= mean / step;
+    }
+    return;
+  }
+  const StepCounts<Scalar> counts(mean);
   for (std::size_t step = 0; step < counts.first + counts.chances.size(); ++step) {
     if (step % 256 == 255) budget_->check_interrupt();
     if (step > 0) steps_.step(now);
-    for (std::size_t state = 0; step >= counts.first && state < now.size(); ++state)
-      chances[state] += counts.chances[step - counts.first] * now[state];
+    if (step >= counts.first) add(counts.chances[step - counts.first]);
   }
 }
 
@@ -105,8 +118,9 @@ void Propagator<Scalar>::by_steps(std::vector<Scalar>& chances, Scalar time) {
 template <class Scalar>
 void Propagator<Scalar>::advance(std::vector<Scalar>& chances, Scalar time) {
   const auto states = static_cast<double>(chances.size());
-  const double affordable =
-      chances.size() > most_dense_states ? 1e10 / steps_.cost_of_step() : 64 + 2 * states;
+  const double affordable = chances.size() > most_dense_states ? 1e10 / steps_.cost_of_step()
+                            : powers_                          ? 1 + states / 16
+                                                               : 64 + 2 * states;
   if (std::real(time) * steps_.pace <= affordable) {
     by_steps(chances, time);
     return;

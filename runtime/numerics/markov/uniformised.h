@@ -11,14 +11,13 @@ namespace rel::numerics {
 // The Poisson chances of each number of steps, as far as they do not underflow.
 template <class Scalar>
 struct StepCounts {
-  explicit StepCounts(Scalar mean, std::size_t most_steps = SIZE_MAX)
-      : first(static_cast<std::size_t>(std::real(mean))), chances{1} {
+  explicit StepCounts(Scalar mean) : first(static_cast<std::size_t>(std::real(mean))), chances{1} {
     constexpr double smallest = 1e-300;
     const std::size_t mode = first;
     for (; first > 0 && size_of(chances.back()) > smallest; --first)
       chances.push_back(chances.back() * static_cast<double>(first) / mean);
     std::ranges::reverse(chances);
-    for (std::size_t next = mode + 1; next <= most_steps && size_of(chances.back()) > smallest; ++next)
+    for (std::size_t next = mode + 1; size_of(chances.back()) > smallest; ++next)
       chances.push_back(chances.back() * mean / static_cast<double>(next));
     const Scalar scale = 1.0 / std::accumulate(chances.begin(), chances.end(), Scalar(0));
     for (Scalar& chance : chances) chance *= scale;

@@ -21,7 +21,7 @@ NodeId measure_behind(const Invocation& call, const Number& number) {
   if (graph[node].op != model::Op::measure || traits(kind).estimate == model::MeasureTraits::Estimate::none) {
     fail(call[0].span,
          "simulate needs one measure: R, F, mttf, quantile, availability, unavailability, "
-         "mean_unavailability, downtime, frequency, mut or mdt",
+         "mean_unavailability, downtime, frequency, failures, mut or mdt",
          "do any arithmetic on the result: 2 * simulate(F(s, t)).estimate");
   }
   return node;
