@@ -229,6 +229,9 @@ class Pass {
   void through_plan(NodeId id, std::uint32_t position, Term adjoint) {
     using model::ChainPlan;
     model::Routine routine = graph_.routine(id);
+    if (routine.method == Method::bounds)
+      syntax::fail({}, "a value that comes from bounds on a large Markov chain has no derivative",
+                   "compare two values with `with`");
     if (routine.method != Method::chain)
       syntax::fail({}, "an estimate by simulation has no derivative", "compare two values with `with`");
     if (routine.by) syntax::fail({}, "a second derivative through a Markov chain is not available");

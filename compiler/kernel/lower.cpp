@@ -1,6 +1,7 @@
 #include "compiler/kernel/lower.h"
 
 #include "compiler/kernel/algebra.h"
+#include "compiler/kernel/bounds.h"
 #include "compiler/kernel/differentiate.h"
 #include "compiler/model/no_probability.h"
 #include "compiler/support/stack.h"
@@ -48,10 +49,15 @@ std::vector<Term> Lowering::measure(NodeId id) {
     return formula_of(id);
   } catch (const NeedsSimulation& need) {
     const std::string call = graph_.label(id);
+    const std::string message =
+        (call.empty() ? "this" : call) + " cannot be computed exactly: " + need.reason;
+    if (need.is_limit) {
+      if (auto results = from_close_bounds(*this, id, message)) return std::move(*results);
+    }
     throw syntax::Failure(
         {need.is_limit ? syntax::Severity::limit : syntax::Severity::error,
          {},
-         (call.empty() ? "this" : call) + " cannot be computed exactly: " + need.reason,
+         message,
          call.empty() ? "simulate(...) estimates R, F, mttf, quantile and the measures of availability"
                       : "estimate it with simulate(" + call + ", runs = 100000, seed = 1)"});
   }

@@ -30,6 +30,7 @@ class Lowering {
   model::NodeId lower_anew(model::NodeId formula);
   std::vector<model::Term> measure(model::NodeId id);
   std::vector<model::Term> formula_of(model::NodeId id);
+  std::vector<model::Term> bounds(model::NodeId id);
   std::vector<model::Term> gradient(model::NodeId id);
 
   model::Graph& graph_;

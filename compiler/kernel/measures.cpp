@@ -197,6 +197,7 @@ class Lowering::LawMeasures {
 std::vector<Term> Lowering::formula_of(NodeId id) {
   Nodes operands = graph_.copy_operands(id);
   const auto kind = make_id<Measure>(graph_[id].detail);
+  if (kind == Measure::bounds) return bounds(id);
   const NodeId asked = kind == Measure::simulation ? operands[0] : id;
   if (asked != id) {
     operands[0] = graph_.operand(asked, 0);
@@ -213,6 +214,7 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
   const auto at_time = [&](Term value) { return provided(x[0], value); };
   switch (kind) {
     case Measure::simulation: return subject.simulated(make_id<Measure>(graph_[asked].detail), x);
+    case Measure::bounds: break;
     case Measure::reliability: return {at_time(subject.reliability(x[0]))};
     case Measure::unreliability: return {at_time(subject.unreliability(x[0]))};
     case Measure::reliability_at_age: return {provided(x[0] + x[1], subject.at_age(x[0], x[1], x[2]).works)};

@@ -37,6 +37,7 @@ enum Trait : Traits {
   uses_renewal = 1U << 8U,
   uses_first_order = 1U << 9U,
   has_process = 1U << 10U,  // a law that is more than one time to failure
+  uses_bounds = 1U << 11U,
 };
 
 // How a result names the approximations in it.
@@ -45,6 +46,7 @@ constexpr auto method_names =
                                                        {uses_likelihood, "maximum likelihood"},
                                                        {uses_renewal, "weakest-link model, tabulated"},
                                                        {uses_chain, "Markov chain"},
+                                                       {uses_bounds, "truncated Markov chain"},
                                                        {uses_simulation, "simulation"},
                                                        {uses_quadrature, "quadrature"},
                                                        {uses_root_finding, "root finding"},
@@ -80,6 +82,7 @@ enum class Method : std::uint8_t {
   peak,  // the point at which the first body is largest. The second is R, and the arguments as for mean_life
   // These follow a plan (plan.h), and each of their bodies is a function of its own.
   chain,
+  bounds,
   simulation,
 };
 
@@ -114,6 +117,7 @@ inline constexpr auto method_table = [] {
       {Method::solve, "solve", search, false},
       {Method::peak, "peak", search, false},
       {Method::chain, "chain", planned, false},
+      {Method::bounds, "bounds", planned, false},
       {Method::simulation, "simulation", planned, false},
   });
 }();

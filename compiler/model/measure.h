@@ -32,9 +32,16 @@ enum class Measure : std::uint8_t {
   frequency,            // 0, period
   mean_up_time,         // the same
   mean_down_time,
+  // Its operands are another measure and the tolerance. Four results: estimate, low, high, and a
+  // BoundsOutcome.
+  bounds,
   // Its operands are another measure, the runs and the seed. SimulationPlan lists the results.
   simulation,  // stays the last, so that the table below can be checked
 };
+
+enum class BoundsOutcome : std::uint8_t { exact, within_tolerance, too_wide };
+// Bounds this close, as high / low - 1, count as the value itself.
+constexpr double finest_tolerance = 1e-9;
 
 struct MeasureTraits {
   enum class Concern : std::uint8_t { first_failure, state, long_run };
@@ -69,6 +76,7 @@ inline constexpr auto measure_traits = [] {
       {Measure::frequency, long_run, rate},
       {Measure::mean_up_time, long_run, time},
       {Measure::mean_down_time, long_run, time},
+      {Measure::bounds, first_failure, none},
       {Measure::simulation, first_failure, none},
   });
 }();

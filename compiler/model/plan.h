@@ -87,7 +87,29 @@ struct SimulationPlan {
   std::vector<std::uint32_t> crews;  // their sizes
 };
 
-struct Plan : std::variant<ChainPlan, SimulationPlan> {
+// Bounds on a measure of parts that fail and are repaired at constant rates.
+struct BoundsPlan {
+  static constexpr Argument time = 0;  // infinite for the long run
+  static constexpr Argument tolerance = 1;
+  static constexpr Argument first_rate = 2;  // for each part, that of failure and that of repair
+  // The estimate, low and high; then for a chance, 1 less each of these.
+  static constexpr std::uint32_t results = 6;
+
+  struct Part {
+    std::optional<std::uint32_t> gate;  // none if it only competes for its crew
+    std::uint32_t crew = 0;             // its number, or 0 if it never waits
+    std::uint32_t crew_size = 0;
+  };
+
+  Measure measure = Measure::mean_life;  // or R, F, availability or unavailability
+  bool is_brief = false;                 // it gives up early
+  bool is_coherent = true;
+  CountingGates counting;
+  std::uint32_t root = 0;
+  std::vector<Part> parts;
+};
+
+struct Plan : std::variant<ChainPlan, BoundsPlan, SimulationPlan> {
   using variant::variant;
 };
 

@@ -24,6 +24,7 @@ void add_composed_laws(std::vector<Builtin>& table);
 void add_fmea(std::vector<Builtin>& table);
 void add_availability(std::vector<Builtin>& table);
 void add_simulate(std::vector<Builtin>& table);
+void add_bounds(std::vector<Builtin>& table);
 void add_connections(std::vector<Builtin>& table);
 void add_life_tests(std::vector<Builtin>& table);
 void add_fit(std::vector<Builtin>& table);
@@ -41,7 +42,7 @@ const std::vector<Builtin>& all_functions() {
           add_cause_models, add_solve,          add_uncertainty,     add_composed_laws,  add_fmea,
           add_availability, add_simulate,       add_connections,     add_life_tests,     add_fit,
           add_strength,     add_pictures,       add_table_functions, add_text_functions, add_tree_functions,
-          add_sequences})
+          add_sequences,    add_bounds})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

@@ -59,6 +59,7 @@ std::unique_ptr<jit::Solver> jit::make_solver(const model::Routine& routine, std
     case model::Method::solve: return analysis::make_solve(bodies[0]);
     case model::Method::peak: return analysis::make_peak(bodies[0]);
     case model::Method::chain: return analysis::make_chain(routine, resources);
+    case model::Method::bounds: return analysis::make_bounds(routine, resources);
     case model::Method::simulation: return analysis::make_simulation(routine, bodies, resources);
   }
   __builtin_unreachable();

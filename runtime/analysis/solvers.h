@@ -36,6 +36,7 @@ std::unique_ptr<jit::Solver> make_integral(const model::Routine& routine, const 
 std::unique_ptr<jit::Solver> make_table(const model::Routine& routine, const jit::Kernel& body);
 // compiler/model/plan.h has the arguments of these.
 std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Resources& resources);
+std::unique_ptr<jit::Solver> make_bounds(const model::Routine& routine, const jit::Resources& resources);
 std::unique_ptr<jit::Solver> make_simulation(const model::Routine& routine,
                                              std::span<const jit::Kernel> bodies,
                                              const jit::Resources& resources);

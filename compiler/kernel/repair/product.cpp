@@ -1,8 +1,10 @@
 #include "compiler/kernel/repair/product.h"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
+#include "compiler/kernel/repair/state_count.h"
 #include "compiler/kernel/repair/state_space.h"
 #include "compiler/logic/structure_state.h"
 #include "compiler/model/counting_gates.h"
@@ -61,7 +63,11 @@ class Product {
     // The phases that each class fails. Those of `up` and `down` come first.
     std::vector<std::vector<bool>> patterns{std::vector(roots.size(), false),
                                             std::vector(roots.size(), true)};
-    Automaton automaton = run(stops, [&](const Tally& failed) {
+    const auto goes_on = [&](std::size_t kind, std::uint32_t member, std::int32_t change) {
+      if (!kinds_[kind].members.empty()) state.update(switches.at(kinds_[kind].members[member]), change);
+      return std::ranges::any_of(roots, [&](std::uint32_t root) { return state.works(root); });
+    };
+    Automaton automaton = run(stops ? TurnMember(goes_on) : nullptr, [&](const Tally& failed) {
       const auto turn_all = [&](std::int32_t change) {
         for (const auto& [kind, sort, count] : failed.entries) {
           for (std::size_t i = 0; i < count; ++i) state.update(switches.at(kinds_[kind].members[i]), change);
@@ -89,7 +95,7 @@ class Product {
     for (const auto& [id, laws] : items_.laws) add_member(structures_.component(id));
     CrewChain found;
     std::map<Tally, std::uint32_t> classes;
-    found.automaton = run(false, [&](const Tally& failed) {
+    found.automaton = run(nullptr, [&](const Tally& failed) {
       const auto [entry, is_new] = classes.try_emplace(failed, classes.size());
       if (!is_new) return entry->second;
       std::vector<ComponentId>& components = found.failed.emplace_back();
@@ -234,7 +240,30 @@ class Product {
     return failed;
   }
 
-  Automaton run(bool stops, const std::function<std::uint32_t(const Tally& failed)>& classify) {
+  void refuse_early(const TurnMember& goes_on) const {
+    constexpr double worth_counting = 1e4;
+    const auto has_negation = [&](StructureId root) { return structures_[root].has_negation; };
+    if (goes_on && std::ranges::any_of(items_.requirements, has_negation)) return;
+    std::vector<Population> populations;
+    double most_states = 1;
+    double queued = 0;
+    for (const Kind& kind : kinds_) {
+      const Chain& chain = kind.automaton.chain;
+      if (chain.classes[0] != Chain::up || std::ranges::count(chain.starts, 0U) == 0) return;
+      populations.push_back({&chain, kind.count, kind.workshop, kind.crew_size});
+      most_states *= std::pow(static_cast<double>(chain.classes.size()), kind.count) *
+                     (kind.workshop != 0 ? ++queued : 1);
+    }
+    const TurnMember always = [](std::size_t, std::uint32_t, std::int32_t) { return true; };
+    if (most_states > worth_counting &&
+        is_surely_too_large(populations, goes_on ? goes_on : always, graph_.budget()))
+      refuse_state_space();
+  }
+
+  // With `goes_on`, the chain stops at the first failure.
+  Automaton run(const TurnMember& goes_on,
+                const std::function<std::uint32_t(const Tally& failed)>& classify) {
+    const bool stops = goes_on != nullptr;
     for (const model::Nodes& laws : items_.outsiders) add_item(laws, {});
     for (std::uint32_t index = 0; index < kinds_.size(); ++index) {
       Kind& kind = kinds_[index];
@@ -247,6 +276,7 @@ class Product {
         kind.leaving[transition.from].push_back(transition);
       if (kind.automaton.chain.classes[0] == Chain::down) down_at_first_.push_back(index);
     }
+    refuse_early(goes_on);
     Automaton automaton;
     std::vector<Tally> tallies;
     for (const auto& [tally, chance] : starts()) {

@@ -63,6 +63,7 @@ struct EvalContext : ValueContext {
   std::vector<Declared> in_progress;
   std::unordered_set<Declared, DeclaredHash> in_progress_set;
   std::size_t call_depth = 0;
+  model::Nodes swept;  // variables that a sweep would replace by their values, one by one
   // For each instance of an assembly: finds its arguments in the current world.
   std::unordered_map<const Frame*, std::function<Assembly()>> instance_designs;
 };

@@ -153,6 +153,11 @@ class Sweeper {
   std::optional<Row> try_columns() {
     try {
       if (std::ranges::none_of(axes_, &Axis::is_open)) return row_by_row();
+      model::Nodes variables = context_.swept;
+      for (const Axis& axis : axes_) {
+        if (axis.is_open) variables.push_back(axis.variable);
+      }
+      const Setting<model::Nodes> swept(context_.swept, std::move(variables));
       if (std::optional<Row> columns = in_batches()) return columns;
       for (Axis& axis : axes_) axis.is_open = false;
     } catch (const NeedsValue& need) {

@@ -1,14 +1,14 @@
 // simulate(MEASURE, runs, seed)
+#include "compiler/sema/builtins/measures/simulate.h"
+
 #include <fmt/core.h>
 
 #include "compiler/model/guards.h"
 #include "compiler/model/plan.h"
-#include "compiler/sema/builtins/builtin.h"
 #include "compiler/sema/values/checks.h"
 #include "compiler/sema/values/lists.h"
 
 namespace rel::sema {
-namespace {
 
 using model::Measure;
 
@@ -20,12 +20,23 @@ NodeId measure_behind(const Invocation& call, const Number& number) {
   const auto kind = make_id<Measure>(graph[node].detail);
   if (graph[node].op != model::Op::measure || traits(kind).estimate == model::MeasureTraits::Estimate::none) {
     fail(call[0].span,
-         "simulate needs one measure: R, F, mttf, quantile, availability, unavailability, "
-         "mean_unavailability, downtime, frequency, mut or mdt",
-         "do any arithmetic on the result: 2 * simulate(F(s, t)).estimate");
+         fmt::format("{} needs one measure: R, F, mttf, quantile, availability, unavailability, "
+                     "mean_unavailability, downtime, frequency, mut or mdt",
+                     call.name()),
+         fmt::format("do any arithmetic on the result: 2 * {}(F(s, t)).estimate", call.name()));
   }
   return node;
 }
+
+Value estimate_record(model::Graph& graph, NodeId results, const Number& asked) {
+  Fields fields{{"estimate", "low", "high"}, {}};
+  while (fields.values.size() < fields.names.size())
+    fields.values.emplace_back(
+        Number{graph.result(results, fields.values.size()), asked.dimension, asked.reading, asked.shown});
+  return make_record(std::move(fields));
+}
+
+namespace {
 
 Value simulate(const Invocation& call) {
   Context& context = call.context;
@@ -39,10 +50,6 @@ Value simulate(const Invocation& call) {
   const NodeId results = graph.make(model::Op::measure,
                                     {measure_behind(call, asked), graph.constant(runs), graph.constant(seed)},
                                     index_of(Measure::simulation));
-  Fields fields{{"estimate", "low", "high"}, {}};
-  while (fields.values.size() < fields.names.size())
-    fields.values.emplace_back(
-        Number{graph.result(results, fields.values.size()), asked.dimension, asked.reading, asked.shown});
   using Seen = model::SimulationPlan::Seen;
   const auto seen = graph.is_closed(results)
                         ? static_cast<Seen>(force(context, {graph.result(results, 3)}, call.span, "simulate"))
@@ -61,7 +68,7 @@ Value simulate(const Invocation& call) {
       force(context, {graph.result(results, 0)}, call.span, "simulate") == 0)
     context.diagnostics.warn(call.span,
                              "the simulator counts a life below 0 as 0, so the quantile may be lower");
-  return make_record(std::move(fields));
+  return estimate_record(graph, results, asked);
 }
 
 }  // namespace
