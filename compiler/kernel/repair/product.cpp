@@ -243,7 +243,9 @@ class Product {
   void refuse_early(const TurnMember& goes_on) const {
     constexpr double worth_counting = 1e4;
     const auto has_negation = [&](StructureId root) { return structures_[root].has_negation; };
-    if (goes_on && std::ranges::any_of(items_.requirements, has_negation)) return;
+    if (kinds_.empty() ||
+        (goes_on && (std::ranges::any_of(items_.requirements, has_negation) || !goes_on(0, 0, 0))))
+      return;
     std::vector<Population> populations;
     double most_states = 1;
     double queued = 0;
