@@ -47,18 +47,18 @@ Term outcome_term(model::BoundsOutcome outcome) { return static_cast<double>(ind
 
 }  // namespace
 
-std::optional<std::vector<Term>> from_close_bounds(Lowering& lowering, NodeId id,
-                                                   const std::string& refusal) {
+std::optional<std::vector<Term>> from_close_bounds(Lowering& lowering, NodeId id, const std::string& reason) {
   model::Graph& graph = lowering.graph();
   if (make_id<Measure>(graph[id].detail) == Measure::bounds) return {};
   BoundsRequest request = request_for(lowering, id, model::finest_tolerance, true);
-  const auto site = [refusal, call = graph.label(id).empty() ? "..." : graph.label(id)](double) {
+  const auto site = [reason, call = graph.label(id)](double) {
     return syntax::Diagnostic(
-        syntax::Severity::limit, {}, refusal,
+        syntax::Severity::limit, {},
+        fmt::format("{} cannot be computed exactly: {}", call.empty() ? "this" : call, reason),
         fmt::format(
             "bounds({0}) gives proven bounds, and simulate({0}) an estimate. Without shared crews, mut "
             "is a lower bound on the MTTF at any size",
-            call));
+            call.empty() ? "..." : call));
   };
   const auto value_of = [&](const Bounds& bounds) {
     return if_within(bounds, request.tolerance, bounds.estimate,

@@ -21,9 +21,9 @@ struct Bounds {
   model::Term high;
 };
 
-// The results of the measure `id`, which are an error that begins with `refusal` where its bounds do not
-// meet. Nothing if it has no bounds.
+// The results of the measure `id`, which has no exact method for this `reason`. They are an error where its
+// bounds do not meet. Nothing if it has no bounds.
 std::optional<std::vector<model::Term>> from_close_bounds(Lowering& lowering, model::NodeId id,
-                                                          const std::string& refusal);
+                                                          const std::string& reason);
 
 }  // namespace rel::kernel

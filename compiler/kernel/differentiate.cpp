@@ -6,6 +6,7 @@
 
 #include <queue>
 
+#include "compiler/kernel/elimination_formula.h"
 #include "compiler/model/plan.h"
 #include "compiler/model/special.h"
 #include "compiler/support/id_map.h"
@@ -203,6 +204,10 @@ class Pass {
       return;
     }
     for (const auto& [position, adjoint] : result_adjoints_.at(id)) {
+      if (routine.method == Method::elimination) {
+        through_elimination(id, position, adjoint);
+        continue;
+      }
       if (routine.plan) {
         through_plan(id, position, adjoint);
         continue;
@@ -223,6 +228,17 @@ class Pass {
       std::size_t next = 0;
       for (const auto& [captured, partial] : partials) add(captured, times(adjoint, slopes[next++]));
     }
+  }
+
+  // As in a diagram, an input counts by its Birnbaum factor, and only through its chance of working.
+  void through_elimination(NodeId id, std::uint32_t position, Term adjoint) {
+    if (graph_.routine(id).by)
+      syntax::fail({}, "a second derivative through variable elimination is not available",
+                   "compare two values with `with`");
+    const std::vector<Influence> influences = influences_by_elimination(graph_, id);
+    for (std::size_t input = 0; input < influences.size(); ++input)
+      add(graph_.operand(id, 1 + 2 * input),
+          times(position == 0 ? adjoint : -adjoint, influences[input].birnbaum));
   }
 
   // A chain is solved once more for each argument that matters. Its rise in time is a result already.
@@ -259,10 +275,11 @@ class Pass {
   void through_ends(NodeId id, std::uint32_t position, Term adjoint) {
     const Nodes operands = graph_.copy_operands(id);
     const auto end = operands.begin() + 1 + graph_.routine(id).bodies;
-    if (std::any_of(end + 1, operands.end(), [&](NodeId jump) { return active_.contains(jump); })) {
+    if (graph_.routine(id).use != model::Routine::Use::with_jump_terms &&
+        std::any_of(end + 1, operands.end(), [&](NodeId jump) { return active_.contains(jump); })) {
       syntax::fail({},
-                   "there is no derivative by what moves a jump inside an integral, such as a test interval "
-                   "or a mode's location",
+                   "there is no derivative by what moves a jump inside an integral, such as a mode's "
+                   "location; a test interval has only a first derivative",
                    "compare two values with `with`");
     }
     if (active_.contains(*end))
@@ -352,6 +369,7 @@ class Pass {
     of_partials.method = is_approximate ? routine.method : Method::sum;
     of_partials.bodies = static_cast<std::uint32_t>(operands.size() - 1);
     of_partials.has_derivatives = true;
+    if (routine.use == model::Routine::Use::with_jump_terms) of_partials.use = model::Routine::Use::ordinary;
     operands.insert(operands.end(), old.begin() + 1 + routine.bodies, old.end());
     const NodeId totals = graph_.routine(of_partials, operands);
     const Term count = is_extreme                             ? Term(graph_, graph_.result(totals, 0))

@@ -37,7 +37,8 @@ enum Trait : Traits {
   uses_renewal = 1U << 8U,
   uses_first_order = 1U << 9U,
   has_process = 1U << 10U,  // a law that is more than one time to failure
-  uses_bounds = 1U << 11U,
+  uses_elimination = 1U << 11U,
+  uses_bounds = 1U << 12U,
 };
 
 // How a result names the approximations in it.
@@ -47,6 +48,7 @@ constexpr auto method_names =
                                                        {uses_renewal, "weakest-link model, tabulated"},
                                                        {uses_chain, "Markov chain"},
                                                        {uses_bounds, "truncated Markov chain"},
+                                                       {uses_elimination, "variable elimination"},
                                                        {uses_simulation, "simulation"},
                                                        {uses_quadrature, "quadrature"},
                                                        {uses_root_finding, "root finding"},
@@ -80,9 +82,10 @@ enum class Method : std::uint8_t {
   quantile,
   solve,
   peak,  // the point at which the first body is largest. The second is R, and the arguments as for mean_life
-  // These follow a plan (plan.h), and each of their bodies is a function of its own.
+         // These follow a plan (plan.h), and each of their bodies is a function of its own.
   chain,
   bounds,
+  elimination,
   simulation,
 };
 
@@ -118,6 +121,7 @@ inline constexpr auto method_table = [] {
       {Method::peak, "peak", search, false},
       {Method::chain, "chain", planned, false},
       {Method::bounds, "bounds", planned, false},
+      {Method::elimination, "elimination", planned, false},
       {Method::simulation, "simulation", planned, false},
   });
 }();
@@ -131,9 +135,10 @@ struct Plan;
 struct Routine {
   enum class Use : std::uint8_t {
     ordinary,
-    last_resort,  // few points need it, and stand-alone code gives NaN at those
-    convolution,  // its bodies are two chances, and either may lie close to an end
-    in_table,     // one that gives its best in a short time, for a table or integral that checks it
+    last_resort,      // few points need it, and stand-alone code gives NaN at those
+    convolution,      // its bodies are two chances, and either may lie close to an end
+    with_jump_terms,  // an integral whose caller adds the first derivative by the places of its jumps
+    in_table,         // one that gives its best in a short time, for a table or integral that checks it
   };
 
   Method method;

@@ -13,7 +13,9 @@ namespace rel::model {
 using Argument = std::uint32_t;
 
 // The arguments are the time in the current phase, the whole cycles before it, and that phase; the chance
-// of each start; and then for each phase its duration and all rates.
+// of each start; and then for each phase its duration and all rates. A test has two places among the rates:
+// its first time and its interval. A chain with tests has one phase. If its duration is 0, a cycle is the
+// time after which the tests recur.
 struct ChainPlan {
   static constexpr Argument elapsed = 0;
   static constexpr Argument cycles = 1;
@@ -59,7 +61,7 @@ struct SimulationPlan {
     std::optional<Timer> repair;
     std::uint32_t crew = none;
     std::uint32_t group = none;
-    std::optional<std::pair<Argument, Argument>> tests;  // the first, and the interval
+    std::vector<std::pair<Argument, Argument>> tests;  // of each kind: the first, and the interval
   };
   // Of standby or load sharing.
   struct Group {
@@ -81,6 +83,7 @@ struct SimulationPlan {
   CountingGates counting;
   std::vector<std::uint32_t> requirements;  // a gate for each phase
   bool repeats = false;
+  bool counts_only_hidden = false;  // of the failures
   std::vector<Item> items;
   std::vector<Group> groups;
   std::vector<Machine> machines;
@@ -109,7 +112,45 @@ struct BoundsPlan {
   std::vector<Part> parts;
 };
 
-struct Plan : std::variant<ChainPlan, BoundsPlan, SimulationPlan> {
+// A Boolean function's chances, as a sum over some bits of a product of tables. No entry is negative.
+// The arguments are the chances that each input is true and false. The results are the same two of the
+// function. With `Routine::by`, the first of those is one more argument, and the results are five for each
+// input: those two if it is true, those two if it is false, and its Birnbaum factor.
+struct EliminationPlan {
+  using Bit = std::uint32_t;
+  static constexpr std::uint32_t none = UINT32_MAX;
+  static constexpr std::uint32_t results_for_input = 5;
+
+  // Where three tables meet, `all` is the conjunction of the other two bits. Each table has one of the three.
+  struct Join {
+    Bit all;
+    Bit first;
+    Bit second;
+  };
+  // An input's chances, given entries, or the product of two earlier tables, summed over the bits that it
+  // lacks.
+  struct Table {
+    std::vector<Bit> bits;  // from the lowest bit of an entry's position up
+    std::uint32_t input = none;
+    std::vector<double> entries = {};
+    std::uint32_t left = none;
+    std::uint32_t right = none;
+    std::vector<Join> joins = {};
+  };
+  // To save memory, the work is done once for each setting of some bits.
+  struct Slicing {
+    std::vector<Bit> bits;
+    double bytes = 0;
+    double cost = 0;  // in multiplications, or what takes as long
+  };
+
+  std::vector<Table> tables;  // the last has one bit, the function's value
+  std::uint32_t bits = 0;
+  Slicing forward;
+  std::optional<Slicing> backward;  // none if that pass would not fit
+};
+
+struct Plan : std::variant<ChainPlan, BoundsPlan, EliminationPlan, SimulationPlan> {
   using variant::variant;
 };
 

@@ -16,7 +16,7 @@ class BoundsSolver final : public jit::Solver {
 
   void solve(std::span<const double> arguments, const double* /*captures*/,
              std::span<double> results) override {
-    constexpr double brief_work = 4e8;
+    constexpr double brief_work = 3e8;
     constexpr double full_work = 8e9;
     const std::span<const double> setting = arguments.subspan(BoundsPlan::tolerance);
     if (!encloser_ || !std::ranges::equal(setting, setting_)) {

@@ -3,6 +3,7 @@
 
 #include "runtime/numerics/markov/enclosure.h"
 #include "tests/support/probe.h"
+#include "tests/support/process.h"
 #include "tests/support/random_structure.h"
 
 namespace rel::test {
@@ -127,6 +128,21 @@ TEST(Bounds, WorkInCompiledFunctions) {
   for (std::size_t i = 0; i < exact.size(); ++i) {
     EXPECT_LT(low[i], exact[i]);
     EXPECT_THAT(low[i], near(exact[i], 1e-4));
+  }
+}
+
+// A small memory ends the search early.
+TEST(Bounds, WarnWhereTheyStayWide) {
+  const Folder folder;
+  folder.write("model.rel",
+               "param rate = 1e-4/h\ncomponent c[i in 1..40] : exponential(i * rate), mttr = 8 h\n"
+               "system s = atleast(30, c)");
+  for (const char* query :
+       {"bounds(mttf(s)).low", "sweep bounds(mttf(s)).low over rate in [1e-4/h, 2e-4/h]"}) {
+    const Outcome outcome =
+        run_rel({"model.rel", "--memory", "20MB", "-e", query}, {.folder = folder.path()});
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_THAT(outcome.err, testing::HasSubstr("further apart than the tolerance"));
   }
 }
 

@@ -1,5 +1,7 @@
 #include "compiler/kernel/repair/bounds_formula.h"
 
+#include <algorithm>
+
 #include "compiler/kernel/flags.h"
 #include "compiler/kernel/repair/dependence.h"
 #include "compiler/logic/structure_state.h"
@@ -19,8 +21,9 @@ using model::Term;
 BoundsPlan::Part two_state_part(Automata& automata, const Nodes& laws, std::vector<Term>& arguments) {
   const LawAlgebra& algebra = automata.algebra();
   model::Graph& graph = algebra.graph;
-  if (!algebra.properties.of(laws[0]).tests.empty()) throw NeedsSimulation("a part of it has proof tests");
   const model::Chain chain = automata.of(regimes_of(laws)).chain;
+  if (std::ranges::any_of(chain.transitions, &model::Transition::is_test))
+    throw NeedsSimulation("a part of it has proof tests");
   if (chain.classes != std::vector{model::Chain::up, model::Chain::down})
     throw NeedsSimulation("a part of it has more states than working and failed");
   if (chain.starts != std::vector{0U}) throw NeedsSimulation("a part of it can be failed from the start");

@@ -27,14 +27,55 @@ Truncation::Truncation(const model::BoundsPlan& plan, std::span<const double> ra
     load_ += part.failure_rate * part.repair_time;
     longest_repair_ = std::max(longest_repair_, part.repair_time);
     has_lasting_failures_ |= repair_rate == 0;
+    lasting_rate_ += repair_rate == 0 ? part.failure_rate : 0;
     has_queues_ |= part.crew != 0;
     if (part.gate)
       work_for_state_ +=
           cost_of_networks + 20 + 12 * static_cast<double>(plan.counting.gates[*part.gate].users.size());
   }
   if (has_lasting_failures_) fading_ = 1 / std::max(horizon, 1e-100);
+  if (aim == Aim::first_failure) find_neighbours();
   bound_absences();
   describe(find({}));
+}
+
+// The structure is a series of blocks. One part's failure can make another's fatal only if a block has both.
+void Truncation::find_neighbours() {
+  const auto& gates = plan_.counting.gates;
+  std::vector<std::int32_t> inputs(gates.size());
+  for (const auto& gate : gates) {
+    for (const std::uint32_t user : gate.users) ++inputs[user];
+  }
+  // Users come after their inputs.
+  std::vector<bool> is_series(gates.size());
+  std::vector<bool> is_block(gates.size());
+  for (std::size_t gate = gates.size(); gate-- > 0;) {
+    const auto& own = gates[gate];
+    const auto in_series = [&](std::uint32_t user) { return static_cast<bool>(is_series[user]); };
+    const bool is_needed = gate == plan_.root || std::ranges::any_of(own.users, in_series);
+    is_series[gate] = is_needed && !own.network && !own.is_exact && own.needed == inputs[gate];
+    is_block[gate] = is_needed && !is_series[gate];
+  }
+  std::vector<std::vector<std::uint32_t>> blocks(parts_.size());
+  std::vector<double> rates(gates.size());
+  std::vector<std::size_t> met_by(gates.size(), parts_.size());
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    std::vector<std::uint32_t> pending;
+    if (const std::optional<std::uint32_t> leaf = parts_[i].gate) pending.push_back(*leaf);
+    while (!pending.empty()) {
+      const std::uint32_t gate = pending.back();
+      pending.pop_back();
+      if (std::exchange(met_by[gate], i) == i) continue;
+      if (is_block[gate]) blocks[i].push_back(gate);
+      rates[gate] += parts_[i].failure_rate;
+      pending.insert(pending.end(), gates[gate].users.begin(), gates[gate].users.end());
+    }
+  }
+  constexpr double rounded_up = 1 + 1e-9;
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    for (const std::uint32_t block : blocks[i])
+      parts_[i].neighbours_rate += rounded_up * rates[block] - parts_[i].failure_rate;
+  }
 }
 
 // A birth-death process that rises at least as fast as the number of pending repairs, and falls no faster.
@@ -63,14 +104,18 @@ double Truncation::absence(double backlog, std::size_t pending) const {
   return load_ < 1 ? std::min(by_count, backlog / (1 - load_)) : by_count;
 }
 
-// A coherent system that is up stays so unless another part fails before the backlog is cleared.
-double Truncation::risk(double backlog, std::size_t pending, bool is_lasting, bool is_down) const {
-  const double further = is_lasting ? 1 : std::min(1.0, total_rate_ * backlog);
-  if (aim_ == Aim::first_failure) return further;
+// A coherent system that is up stays so unless another part fails before the backlog is cleared. If that
+// failure is not fatal, it takes yet another.
+double Truncation::risk(const State& state) const {
+  const double longer = state.backlog + longest_repair_;
+  if (aim_ == Aim::first_failure) {
+    const double threat = state.fatal_rate + lasting_rate_ + total_rate_ * total_rate_ * longer;
+    return state.lasting > 0 ? 1 : std::min(1.0, std::min(threat, total_rate_) * state.backlog);
+  }
   if (has_lasting_failures_) return 1;
-  const double whole = absence(backlog, pending);
-  if (is_down || !plan_.is_coherent) return whole;
-  return std::min(whole, further * absence(backlog + longest_repair_, pending + 1));
+  const double whole = absence(state.backlog, state.pending);
+  if (state.is_down || !plan_.is_coherent) return whole;
+  return std::min(whole, total_rate_ * state.backlog * absence(longer, state.pending + 1));
 }
 
 template <class Take>
@@ -80,8 +125,11 @@ void Truncation::for_each_exit(std::size_t state, Take take) const {
   for (std::uint32_t i = 0; i < parts_.size(); ++i) {
     if (steps[i] == no_exit) continue;
     const Part& part = parts_[i];
-    take(i, risk(from.backlog + part.repair_time, from.pending + 1, from.era != 0 || part.repair_rate == 0,
-                 steps[i] == exit_down));
+    take(i, risk({.lasting = from.lasting + (part.repair_rate == 0 ? 1 : 0),
+                  .pending = from.pending + 1,
+                  .is_down = steps[i] == exit_down,
+                  .backlog = from.backlog + part.repair_time,
+                  .fatal_rate = from.fatal_rate + part.neighbours_rate}));
   }
 }
 
@@ -354,7 +402,7 @@ Truncation::Cycle Truncation::solve(double precision, double most_work) {
     (state.is_down ? cycle.down : cycle.up) += time;
     cycle.failures += time * state.fatal_rate;
     if (const double rest = flows.waiting[index]; rest > 0) {
-      cycle.risk += rest * risk(state.backlog, state.pending, state.era != 0, state.is_down);
+      cycle.risk += rest * risk(state);
       cycle.absence += rest * absence(state.backlog, state.pending);
     }
     if (time == 0 || state.exit_rate == 0) continue;

@@ -61,7 +61,8 @@ class Truncation {
   struct Part : model::BoundsPlan::Part {
     double failure_rate;
     double repair_rate;
-    double repair_time;  // 0 without repair
+    double repair_time;          // 0 without repair
+    double neighbours_rate = 0;  // at least that of the parts which its failure can make fatal
   };
   struct State {
     std::uint32_t era = 0;      // which parts without repair have failed; 0 for none
@@ -77,9 +78,11 @@ class Truncation {
   enum Step : std::uint8_t { no_exit, exit_up, exit_down };
   class Flows;
 
+  void find_neighbours();
   void bound_absences();
   [[nodiscard]] double absence(double backlog, std::size_t pending) const;
-  [[nodiscard]] double risk(double backlog, std::size_t pending, bool is_lasting, bool is_down) const;
+  // Of a state that is left out, whose `fatal_rate` may be too high.
+  [[nodiscard]] double risk(const State& state) const;
   // Calls `take(part, risk)`.
   template <class Take>
   void for_each_exit(std::size_t state, Take take) const;
@@ -98,7 +101,8 @@ class Truncation {
   std::vector<Part> parts_;
   double fading_ = 0;  // the rate at which later times cease to matter
   double total_rate_ = 0;
-  double load_ = 0;  // the repair time that failures bring in a unit of time, at most
+  double lasting_rate_ = 0;  // of the parts without repair
+  double load_ = 0;          // the repair time that failures bring in a unit of time, at most
   double longest_repair_ = 0;
   bool has_lasting_failures_ = false;
   bool has_queues_ = false;
