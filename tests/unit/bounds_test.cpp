@@ -139,8 +139,7 @@ TEST(Bounds, WarnWhereTheyStayWide) {
                "system s = atleast(30, c)");
   for (const char* query :
        {"bounds(mttf(s)).low", "sweep bounds(mttf(s)).low over rate in [1e-4/h, 2e-4/h]"}) {
-    const Outcome outcome =
-        run_rel({"model.rel", "--memory", "20MB", "-e", query}, {.folder = folder.path()});
+    const Outcome outcome = folder.rel({"model.rel", "--memory", "20MB", "-e", query});
     EXPECT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_THAT(outcome.err, testing::HasSubstr("further apart than the tolerance"));
   }
