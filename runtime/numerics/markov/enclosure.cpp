@@ -140,7 +140,14 @@ std::array<Enclosure, 2> Encloser::at(double time) {
   }
   const std::size_t asked =
       is_mean || traits(plan_.measure).estimate == model::MeasureTraits::Estimate::chance_of_working ? 1 : 0;
-  const Enclosure unknown{0, 0, is_mean ? model::infinity : 1};
+  const double most = is_mean ? model::infinity : 1;
+  if (const std::optional<bool> works = truncation_->constant_state()) {
+    const bool is_most = *works == (asked == 1);
+    const Enclosure all{most, most, most};
+    const Enclosure nothing{0, 0, 0};
+    return {is_most ? all : nothing, is_most ? nothing : all};
+  }
+  const Enclosure unknown{0, 0, most};
   Sides known{unknown, unknown};
   double work = 0;
   for (std::size_t next = 0; next < stages_.size() || add_stage(); ++next) {

@@ -37,6 +37,10 @@ Truncation::Truncation(const model::BoundsPlan& plan, std::span<const double> ra
   if (aim == Aim::first_failure) find_neighbours();
   bound_absences();
   describe(find({}));
+  if (!plan.is_coherent) return;
+  for (std::uint32_t part = 0; part < parts_.size(); ++part) turn(part, -1);
+  if (const bool works = structure_.works(plan.root); works != states_[0].is_down) constant_state_ = works;
+  for (std::uint32_t part = 0; part < parts_.size(); ++part) turn(part, 1);
 }
 
 // The structure is a series of blocks. One part's failure can make another's fatal only if a block has both.

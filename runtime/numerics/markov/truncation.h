@@ -47,6 +47,8 @@ class Truncation {
   [[nodiscard]] Generator<double> chain() const;
   [[nodiscard]] bool is_down(std::size_t state) const { return states_[state].is_down; }
   [[nodiscard]] std::size_t size() const { return states_.size(); }
+  // Whether it works, if that is the same in all states.
+  [[nodiscard]] std::optional<bool> constant_state() const { return constant_state_; }
   [[nodiscard]] bool has_exits() const { return exits_ > 0; }
   [[nodiscard]] bool has_lasting_failures() const { return has_lasting_failures_; }
   [[nodiscard]] bool has_queues() const { return has_queues_; }
@@ -106,6 +108,7 @@ class Truncation {
   double longest_repair_ = 0;
   bool has_lasting_failures_ = false;
   bool has_queues_ = false;
+  std::optional<bool> constant_state_;
   std::vector<double> absences_;  // by the number of pending repairs
 
   std::vector<State> states_;
