@@ -1,6 +1,7 @@
 #include "compiler/kernel/lower.h"
 
 #include "compiler/kernel/algebra.h"
+#include "compiler/kernel/bounds.h"
 #include "compiler/kernel/differentiate.h"
 #include "compiler/model/no_probability.h"
 #include "compiler/support/stack.h"
@@ -56,6 +57,8 @@ std::vector<Term> Lowering::measure(NodeId id) {
   try {
     return formula_of(id);
   } catch (const NeedsSimulation& need) {
+    if (auto results = need.is_limit ? from_close_bounds(*this, id, need.reason) : std::nullopt)
+      return std::move(*results);
     throw refusal(need);
   } catch (const logic::NoExactMethod& limit) {
     throw refusal(NeedsSimulation(limit.message, true));

@@ -90,6 +90,28 @@ struct SimulationPlan {
   std::vector<std::uint32_t> crews;  // their sizes
 };
 
+// Bounds on a measure of parts that fail and are repaired at constant rates.
+struct BoundsPlan {
+  static constexpr Argument time = 0;  // infinite for the long run
+  static constexpr Argument tolerance = 1;
+  static constexpr Argument first_rate = 2;  // for each part, that of failure and that of repair
+  // The estimate, low and high; then for a chance, 1 less each of these.
+  static constexpr std::uint32_t results = 6;
+
+  struct Part {
+    std::optional<std::uint32_t> gate;  // none if it only competes for its crew
+    std::uint32_t crew = 0;             // its number, or 0 if it never waits
+    std::uint32_t crew_size = 0;
+  };
+
+  Measure measure = Measure::mean_life;  // or R, F, availability or unavailability
+  bool is_brief = false;                 // it gives up early
+  bool is_coherent = true;
+  CountingGates counting;
+  std::uint32_t root = 0;
+  std::vector<Part> parts;
+};
+
 // A Boolean function's chances, as a sum over some bits of a product of tables. No entry is negative.
 // The arguments are the chances that each input is true and false. The results are the same two of the
 // function. With `Routine::by`, the first of those is one more argument, and the results are five for each
@@ -128,7 +150,7 @@ struct EliminationPlan {
   std::optional<Slicing> backward;  // none if that pass would not fit
 };
 
-struct Plan : std::variant<ChainPlan, EliminationPlan, SimulationPlan> {
+struct Plan : std::variant<ChainPlan, BoundsPlan, EliminationPlan, SimulationPlan> {
   using variant::variant;
 };
 

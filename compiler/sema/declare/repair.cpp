@@ -126,9 +126,9 @@ std::span<const Word> component_attributes() {
       {"mttr", "mttr = 8 h", "The mean of an exponential repair time."},
       {"repair", "repair = lognormal(8 h, 0.8)", "Any law of the repair time."},
       {"test_interval", "test_interval = 1 yr", "A failure stays hidden until the next proof test."},
-      {"test_coverage", "test_coverage = 90 %",
+      {"test_coverage", "test_interval = 1 yr, test_coverage = 90 %",
        "The share of hidden failures that a test finds; a list for several tests."},
-      {"test_offset", "test_offset = 0.5 yr", "The time of the first proof test."},
+      {"test_offset", "test_interval = 1 yr, test_offset = 0.5 yr", "The time of the first proof test."},
       {"diagnosed", "diagnosed = 90 %", "The share of failures that shows at once."},
       {"crew", "crew = shop", "Repairs wait their turn for this crew."},
   });

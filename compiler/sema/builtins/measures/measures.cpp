@@ -19,6 +19,9 @@ Number either_side(const Invocation& call, bool of_working, const Law& law, std:
                    std::initializer_list<Term> arguments) {
   Number result{measure(call, sides[of_working ? 0 : 1], law, arguments)};
   result.complement = measure(call.context, sides[of_working ? 1 : 0], law, arguments);
+  model::Graph& graph = call.context.graph;
+  if (graph.has(law.node, model::has_process) && graph.label(*result.complement).empty())
+    graph.label(*result.complement, graph.label(result.node));
   return result;
 }
 
