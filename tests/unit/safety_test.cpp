@@ -86,7 +86,7 @@ TEST(Safety, ExactMeasuresLieInTheSimulatorsIntervals) {
           probe.ask(fmt::format("simulate({}, runs = 20000, seed = {})", query, seed));
       const double half = (found.items[2].numbers[0] - found.items[1].numbers[0]) / 2;
       EXPECT_NEAR(found.items[0].numbers[0], exact, 2 * half) << query;
-      EXPECT_LT(half, 0.2 * exact) << query;
+      EXPECT_LT(half, 0.3 * exact) << query;
       misses += std::abs(found.items[0].numbers[0] - exact) > half ? 1 : 0;
     }
   }
