@@ -28,6 +28,17 @@ std::optional<Term> LawAlgebra::rate(NodeId law) const {
   return found ? std::optional(lower(found->in(graph))) : std::nullopt;
 }
 
+std::vector<std::pair<Term, Term>> LawAlgebra::kinks_of(NodeId law) const {
+  std::vector<std::pair<Term, Term>> found;
+  const model::LawProperties& own = properties.of(law);
+  for (const Term kink : own.kinks) {
+    found.emplace_back(lower(kink.in(graph)), model::infinity);
+    if (own.replacements.size() == 1) found.back().second = lower(own.replacements[0].in(graph));
+  }
+  for (const Term age : own.replacements) found.emplace_back(lower(age.in(graph)), lower(age.in(graph)));
+  return found;
+}
+
 std::vector<Term> LawAlgebra::integrals(NodeId variable, const std::vector<Term>& bodies, Term end,
                                         const std::vector<std::pair<Term, Term>>& jumps,
                                         model::Routine::Use use) const {

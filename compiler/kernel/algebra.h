@@ -25,6 +25,8 @@ struct LawAlgebra {
   std::function<model::Term(model::NodeId law, const model::Survival& chances)> inverse;
   std::function<model::Term(model::NodeId law)> mean;
   std::function<Flow(model::Term t)> flow = [](model::Term t) { return Flow{t, 0}; };
+  // Hears of curves that rise wherever a chance has a narrow peak, and so can lead a quadrature to it.
+  std::function<void(model::Term)> add_guide = [](model::Term) {};
   bool is_integrated = false;  // the chances go into an integral over time, which notices if they are uneven
 
   [[nodiscard]] model::Term operand(model::NodeId law, auto which) const {
@@ -34,6 +36,9 @@ struct LawAlgebra {
   [[nodiscard]] bool is_repaired(model::NodeId law) const {
     return graph.has(law, model::has_process) && properties.of(law).is_repaired;
   }
+
+  // The points at which a law's density may jump, each with the period at which it recurs.
+  [[nodiscard]] std::vector<std::pair<model::Term, model::Term>> kinks_of(model::NodeId law) const;
 
   // The integrals from 0 to `end` of some formulas in `variable`, across the given jumps and their periods.
   [[nodiscard]] std::vector<model::Term> integrals(

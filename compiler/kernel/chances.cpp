@@ -7,6 +7,7 @@
 #include "compiler/kernel/repair/item_formula.h"
 #include "compiler/kernel/repair/product.h"
 #include "compiler/kernel/repair/standby_formula.h"
+#include "compiler/kernel/repair/test_cycles.h"
 #include "compiler/model/process.h"
 #include "compiler/support/setting.h"
 #include "compiler/support/stack.h"
@@ -37,7 +38,9 @@ Chances::Chances(Lowering& lowering, NodeId subject, Aspect aspect)
                [this](NodeId law, const Survival& chances) {
                  return lowering_.ask(Measure::draw, law, {chances.failed, chances.works});
                },
-               [this](NodeId law) { return lowering_.ask(Measure::mean_life, law, {}); }} {}
+               [this](NodeId law) { return lowering_.ask(Measure::mean_life, law, {}); }} {
+  algebra_.add_guide = [this](Term guide) { guides_.push_back(guide); };
+}
 
 Term Chances::argument(NodeId number) {
   const NodeId lowered = lowering_.lower(number);
@@ -142,6 +145,18 @@ Survival Chances::in_cycle(Term period, Term cycles, Term elapsed) {
   return at(cycle_.emplace(Cycle{period, {cycles, 0, elapsed}, fused(cycles, period, elapsed)}).t);
 }
 
+// The hazard of the whole periods is in proportion to their number.
+Survival Chances::replaced_in_cycle(NodeId law, Term t) {
+  if (!t.same_as(cycle_->t))
+    throw NeedsSimulation("a part with replace_at is inside an accelerated block, or inside another law");
+  const Term age = algebra_.operand(law, 1);
+  const Term in_period =
+      ratio_of(graph_, cycle_->period, age) * cumulative_hazard(of(graph_.operand(law, 0), age));
+  return model::from_cumulative_hazard(
+      times(cycle_->moment.cycles, in_period) +
+      cumulative_hazard(family_of(graph_, law).survival(view_of(law), cycle_->moment.elapsed)));
+}
+
 Survival Chances::until_failure_of(const Automata& automata, const Automaton& automaton, Term t) {
   ChainFormula chain(automata, automaton, Question::at_time);
   has_tested_chain_ |= chain.has_tests();
@@ -155,6 +170,7 @@ Survival Chances::until_failure_of(const Automata& automata, const Automaton& au
 Survival Chances::anew(NodeId law, Term t) {
   if (graph_[law].op == Op::mission) return mission().survival(t);
   if (graph_[law].op == Op::life) return of_life(law, t);
+  if (cycle_ && is_family(graph_, law, model::Family::replaced)) return replaced_in_cycle(law, t);
   if (is_family(graph_, law, model::Family::mode)) {
     const Incidence& states = incidence(whole_of(graph_, law), t);
     return {states.besides({position_of(graph_, law)}), states.failed[position_of(graph_, law)]};
@@ -266,6 +282,12 @@ Survival Chances::of_life(NodeId life, Term t) {
 }
 
 std::optional<Term> Chances::exact_mean(NodeId law) {
+  if (is_family(graph_, law, model::Family::replaced)) return mean_life_of_replaced(lowering_, law);
+  if (graph_[law].op == Op::life && graph_[law].count == 1 &&
+      is_family(graph_, graph_.operand(law, 0), model::Family::replaced) &&
+      algebra_.catalogue.structures()[make_id<StructureId>(graph_[law].detail)].gate ==
+          model::Gate::component)
+    return exact_mean(graph_.operand(law, 0));
   if (!graph_.has(law, model::has_process) || graph_[law].op == Op::mission) return {};
   Automata automata(algebra_);
   const auto mean_of = [&](Automaton automaton) {

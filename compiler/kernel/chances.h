@@ -45,6 +45,8 @@ class Chances {
   std::pair<model::Survival, model::Term> with_frequency(model::Term t);
   // Failures that show at once are left out of that frequency.
   void count_only_hidden() { counts_only_hidden_ = true; }
+  // The sum of those that LawAlgebra::add_guide has heard of.
+  [[nodiscard]] model::Term guide() const { return sum_of(guides_); }
   // Whether a chance so far has come from a chain with proof tests.
   [[nodiscard]] bool has_tested_chain() const { return has_tested_chain_; }
   // Until the first failure: the chances some whole periods and an `elapsed` time later. They are smooth in
@@ -64,6 +66,7 @@ class Chances {
   StructureFormula formula_of(model::StructureId& structure,
                               const std::function<model::NodeId(model::ComponentId)>& law_of, model::Term t);
   model::Survival until_failure_of(const Automata& automata, const Automaton& automaton, model::Term t);
+  model::Survival replaced_in_cycle(model::NodeId law, model::Term t);
   // The same time, at which the failures of a part that shows them at once are counted as they should be.
   [[nodiscard]] model::Term for_shown_failures(model::Term t) const;
   const Incidence& incidence(model::NodeId law, model::Term t);
@@ -87,6 +90,7 @@ class Chances {
     model::Term t;
   };
   std::optional<Cycle> cycle_;
+  std::vector<model::Term> guides_{0};
   LawAlgebra algebra_;
   struct Known {
     model::NodeId law;

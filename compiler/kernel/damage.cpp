@@ -26,6 +26,13 @@ class Damage {
       return by_cause(regimes);
     if (are_all(regimes, model::Family::weakest_link)) return by_link(regimes);
     const std::optional<Regimes> rescaled = on_one_law(regimes);
+    const auto is_replaced = [&](const Regime& regime) {
+      return !algebra_.properties.of(regime.law).replacements.empty();
+    };
+    if (!rescaled && std::ranges::any_of(regimes, is_replaced))
+      syntax::fail({},
+                   "a part with replace_at cannot change its law or that age between the phases of a mission",
+                   "keep them the same in all phases");
     return rescaled ? by_age(*rescaled) : by_exposure(regimes);
   }
 

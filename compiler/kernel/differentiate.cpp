@@ -8,6 +8,7 @@
 
 #include "compiler/kernel/elimination_formula.h"
 #include "compiler/model/plan.h"
+#include "compiler/model/process.h"
 #include "compiler/model/special.h"
 #include "compiler/support/id_map.h"
 
@@ -208,6 +209,10 @@ class Pass {
         through_elimination(id, position, adjoint);
         continue;
       }
+      if (routine.method == Method::renewal) {
+        through_renewal(id, position, adjoint);
+        continue;
+      }
       if (routine.plan) {
         through_plan(id, position, adjoint);
         continue;
@@ -261,6 +266,48 @@ class Pass {
                   : graph_.result(graph_.routine(routine, operands, model::uses_chain), position);
       add(operands[argument + 1], times(adjoint, {graph_, partial}));
     }
+  }
+
+  // The equation is solved once more for each value that the laws capture.
+  void through_renewal(NodeId id, std::uint32_t position, Term adjoint) {
+    using enum model::Renewal;
+    model::Routine routine = graph_.routine(id);
+    const Nodes operands = graph_.copy_operands(id);
+    const auto time = operands.begin() + 1 + routine.bodies;
+    if (routine.by || position >= index_of(failed_slope))
+      syntax::fail({}, "a second derivative through a renewal equation is not available",
+                   "compare two values with `with`");
+    if (std::any_of(time + 1, operands.end(), [&](NodeId kink) { return active_.contains(kink); }))
+      syntax::fail(
+          {},
+          "a renewal equation has no derivative by what moves a law's location, bound or age of replacement",
+          "compare two values with `with`, or ask about the long run");
+    const model::Renewal slope_in_time =
+        std::array{failed_slope, failed_slope, failure_rate_slope, failure_rate}.at(position);
+    add(*time, times(position == index_of(works) ? -adjoint : adjoint,
+                     {graph_, graph_.result(id, index_of(slope_in_time))}));
+    std::map<NodeId, std::vector<Term>> partials;
+    for (std::size_t body = 0; body < routine.bodies; ++body) {
+      for (const auto& [captured, partial] : Pass(graph_, active_, operands[0]).run(operands[1 + body]))
+        partials.try_emplace(captured, routine.bodies).first->second[body] = partial;
+    }
+    routine.by = 0;
+    routine.bodies *= 2;
+    for (const auto& [captured, bodies] : partials) {
+      const Term scale = scale_of(captured);
+      Nodes varied(operands.begin(), time);
+      for (const Term body : bodies) varied.push_back((body * scale).in(graph_));
+      varied.insert(varied.end(), time, operands.end());
+      add(captured,
+          times(adjoint, Term(graph_, graph_.result(graph_.routine(routine, varied), position)) / scale));
+    }
+  }
+
+  // A numerical method takes a derivative by the logarithm of a value, so that it can judge its size.
+  Term scale_of(NodeId captured) {
+    const Term size = magnitude(Term(graph_, value_behind(graph_, captured)));
+    return {graph_,
+            unmarked(graph_, if_less(1e-100, size, if_less(size, 1e100, size, 1), 1).in(graph_), unmarked_)};
   }
 
   void through_table(NodeId id, std::uint32_t position, Term adjoint) {
@@ -357,9 +404,7 @@ class Pass {
 
     std::vector<Term> divisors;
     for (const auto& [captured, partial] : partials) {
-      const Term size = magnitude(Term(graph_, value_behind(graph_, captured)));
-      const Term scale = is_approximate ? if_less(1e-100, size, if_less(size, 1e100, size, 1), 1) : 1;
-      divisors.emplace_back(graph_, unmarked(graph_, scale.in(graph_), unmarked_));
+      divisors.push_back(is_approximate ? scale_of(captured) : 1);
       const Term weighted = is_extreme                          ? if_equal(body, value, partial, 0)
                             : routine.method == Method::product ? partial * (value / body)
                                                                 : partial * divisors.back();

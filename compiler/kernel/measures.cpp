@@ -72,9 +72,9 @@ class Lowering::LawMeasures {
     chances_.assume_positive_time();
     Nodes operands{variable_, hazard(t, undefined, undefined).in(graph_), at(t).works.in(graph_),
                    nan_guard().in(graph_)};
-    if (chances_.has_tested_chain())
-      syntax::fail({}, "under proof tests the hazard falls at each test, so no search finds its peak",
-                   "ask for the hazard at the time of a test, which is just before it");
+    if (chances_.has_tested_chain() || !own_.replacements.empty())
+      syntax::fail({}, "the hazard falls at each proof test or replacement, so no search finds its peak",
+                   "ask for the hazard at such a time, which is that just before it");
     add_points(operands, own_.kinks);
     add_points(operands, cluster_points(graph_, own_));
     const Term place = result(graph_.routine({Method::peak, 2}, operands, model::uses_root_finding), 0);
@@ -95,7 +95,8 @@ class Lowering::LawMeasures {
     }
     chances_.prepare_for_integral();
     const Term works = at({graph_, variable_}).works;
-    if (chances_.has_tested_chain()) return mean_life_under_tests(lowering_, law_);
+    if (chances_.has_tested_chain() || !own_.replacements.empty())
+      return periodic_mean_life(lowering_, law_, chances_.has_tested_chain());
     Nodes operands{variable_, works.in(graph_), nan_guard().in(graph_)};
     add_points(operands, own_.kinks);
     // R shows where it drops, but its derivative is a peak that a quadrature must be led to.

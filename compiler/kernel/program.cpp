@@ -87,7 +87,8 @@ class Extractor {
     Call call{routine, {}, {}, {}, points_of_a_search};
     if (routine.plan) call.expected_points = points_of_a_plan;
     if (routine.method == model::Method::unit_integral) call.expected_points = points_of_a_rule;
-    if (routine.method == model::Method::tabulated || routine.use == model::Routine::Use::last_resort)
+    if (routine.method == model::Method::tabulated || routine.method == model::Method::renewal ||
+        routine.use == model::Routine::Use::last_resort)
       call.expected_points = 0;
     if (traits(routine.method).kind == model::MethodTraits::Kind::over_list)
       call.expected_points = graph_.constant_value(arguments[0]).value_or(1);

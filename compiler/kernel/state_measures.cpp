@@ -1,7 +1,5 @@
 #include "compiler/kernel/state_measures.h"
 
-#include <algorithm>
-
 #include "compiler/kernel/repair/test_cycles.h"
 
 namespace rel::kernel {
@@ -66,16 +64,11 @@ Term failure_frequency(Lowering& lowering, NodeId law, Term t, Term period, bool
   })[0];
 }
 
-// The frequency holds densities, whose peaks and steps a quadrature must be led to.
 Term expected_failures(Lowering& lowering, NodeId law, Term t, bool only_hidden) {
-  model::Graph& graph = lowering.graph();
-  Terms breaks = cluster_points(graph, lowering.properties().of(law));
-  std::ranges::copy(lowering.properties().of(law).kinks, std::back_inserter(breaks));
-  for (Term& time : breaks) time = {graph, lowering.lower(time.in(graph))};
   const auto frequency = [&](Chances& chances, Term when) {
     return Terms{frequency_at(chances, when, only_hidden)};
   };
-  return integrate(lowering, {law, Chances::Aspect::at_time, t, frequency, breaks})[0];
+  return integrate(lowering, {law, Chances::Aspect::at_time, t, frequency, true})[0];
 }
 
 Term mean_spell(Lowering& lowering, NodeId law, Term period, bool of_working) {

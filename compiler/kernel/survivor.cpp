@@ -89,7 +89,7 @@ class Rise {
       return;
     }
     const model::LawProperties& found = algebra.properties.of(chances_.subject());
-    for (const Term kink : found.kinks) add_edge(algebra.lower(kink.in(graph_)), model::infinity);
+    for (const auto& [kink, period] : algebra.kinks_of(chances_.subject())) add_edge(kink, period);
     const bool moves = moves_;
     for (const Term point : cluster_points(graph_, found))
       add_edge(algebra.lower(point.in(graph_)), model::infinity);

@@ -38,6 +38,7 @@ enum Trait : Traits {
   uses_first_order = 1U << 9U,
   has_process = 1U << 10U,  // a law that is more than one time to failure
   uses_elimination = 1U << 11U,
+  uses_renewal_equation = 1U << 14U,
   uses_bounds = 1U << 12U,
 };
 
@@ -47,6 +48,7 @@ constexpr auto method_names =
                                                        {uses_likelihood, "maximum likelihood"},
                                                        {uses_renewal, "weakest-link model, tabulated"},
                                                        {uses_chain, "Markov chain"},
+                                                       {uses_renewal_equation, "renewal equation"},
                                                        {uses_bounds, "truncated Markov chain"},
                                                        {uses_elimination, "variable elimination"},
                                                        {uses_simulation, "simulation"},
@@ -79,6 +81,7 @@ enum class Method : std::uint8_t {
   series,
   integral,   // from 0 to its first argument; then pairs: a point at which a body may jump, and its period
   tabulated,  // its bodies at its argument, interpolated from a table that grows as it is asked
+  renewal,    // see model::Renewal
   quantile,
   solve,
   peak,  // the point at which the first body is largest. The second is R, and the arguments as for mean_life
@@ -116,6 +119,7 @@ inline constexpr auto method_table = [] {
       {Method::series, "series", approximation, false},
       {Method::integral, "integral", approximation, false},
       {Method::tabulated, "tabulated", approximation, false},
+      {Method::renewal, "renewal", search, false},
       {Method::quantile, "quantile", search, false},
       {Method::solve, "solve", search, false},
       {Method::peak, "peak", search, false},
@@ -156,6 +160,7 @@ struct Routine {
   // A table gives its bodies, then their first derivatives by its argument, then their second.
   [[nodiscard]] std::uint32_t results() const {
     if (method == Method::tabulated) return 3 * bodies;
+    if (method == Method::renewal) return 6;
     return plan ? planned_results : method == Method::statistics ? 6 : bodies + 1;
   }
   auto operator<=>(const Routine&) const = default;

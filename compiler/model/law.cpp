@@ -4,6 +4,7 @@
 #include <numbers>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 
 #include "compiler/model/process.h"
 #include "compiler/model/special.h"
@@ -136,6 +137,24 @@ Survival weakest_link(const LawView& law, Term t) {
   const Term lost(law.graph, law.graph.fail(site, law.operands[1]));
   return from_cumulative_hazard(
       if_less(link.works, underflowing, if_less(law[1], 0.1, lost, hazard), hazard));
+}
+
+Survival replaced(const LawView& law, Term t) {
+  const Term ages(law.graph, unmarked(law.graph, (t * (1 - time_tolerance) / law[1]).in(law.graph)));
+  const Term before = at_least(-round_down(-ages) - 1, 0);
+  const Term age = if_less(t, infinity, t - before * law[1], 0);
+  return from_cumulative_hazard(times(before, cumulative_hazard(law.part(0, law[1]))) +
+                                cumulative_hazard(law.part(0, derived(at_least(age, 0), age))));
+}
+
+Term replaced_inverse(const LawView& law, const Survival& chances) {
+  const Term hazard = cumulative_hazard(chances);
+  const Term each = cumulative_hazard(law.part(0, law[1]));
+  const Term before = round_down(hazard / each);
+  const Term rest = at_most(at_least(hazard - times(before, each), 1e-300), each);
+  const Term age =
+      at_most(at_least(law.inverse_of(law.operands[0], from_cumulative_hazard(rest)), 0), law[1]);
+  return if_less(before, infinity, fused(before, law[1], age), infinity);
 }
 
 bool may_be_below(Term x, double limit) { return x.constant().value_or(-infinity) < limit; }
@@ -338,6 +357,7 @@ std::vector<LawFamily> compound_families() {
        [](L law, LawProperties& found) {
          for (Term& kink : found.kinks) kink = times(kink, 1 / law[1]);
          for (Cluster& cluster : found.clusters) cluster = {cluster.centre / law[1], cluster.width / law[1]};
+         for (Term& age : found.replacements) age = age / law[1];
          for (auto& [first, interval] : found.tests)
            std::tie(first, interval) = std::pair(first / law[1], interval / law[1]);
        },
@@ -356,6 +376,19 @@ std::vector<LawFamily> compound_families() {
        [](L law, Chances p) {
          return law.inverse_of(law.operands[0], from_cumulative_hazard(cumulative_hazard(p) / law[1]));
        }},
+      // A working item of this age gives way to a new one.
+      {Family::replaced,
+       "_replaced",
+       {{"law", Role::law}, {"age", Role::length, Domain::positive}},
+       "",
+       replaced,
+       [](L law, LawProperties& found) {
+         found.replacements.push_back(law[1]);
+         found.has_jump = true;
+         found.may_fail_at_once |= std::exchange(found.reaches_below_zero, false);
+       },
+       true,
+       replaced_inverse},
       {Family::from_cumulative_hazard,
        "from_cumulative_hazard",
        {{"hazard", Role::function}},

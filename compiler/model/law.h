@@ -60,8 +60,9 @@ struct LawProperties {
   bool has_crew = false;
   std::vector<std::pair<Term, Term>> tests = {};  // when each kind is first made, and how often
   std::vector<Cluster> clusters = {};
-  bool has_jump = false;          // its density has one at a kink, or may have
-  bool may_fail_at_once = false;  // although it does not reach below zero
+  bool has_jump = false;                // its density has one at a kink, or may have
+  bool may_fail_at_once = false;        // although it does not reach below zero
+  std::vector<Term> replacements = {};  // the ages at which parts of it start anew; each multiple is a kink
 };
 
 // A law's operands, and a way to evaluate the laws among them.
@@ -96,6 +97,7 @@ enum class Family : std::uint8_t {
   modes,
   mode,
   weakest_link,
+  replaced,
   from_cumulative_hazard,
   repaired,
   over_time,

@@ -16,7 +16,7 @@ bool are_plain_and_alike(const LawProperties& a, const LawProperties& b) {
                       own.has_crew,           own.has_jump, own.may_fail_at_once};
   };
   const auto is_plain = [](const LawProperties& own) {
-    return own.kinks.empty() && own.tests.empty() && own.clusters.empty();
+    return own.kinks.empty() && own.tests.empty() && own.clusters.empty() && own.replacements.empty();
   };
   return is_plain(a) && is_plain(b) && flags(a) == flags(b);
 }
@@ -29,6 +29,7 @@ const LawProperties& PropertyCache::of(NodeId law) {
   LawProperties found;
   found.is_process = found.is_repaired = graph_[law].op == Op::chain;
   std::set<NodeId> kinks;
+  std::set<NodeId> ages;
   std::set<std::pair<NodeId, NodeId>> tests;
   std::set<std::pair<NodeId, NodeId>> clusters;
   for (const NodeId operand : view.operands) {
@@ -44,6 +45,8 @@ const LawProperties& PropertyCache::of(NodeId law) {
     std::ranges::copy_if(inner.clusters, std::back_inserter(found.clusters), [&](const Cluster& cluster) {
       return clusters.emplace(cluster.centre.in(graph_), cluster.width.in(graph_)).second;
     });
+    std::ranges::copy_if(inner.replacements, std::back_inserter(found.replacements),
+                         [&](Term age) { return ages.insert(age.in(graph_)).second; });
     std::ranges::copy_if(inner.kinks, std::back_inserter(found.kinks),
                          [&](Term kink) { return kinks.insert(kink.in(graph_)).second; });
     std::ranges::copy_if(inner.tests, std::back_inserter(found.tests), [&](const auto& test) {
@@ -111,6 +114,7 @@ std::optional<Term> constant_rate(Graph& graph, NodeId law) {
     const std::optional<Term> rate = inner(0);
     return rate ? std::optional(*rate * view[1]) : std::nullopt;
   }
+  if (family.kind == Family::replaced) return inner(0);
   if (family.kind != Family::competing && family.kind != Family::modes) return {};
   std::vector<Term> rates;
   for (std::size_t i = 0; i < view.operands.size(); ++i) {

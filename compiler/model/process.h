@@ -53,6 +53,12 @@ double common_period(std::span<const double> intervals);
 // The same of LawProperties::tests, if their intervals are multiples of one number.
 std::optional<Term> common_period(Graph& graph, const std::vector<std::pair<Term, Term>>& tests);
 
+// The results of the routine for a part with any laws of life and repair. Its bodies are R, F and the density
+// of the life, and then of the repair. With `Routine::by`, their derivatives follow, and the results are
+// derivatives too. Its arguments are the time; how many of the rest belong to the life; and pairs of a kink
+// and its period.
+enum class Renewal : std::uint8_t { failed, works, failure_rate, failures, failed_slope, failure_rate_slope };
+
 // Of `_standby` and `_load_sharing`. The law of each unit follows.
 enum class Grouped : std::uint8_t {
   needed,

@@ -34,6 +34,8 @@ std::unique_ptr<jit::Solver> make_solve(const jit::Kernel& body);
 std::unique_ptr<jit::Solver> make_integral(const model::Routine& routine, const jit::Kernel& body);
 // Arguments: the point, which is not negative.
 std::unique_ptr<jit::Solver> make_table(const model::Routine& routine, const jit::Kernel& body);
+// model::Renewal has its bodies, arguments and results.
+std::unique_ptr<jit::Solver> make_renewal(const model::Routine& routine, const jit::Kernel& body);
 // compiler/model/plan.h has the arguments of these.
 std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Resources& resources);
 std::unique_ptr<jit::Solver> make_bounds(const model::Routine& routine, const jit::Resources& resources);

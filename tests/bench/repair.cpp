@@ -37,6 +37,21 @@ BENCHMARK_CAPTURE(test_intervals, long_run, "unavailability(s)", "false")->Apply
 BENCHMARK_CAPTURE(test_intervals, staggered, "unavailability(s)", "true")->Apply(in_turns);
 BENCHMARK_CAPTURE(test_intervals, twenty_years, "mean_unavailability(s, 20 yr)", "false")->Apply(in_turns);
 
+// 50 different Weibull parts at 1,000 times, over ten lives. The baseline has exponential lives.
+void renewal_of_fifty(benchmark::State& state, const char* repair) {
+  race_queries(
+      state,
+      fmt::format("component w[i in 1..50] : weibull(0.7 + i / 20, 1e4 h + i * 200 h), {0}\n"
+                  "component x[i in 1..50] : exponential(mean = 1e4 h + i * 200 h), mttr = 8 h\n"
+                  "fn total(parts) = sum(availability(atleast(45, parts), linspace(0 h, 1.5e5 h, 1000)))",
+                  repair),
+      "total(w)", "total(x)");
+}
+BENCHMARK_CAPTURE(renewal_of_fifty, slow_repair, "mttr = 100 h + i * 2 h")->Apply(in_turns);
+BENCHMARK_CAPTURE(renewal_of_fifty, fast_repair, "mttr = 1 h + i * 0.02 h")->Apply(in_turns);
+BENCHMARK_CAPTURE(renewal_of_fifty, fast_lognormal, "repair = lognormal(1 h + i * 0.02 h, 0.5)")
+    ->Apply(in_turns);
+
 // The baseline only loads the model.
 void steady_state(benchmark::State& state, const std::string& model) {
   race_queries(state, model, "unavailability(s)", "1");

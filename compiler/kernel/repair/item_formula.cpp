@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "compiler/kernel/differentiate.h"
 #include "compiler/kernel/repair/chain_formula.h"
 #include "compiler/model/process.h"
 
@@ -203,6 +204,34 @@ Survival with_flow(const Survival& state, Term failures, Term flow) {
           derived(state.failed, state.failed + slope(failures, flow))};
 }
 
+Survival by_renewal_equation(const LawAlgebra& algebra, NodeId law, const Flow& when) {
+  model::Graph& graph = algebra.graph;
+  if (!algebra.operand(law, Repaired::initially_failed).is(0))
+    throw NeedsSimulation("a part in it may be failed at the start, and its laws are not exponential");
+  const std::array laws{operand(graph, law, Repaired::life), operand(graph, law, Repaired::repair)};
+  model::Nodes operands{graph.new_variable()};
+  const NodeId age = graph.new_tag(operands[0]);
+  for (const NodeId part : laws) {
+    const Survival chances = algebra.survival(part, {graph, age});
+    operands.insert(operands.end(), {chances.works.in(graph), chances.failed.in(graph),
+                                     differentiate(graph, chances.failed.in(graph), {age})[0].in(graph)});
+  }
+  operands.insert(
+      operands.end(),
+      {when.time.in(graph), graph.constant(2 * static_cast<double>(algebra.kinks_of(laws[0]).size()))});
+  for (const NodeId part : laws) {
+    for (const auto& [kink, period] : algebra.kinks_of(part))
+      operands.insert(operands.end(), {kink.in(graph), period.in(graph)});
+  }
+  const NodeId routine = graph.routine({model::Method::renewal, 6}, operands, model::uses_renewal_equation);
+  const auto result = [&](model::Renewal which) {
+    return Term(graph, graph.result(routine, index_of(which)));
+  };
+  algebra.add_guide(result(model::Renewal::failures));
+  return with_flow(model::from_small_side({result(model::Renewal::works), result(model::Renewal::failed)}),
+                   result(model::Renewal::failure_rate), when.count);
+}
+
 Survival tested_state(const LawAlgebra& algebra, NodeId law, const Flow& when, bool is_settled) {
   if (when.count.is_tagged() && has_long_test(algebra.graph, law))
     syntax::fail({}, "there is no frequency for an event whose tests take time or can go wrong");
@@ -218,9 +247,7 @@ Survival state_at(const LawAlgebra& algebra, NodeId law, const Flow& when) {
   const std::optional<Term> failing = algebra.rate(operand(algebra.graph, law, Repaired::life));
   if (failing && is_mended_at_once(algebra.graph, law)) return with_flow({1, 0}, *failing, when.count);
   const std::optional<Term> mending = algebra.rate(operand(algebra.graph, law, Repaired::repair));
-  if (!failing || !mending)
-    throw NeedsSimulation(
-        "a life or repair time in it is not exponential, so only the long run has a formula");
+  if (!failing || !mending) return by_renewal_equation(algebra, law, when);
   const Term total = *failing + *mending;
   const Term initially = algebra.operand(law, Repaired::initially_failed);
   const Survival memory = from_cumulative_hazard(times(total, when.time));

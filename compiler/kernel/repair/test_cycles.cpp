@@ -40,6 +40,26 @@ Jumps within_period(model::Graph& graph, const Jumps& tests, Term period) {
 
 bool moves(const std::pair<Term, Term>& jump) { return jump.first.is_tagged() || jump.second.is_tagged(); }
 
+Jumps without_marks(model::Graph& graph, Jumps jumps) {
+  for (auto& [first, distance] : jumps) {
+    first = {graph, unmarked(graph, first.in(graph))};
+    distance = {graph, unmarked(graph, distance.in(graph))};
+  }
+  return jumps;
+}
+
+// A kink in a chance may move without a term of its own in a derivative. A jump may not, so it keeps its
+// marks.
+Jumps breaks_of(const LawAlgebra& algebra, NodeId law, bool of_densities) {
+  const model::LawProperties& own = algebra.properties.of(law);
+  Jumps breaks = algebra.kinks_of(law);
+  if (!of_densities && !(own.may_fail_at_once && !own.replacements.empty()))
+    breaks = without_marks(algebra.graph, std::move(breaks));
+  for (const Term point : cluster_points(algebra.graph, own))
+    breaks.emplace_back(algebra.lower(point.in(algebra.graph)), model::infinity);
+  return breaks;
+}
+
 // Puts off each kind of test that is being varied, by a multiple of `step` that is its own.
 class TestShifter {
  public:
@@ -76,15 +96,18 @@ class TimeIntegrator {
         graph_(lowering.graph()),
         wanted_(wanted),
         is_settled_(wanted.aspect == Chances::Aspect::settled),
-        end_(is_settled_ ? 1 : wanted.span) {}
+        end_(is_settled_ ? 1 : wanted.span) {
+    if (!is_settled_)
+      breaks_ =
+          breaks_of(Chances(lowering, wanted.law, wanted.aspect).algebra(), wanted.law, wanted.has_densities);
+  }
 
   // Where tests coincide, with each other or with the end, the integral has a kink. So its derivative is the
   // mean of those with the tests a little earlier and a little later, which also keeps each jump apart from
   // the others.
   std::vector<Term> run() {
     std::vector<Term> values = of(wanted_.law, false);
-    if (std::ranges::none_of(jumps_of(wanted_.law), moves) ||
-        std::ranges::any_of(wanted_.breaks, &Term::is_tagged))
+    if (std::ranges::none_of(jumps_of(wanted_.law), moves) || std::ranges::any_of(breaks_, moves))
       return values;
     const Term step = shift * Term(graph_, unmarked(graph_, wanted_.span.in(graph_)));
     const std::vector<Term> earlier = of(TestShifter(graph_, -step).shifted(wanted_.law), true);
@@ -102,7 +125,7 @@ class TimeIntegrator {
     return is_settled_ ? within_period(graph_, tests, wanted_.span) : tests;
   }
 
-  std::vector<Term> bodies_at(NodeId law, Term x, Term* nan_guard = nullptr) {
+  std::vector<Term> bodies_at(NodeId law, Term x, std::pair<Term, Term>* guard_and_guide = nullptr) {
     Chances chances(lowering_, law, wanted_.aspect);
     if (is_settled_) {
       chances.set_offset(wanted_.span * x);
@@ -110,21 +133,25 @@ class TimeIntegrator {
       chances.prepare_for_integral();
     }
     std::vector<Term> bodies = wanted_.bodies(chances, is_settled_ ? model::infinity : x);
-    if (nan_guard != nullptr) *nan_guard = provided(wanted_.span, chances.nan_guard());
+    if (guard_and_guide != nullptr)
+      *guard_and_guide = {provided(wanted_.span, chances.nan_guard()), chances.guide()};
     return bodies;
   }
 
   std::vector<Term> of(NodeId law, bool with_jump_terms) {
     const NodeId variable = graph_.new_variable();
-    Term nan_guard;
-    const std::vector<Term> bodies = bodies_at(law, {graph_, variable}, &nan_guard);
+    std::pair<Term, Term> found;
+    std::vector<Term> bodies = bodies_at(law, {graph_, variable}, &found);
+    const auto [nan_guard, guide] = found;
+    if (!guide.is(0)) bodies.insert(bodies.begin(), guide);
     Jumps jumps = jumps_of(law);
-    for (const Term time : wanted_.breaks) jumps.emplace_back(time, model::infinity);
+    jumps.insert(jumps.end(), breaks_.begin(), breaks_.end());
     using Use = model::Routine::Use;
     std::vector<Term> totals =
         Chances(lowering_, law, wanted_.aspect)
             .algebra()
             .integrals(variable, bodies, end_, jumps, with_jump_terms ? Use::with_jump_terms : Use::ordinary);
+    if (!guide.is(0)) totals.erase(totals.begin());
     for (const auto& jump : jumps) {
       if (with_jump_terms && moves(jump)) add_jump_terms(law, jump.first, jump.second, totals);
     }
@@ -158,6 +185,7 @@ class TimeIntegrator {
   const TimeIntegral& wanted_;
   bool is_settled_;
   Term end_;
+  Jumps breaks_;
 };
 
 Term period_of_tests(model::Graph& graph, const Jumps& tests) {
@@ -174,23 +202,65 @@ Term period_of_tests(model::Graph& graph, const Jumps& tests) {
   return if_less(period, model::infinity, period, {graph, graph.fail(site, period.in(graph))});
 }
 
+// From kink to kink for as long as they count. The rule for all other laws takes the rest; a smooth curve
+// that is added and taken away again lets it judge its error by the whole.
+std::vector<Term> mean_life_across_kinks(Lowering& lowering, NodeId law, const Jumps& replacements) {
+  constexpr double most_kinks = 1e5;
+  model::Graph& graph = lowering.graph();
+  Chances chances(lowering, law, Chances::Aspect::unfailed);
+  chances.prepare_for_integral();
+  Term end = lowering.ask(model::Measure::quantile, law, {1 - 1e-13, 1e-13});
+  for (const auto& [first, age] : replacements) end = at_most(end, most_kinks * age);
+  end = {graph, unmarked(graph, end.in(graph))};
+  const NodeId variable = graph.new_variable();
+  const Term t(graph, variable);
+  const Term head = chances.algebra().integrals(variable, {chances.at(t).works}, end,
+                                                breaks_of(chances.algebra(), law, false))[0];
+  const Term scale(graph, unmarked(graph, at_least(head, 1e-300).in(graph)));
+  const Term rest = chances.at(at_least(t, end)).works + exponential(-t / scale);
+  const NodeId tail = graph.routine(
+      {model::Method::mean_life, 1},
+      Nodes{variable, rest.in(graph), chances.nan_guard().in(graph), end.in(graph)}, model::uses_quadrature);
+  const Term mean = head + (Term(graph, graph.result(tail, 0)) - scale - end * chances.at(end).works);
+  return {mean, fused(1e-10, mean, {graph, graph.result(tail, 1)})};
+}
+
 }  // namespace
 
 std::vector<Term> integrate(Lowering& lowering, const TimeIntegral& wanted) {
   return TimeIntegrator(lowering, wanted).run();
 }
 
-// R has a kink at each test, and a life may last for millions of them. So it is averaged over each period,
-// and those means, which are smooth in the number of the period, are summed.
-std::vector<Term> mean_life_under_tests(Lowering& lowering, NodeId law) {
+// The mean time in service of one item, over its chance of failing before it is replaced.
+Term mean_life_of_replaced(Lowering& lowering, NodeId law) {
+  const NodeId item = lowering.graph().operand(law, 0);
+  Chances chances(lowering, item, Chances::Aspect::unfailed);
+  chances.prepare_for_integral();
+  const Term age = chances.algebra().operand(law, 1);
+  const NodeId variable = lowering.graph().new_variable();
+  const Term served = chances.algebra().integrals(variable, {chances.at({lowering.graph(), variable}).works},
+                                                  age, breaks_of(chances.algebra(), item, false))[0];
+  const Term failed = chances.at(age).failed;
+  return provided(chances.nan_guard(), served / failed);
+}
+
+// A life may last for millions of kinks. So R is averaged over each period after which they recur, and those
+// means, which are smooth in the number of the period, are summed.
+std::vector<Term> periodic_mean_life(Lowering& lowering, NodeId law, bool has_tested_chain) {
+  constexpr double most_kinks_in_period = 100;
   model::Graph& graph = lowering.graph();
-  const Jumps tests = tests_of(lowering, law);
-  const Term period = period_of_tests(graph, tests);
-  Jumps kinks = within_period(graph, tests, period);
-  for (auto& [first, distance] : kinks) {
-    first = {graph, unmarked(graph, first.in(graph))};
-    distance = {graph, unmarked(graph, distance.in(graph))};
+  Jumps tests = has_tested_chain ? tests_of(lowering, law) : Jumps();
+  for (const Term age : lowering.properties().of(law).replacements) {
+    const Term lowered(graph, lowering.lower(age.in(graph)));
+    tests.emplace_back(lowered, lowered);
   }
+  const Term period = period_of_tests(graph, tests);
+  const auto is_rare = [&](const auto& test) {
+    return ratio_of(graph, period, test.second).constant().value_or(model::infinity) <= most_kinks_in_period;
+  };
+  if (!has_tested_chain && !std::ranges::all_of(tests, is_rare))
+    return mean_life_across_kinks(lowering, law, tests);
+  const Jumps kinks = without_marks(graph, within_period(graph, tests, period));
   Term nan_guard;
   const auto mean_in = [&](Term cycle) {
     Chances chances(lowering, law, Chances::Aspect::unfailed);

@@ -1,4 +1,4 @@
-// Integrals over time, across the jumps that proof tests make.
+// Integrals over time, across the jumps and kinks that proof tests and replacements make.
 #pragma once
 
 #include "compiler/kernel/chances.h"
@@ -11,13 +11,16 @@ struct TimeIntegral {
   // For a settled state, the time after which all tests recur; the result is then the mean over that.
   model::Term span;
   std::function<std::vector<model::Term>(Chances&, model::Term t)> bodies;
-  std::vector<model::Term> breaks = {};  // further times at which a body is not smooth
+  bool has_densities = false;  // so the bodies have the laws' peaks and jumps
 };
 
 // NaN if an argument of the law is.
 std::vector<model::Term> integrate(Lowering& lowering, const TimeIntegral& wanted);
 
-// Of a law whose R comes from chains with tests: the mean life, and an estimate of its error.
-std::vector<model::Term> mean_life_under_tests(Lowering& lowering, model::NodeId law);
+// Of a law whose R has kinks without end, from replacements or from chains with tests: the mean life, and an
+// estimate of its error.
+std::vector<model::Term> periodic_mean_life(Lowering& lowering, model::NodeId law, bool has_tested_chain);
+// Of a `_replaced` itself.
+model::Term mean_life_of_replaced(Lowering& lowering, model::NodeId law);
 
 }  // namespace rel::kernel

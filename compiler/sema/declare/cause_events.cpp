@@ -32,7 +32,7 @@ namespace {
 auto key_of(const Design& design) {
   const Repair repair = design.repair ? *design.repair : Repair();
   return std::tuple(design.law.node, design.repair != nullptr, repair.time.value_or(Law()).node, repair.tests,
-                    repair.diagnosed, repair.crew);
+                    repair.diagnosed, repair.crew, repair.replace_at.value_or(Number()).node);
 }
 
 // Where two are equal, each has half of the derivative.
@@ -58,6 +58,9 @@ std::optional<Term> repair_rate(DeclareContext& context, const Repair& repair) {
   model::Nodes open;
   for (const Design& design : {a.second, b.second}) {
     std::ranges::copy(context.graph.free_variables(design.law.node), std::back_inserter(open));
+    if (design.repair && design.repair->replace_at)
+      std::ranges::copy(context.graph.free_variables(design.repair->replace_at->node),
+                        std::back_inserter(open));
     if (design.repair && design.repair->time)
       std::ranges::copy(context.graph.free_variables(design.repair->time->node), std::back_inserter(open));
   }
@@ -81,7 +84,11 @@ void check_members(DeclareContext& context, const CauseGroup& group, CauseShares
         refuse("their laws differ",
                "only constant rates may differ, where the hazard is split; otherwise " + apart);
     }
-    if ((repair == nullptr) != (known.repair == nullptr)) refuse("only one of them is repaired", apart);
+    const Repair own = repair ? *repair : Repair();
+    const Repair theirs = known.repair ? *known.repair : Repair();
+    if (own.mends() != theirs.mends()) refuse("only one of them is repaired", apart);
+    if (own.replace_at.value_or(Number()).node != theirs.replace_at.value_or(Number()).node)
+      refuse("their ages of replacement differ", apart);
     if (repair == nullptr) continue;
     if (repair->crew != known.repair->crew) refuse("their crews differ", apart);
     if (repair->time.value_or(Law()).node != known.repair->time.value_or(Law()).node &&
@@ -172,7 +179,10 @@ Repair repair_of_all(DeclareContext& context, const std::vector<const Repair*>& 
     return are_in_step ? static_cast<double>(std::ranges::find(levels, test.coverage) - levels.begin())
                        : force(context, {test.coverage}, joint.span, "which test finds a common cause");
   });
-  if (shows_at_once) return {joint.time, {}, {}, joint.crew, joint.span};
+  if (shows_at_once) {
+    joint.tests.clear();
+    joint.diagnosed.reset();
+  }
   return joint;
 }
 
@@ -188,7 +198,7 @@ Law law_with_share(DeclareContext& context, const CauseEvent& event, const Cause
                             : "the hazard of a law with its own repair cannot be split",
          "give the members a plain law and an mttr, and split their hazard");
   }
-  if (event.struck.size() > 1 && member.repair && !constant_rate(graph, law.node)) {
+  if (event.struck.size() > 1 && member.repair && member.repair->mends() && !constant_rate(graph, law.node)) {
     context.diagnostics.warn(
         where,
         "these members age and are repaired, so splitting their hazard changes how often each one fails",

@@ -53,6 +53,9 @@ struct Repair {
   std::optional<Crew> crew;
   Span span;
   std::optional<DimensionId> test_axis = std::nullopt;
+  std::optional<Number> replace_at = std::nullopt;
+
+  [[nodiscard]] bool mends() const { return time || !tests.empty() || diagnosed; }
 };
 
 // A component's law, and how it is mended if it is.

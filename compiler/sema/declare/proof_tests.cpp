@@ -105,7 +105,7 @@ void read_tests(DeclareContext& context, const TestAttributes& given, Repair& re
 }
 
 std::vector<FailureShare> shares_of(DeclareContext& context, const Repair& repair) {
-  if (repair.tests.empty() && !repair.diagnosed) return {{1}};
+  if (repair.tests.empty() && !repair.diagnosed) return {{1, repair.mends()}};
   const Term diagnosed = repair.diagnosed ? context.term(*repair.diagnosed) : 0;
   std::vector<FailureShare> shares{{diagnosed}};
   Term found = 0;

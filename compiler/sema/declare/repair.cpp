@@ -130,6 +130,8 @@ std::span<const Word> component_attributes() {
        "The share of hidden failures that a test finds; a list for several tests."},
       {"test_offset", "test_interval = 1 yr, test_offset = 0.5 yr", "The time of the first proof test."},
       {"diagnosed", "diagnosed = 90 %", "The share of failures that shows at once."},
+      {"replace_at", "replace_at = 400 h",
+       "A working part of this age is replaced by a new one, in no time."},
       {"crew", "crew = shop", "Repairs wait their turn for this crew."},
   });
   return all;
@@ -169,6 +171,8 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
       repair.crew = *given.value.as<Crew>();
     } else if (of_tests.contains(name.text)) {
       *of_tests.at(name.text) = given;
+    } else if (name.text == "replace_at") {
+      repair.replace_at = positive_span(context, name.text, given);
     } else if (name.text == "mttr") {
       const Number mean = positive_span(context, name.text, given);
       repair.time = {
@@ -193,11 +197,13 @@ void check_repair(DeclareContext& context, const Law& law, const Repair& repair)
          "give it a law in time, or take its F as the unavailability");
   if (is_repaired(context, law))
     fail(repair.span, "this law has its own repair already", "remove these attributes");
-  if (law.modes && shares_of(context, repair).size() > 1)
-    fail(repair.span, "a component with failure modes cannot have a diagnosed share or a test coverage",
+  if (law.modes && (shares_of(context, repair).size() > 1 || repair.replace_at))
+    fail(repair.span,
+         "a component with failure modes cannot have a diagnosed share, a test coverage or replace_at",
          "declare each mode as a component of its own");
   for (const std::optional<DimensionId> axis :
-       {repair.time ? repair.time->axis : law.axis, repair.test_axis ? repair.test_axis : law.axis}) {
+       {repair.time ? repair.time->axis : law.axis, repair.test_axis ? repair.test_axis : law.axis,
+        repair.replace_at ? repair.replace_at->dimension : law.axis}) {
     if (axis == law.axis) continue;
     throw TypeFailure(
         {syntax::Severity::error, repair.span,
@@ -212,8 +218,9 @@ Law with_repair(DeclareContext& context, const Law& law, const Repair& repair) {
   model::Graph& graph = context.graph;
   model::Nodes parts;
   for (const auto& [share, is_found, tests] : shares_of(context, repair)) {
-    const NodeId life =
+    NodeId life =
         share.is(1) ? law.node : make_law(graph, model::Family::weakest_link, {law.node, share.in(graph)});
+    if (repair.replace_at) life = make_law(graph, model::Family::replaced, {life, repair.replace_at->node});
     parts.push_back(is_found ? repaired_part(context, life, repair, tests) : life);
   }
   return {parts.size() == 1 ? parts[0] : make_law(graph, model::Family::competing, parts), law.axis,

@@ -280,6 +280,7 @@ std::string attribute_hint(std::string_view name) {
       {"ptc cpt proof_test_coverage coverage",
        "for the share that a proof test finds, write test_coverage = 90 %"},
       {"offset stagger first_test", "write test_offset = 0.5 yr"},
+      {"pm pm_interval replace replacement_age", "write replace_at = 400 h"},
       {"mttd", "for a failure that stays hidden until a test, write test_interval = 1 yr"},
       {"repairable", "a component is repaired if it has a repair time: mttr = 8 h"},
       {"n count quantity qty", "for several equal components, declare an array: component x[3]"},
