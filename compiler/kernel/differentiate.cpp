@@ -268,7 +268,9 @@ class Pass {
     }
   }
 
-  // The equation is solved once more for each value that the laws capture.
+  // The equation is solved once more for each value that the laws capture. R and the density may capture
+  // other values than F,
+  // so their derivatives are made from that of F, and always describe a law.
   void through_renewal(NodeId id, std::uint32_t position, Term adjoint) {
     using enum model::Renewal;
     model::Routine routine = graph_.routine(id);
@@ -287,9 +289,12 @@ class Pass {
     add(*time, times(position == index_of(works) ? -adjoint : adjoint,
                      {graph_, graph_.result(id, index_of(slope_in_time))}));
     std::map<NodeId, std::vector<Term>> partials;
-    for (std::size_t body = 0; body < routine.bodies; ++body) {
-      for (const auto& [captured, partial] : Pass(graph_, active_, operands[0]).run(operands[1 + body]))
-        partials.try_emplace(captured, routine.bodies).first->second[body] = partial;
+    for (const std::size_t first : {0U, 3U}) {
+      for (const auto& [captured, partial] : Pass(graph_, active_, operands[0]).run(operands[2 + first])) {
+        std::ranges::copy(
+            std::array{-partial, partial, differentiate(graph_, partial.in(graph_), {operands[0]})[0]},
+            &partials.try_emplace(captured, routine.bodies).first->second[first]);
+      }
     }
     routine.by = 0;
     routine.bodies *= 2;

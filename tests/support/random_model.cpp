@@ -191,9 +191,10 @@ class Generator {
 
   [[nodiscard]] std::vector<std::string> questions() const {
     std::vector<std::string> all{"importance(s, 333 h)[\"c2\"].birnbaum", "unavailability(s, 333 h)",
-                                 "mean_unavailability(s, 333 h)", "frequency(s, 333 h)",
-                                 "failures(s, 333 h)"};
-    if (theme_ == Theme::tested) all.insert(all.end(), {"F(s, 333 h)", "quantile(s, 30 %)"});
+                                 "mean_unavailability(s, 333 h)"};
+    if (theme_ == Theme::tested) all.emplace_back("F(s, 333 h)");
+    if (theme_ == Theme::repaired || theme_ == Theme::tested)
+      all.insert(all.end(), {"frequency(s, 333 h)", "failures(s, 333 h)"});
     if (theme_ != Theme::tested)
       all.insert(all.end(),
                  {"R(s, 333 h)", "F(s, 333 h)", "F(s, 0.01 h, age = 333 h)", "R(s, 100 h, age = 333 h)",

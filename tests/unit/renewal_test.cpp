@@ -56,6 +56,19 @@ TEST(Renewal, MatchesSumsOfGammaLaws) {
   }
 }
 
+TEST(Renewal, DerivativesMatchDifferences) {
+  for (const char* design :
+       {"weibull(2, 100 h * k), mttr = 10 h", "weibull(0.7 * k, 100 h), repair = lognormal(8 h * k, k)",
+        "mixture([weibull(2, 50 h), exponential(k / 300 h)], [0.3 * k, 1 - 0.3 * k]), mttr = 5 h",
+        "normal(60 h * k, 50 h), repair = normal(10 h, 10 h * k)",
+        "weakest_link(weibull(3, 100 h), k), mttr = 9 h"}) {
+    Probe probe(fmt::format("param k = 1\ncomponent a : {}\nlet x = unavailability(a, 310 h)", design));
+    EXPECT_THAT(probe.number("derivative(x, k)"),
+                near(probe.number("((x with k = 1.001) - (x with k = 0.999)) / 0.002"), 1e-4))
+        << design;
+  }
+}
+
 TEST(Renewal, AgreesWithTheSimulator) {
   for (const char* design :
        {"weibull(2.5, 100 h), mttr = 10 h", "weibull(0.6, 100 h, 20 h), repair = lognormal(8 h, 1)",

@@ -100,8 +100,9 @@ void Alternation<Scalar>::try_piece() {
   Table own;
   own.append(to - from, failed);
   const double floor = 0.1 * least_mass_ / (to - from) + 1e-13 * size_of(failure_rate_.integral_to(to)) / to;
-  const auto allowed = [](const Values& values, double least) {
-    return piece_tolerance * size_of(std::ranges::min(values, {}, size_of<Scalar>)) + least + 1e-300;
+  const auto allowed = [&](const Values& values, double least) {
+    return piece_tolerance * size_of(std::ranges::min(values, {}, size_of<Scalar>)) + least +
+           Table::noise_of(values, from, to) + 1e-300;
   };
   const double of_failed = allowed(failed, floor * size_of(repair_.survival.integral_to(to)));
   const double error =

@@ -56,6 +56,11 @@ double Piecewise<Scalar>::error_of(const Values& values) {
 }
 
 template <class Scalar>
+double Piecewise<Scalar>::noise_of(const Values& values, double from, double to) {
+  return 0x1p-47 * to / (to - from) * (size_of(values.front()) + size_of(values.back()));
+}
+
+template <class Scalar>
 Scalar Piecewise<Scalar>::mean_of(const Values& values) {
   return weighed(GaussRule::get().weights, values);
 }

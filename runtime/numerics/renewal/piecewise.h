@@ -29,6 +29,8 @@ class Piecewise {
 
   // Of the interpolation through these values.
   static double error_of(const Values& values);
+  // How far the values on a narrow piece may be off, because their points are rounded.
+  static double noise_of(const Values& values, double from, double to);
   static Scalar mean_of(const Values& values);
   static GaussRule::Row points_in(double from, double to);
 

@@ -112,7 +112,8 @@ void TabulatedLaw<Scalar>::try_piece() {
       ((is_early ? 0.1 : 1e-4) * least_mass_ + noise) / (to - from) + (is_early ? 0 : 3e-9 / to);
   const double negligible = 1e-10 * size_of(survival.integral_to(from)) / to;
   const double error = std::max(
-      (Table::error_of(densities) + 100 * size_of(lacking)) / (piece_tolerance * lowest + floor),
+      (Table::error_of(densities) + 100 * size_of(lacking)) /
+          (piece_tolerance * lowest + floor + 10 * Table::noise_of(densities, from, to)),
       Table::error_of(chances) / (0.1 * piece_tolerance * size_of(chances.back()) + negligible + 1e-300));
   if (!width_.judge(from, to, error)) return;
   if (!(error <= 1)) densities.fill(mass / (to - from));
