@@ -7,6 +7,7 @@
 #include <queue>
 
 #include "compiler/kernel/elimination_formula.h"
+#include "compiler/kernel/ranges/range_formula.h"
 #include "compiler/model/plan.h"
 #include "compiler/model/special.h"
 #include "compiler/support/id_map.h"
@@ -208,6 +209,10 @@ class Pass {
         through_elimination(id, position, adjoint);
         continue;
       }
+      if (is_over_range(routine.method)) {
+        through_range(id, position, adjoint);
+        continue;
+      }
       if (routine.plan) {
         through_plan(id, position, adjoint);
         continue;
@@ -228,6 +233,15 @@ class Pass {
       std::size_t next = 0;
       for (const auto& [captured, partial] : partials) add(captured, times(adjoint, slopes[next++]));
     }
+  }
+
+  void through_range(NodeId id, std::uint32_t position, Term adjoint) {
+    const RangeInputs inputs{[&](NodeId node) { return active_.contains(node); },
+                             [&](NodeId formula, std::optional<NodeId> variable) {
+                               return Pass(graph_, active_, variable).run(formula);
+                             }};
+    for (const auto& [input, slope] : slopes_over_range(graph_, id, position, inputs))
+      add(input, times(adjoint, slope));
   }
 
   // As in a diagram, an input counts by its Birnbaum factor, and only through its chance of working.

@@ -3,6 +3,7 @@
 #include "compiler/kernel/algebra.h"
 #include "compiler/kernel/bounds.h"
 #include "compiler/kernel/differentiate.h"
+#include "compiler/kernel/ranges/range_formula.h"
 #include "compiler/model/no_probability.h"
 #include "compiler/support/stack.h"
 
@@ -29,6 +30,8 @@ NodeId Lowering::lower(NodeId formula) {
 NodeId Lowering::lower_anew(NodeId formula) {
   const model::Node node = graph_[formula];
   if (node.op == Op::measure) return measure(formula)[0].in(graph_);
+  if (node.op == Op::routine && is_over_range(graph_.routine(formula).method))
+    return lower_range(*this, formula);
   Nodes operands = graph_.copy_operands(formula);
   if (node.op == Op::result && graph_[operands[0]].op != Op::routine) {
     if (!results_.contains(operands[0])) {
@@ -47,12 +50,14 @@ std::vector<Term> Lowering::measure(NodeId id) {
     throw syntax::Failure(graph_.site(*error)(0));
   const auto refusal = [&](const NeedsSimulation& need) {
     const std::string call = graph_.label(id);
+    const bool is_at_age = graph_[id].detail == index_of(model::Measure::mean_life_at_age);
     return syntax::Failure(
         {need.is_limit ? syntax::Severity::limit : syntax::Severity::error,
          {},
          (call.empty() ? "this" : call) + " cannot be computed exactly: " + need.reason,
-         call.empty() ? "simulate(...) estimates R, F, mttf, quantile and the measures of availability"
-                      : "estimate it with simulate(" + call + ", runs = 100000, seed = 1)"});
+         is_at_age      ? "simulate(...) estimates R at an age, and mttf without one"
+         : call.empty() ? "simulate(...) estimates R, F, mttf, quantile and the measures of availability"
+                        : "estimate it with simulate(" + call + ", runs = 100000, seed = 1)"});
   };
   try {
     return formula_of(id);

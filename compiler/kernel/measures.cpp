@@ -5,6 +5,7 @@
 
 #include "compiler/kernel/chances.h"
 #include "compiler/kernel/differentiate.h"
+#include "compiler/kernel/ranges/residual_life.h"
 #include "compiler/kernel/repair/simulation_formula.h"
 #include "compiler/kernel/repair/test_cycles.h"
 #include "compiler/kernel/state_measures.h"
@@ -228,6 +229,7 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
     case Measure::density: return {subject.density(x[0], x[1])};
     case Measure::hazard: return {at_time(subject.hazard(x[0], x[1], x[2]))};
     case Measure::mean_life: return subject.mean_life();
+    case Measure::mean_life_at_age: return mean_residual_life(*this, operands[0], x[0], x[1]);
     case Measure::peak_hazard: return {subject.peak_hazard()};
     case Measure::quantile: return subject.quantile(x[0], x[1]);
     case Measure::draw: return {subject.draw(x[0], x[1])};

@@ -79,6 +79,8 @@ enum class Method : std::uint8_t {
   series,
   integral,   // from 0 to its first argument; then pairs: a point at which a body may jump, and its period
   tabulated,  // its bodies at its argument, interpolated from a table that grows as it is asked
+  definite,   // an integral between any limits; range.h has the operands of this and the next
+  optimum,
   quantile,
   solve,
   peak,  // the point at which the first body is largest. The second is R, and the arguments as for mean_life
@@ -116,6 +118,8 @@ inline constexpr auto method_table = [] {
       {Method::series, "series", approximation, false},
       {Method::integral, "integral", approximation, false},
       {Method::tabulated, "tabulated", approximation, false},
+      {Method::definite, "definite", approximation, false},
+      {Method::optimum, "optimum", search, false},
       {Method::quantile, "quantile", search, false},
       {Method::solve, "solve", search, false},
       {Method::peak, "peak", search, false},

@@ -15,9 +15,10 @@ enum class Measure : std::uint8_t {
   density,               // t, refusal
   hazard,                // t, refusal, refusal
   peak_hazard,
-  mean_life,  // two results: the value, and an estimate of its error
-  quantile,   // p, 1 - p. The same two results
-  draw,       // the same quantile, in closed form where there is one
+  mean_life,         // two results: the value, and an estimate of its error
+  mean_life_at_age,  // age, refusal. The same two results
+  quantile,          // p, 1 - p. The same two results
+  draw,              // the same quantile, in closed form where there is one
          // t. Six results for each component of a `life` or `mission`: its F; the whole's F if it has failed,
          // and if
   // it works; their difference; and its F times that difference, and times the first of the two.
@@ -72,6 +73,7 @@ inline constexpr auto measure_traits = [] {
       {Measure::hazard, first_failure, none},
       {Measure::peak_hazard, first_failure, none},
       {Measure::mean_life, first_failure, time},
+      {Measure::mean_life_at_age, first_failure, none},
       {Measure::quantile, first_failure, time},
       {Measure::draw, first_failure, none},
       {Measure::influences, first_failure, none},

@@ -32,6 +32,8 @@ void add_strength(std::vector<Builtin>& table);
 void add_pictures(std::vector<Builtin>& table);
 void add_tree_functions(std::vector<Builtin>& table);
 void add_sequences(std::vector<Builtin>& table);
+void add_ranges(std::vector<Builtin>& table);
+void add_allocate(std::vector<Builtin>& table);
 
 const std::vector<Builtin>& all_functions() {
   static const std::vector<Builtin> table = [] {
@@ -42,7 +44,7 @@ const std::vector<Builtin>& all_functions() {
           add_cause_models, add_solve,          add_uncertainty,     add_composed_laws,  add_fmea,
           add_availability, add_simulate,       add_connections,     add_life_tests,     add_fit,
           add_strength,     add_pictures,       add_table_functions, add_text_functions, add_tree_functions,
-          add_sequences,    add_bounds})
+          add_sequences,    add_bounds,         add_ranges,          add_allocate})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

@@ -55,6 +55,8 @@ std::unique_ptr<jit::Solver> jit::make_solver(const model::Routine& routine, std
     case model::Method::series: return analysis::make_series(bodies[0]);
     case model::Method::integral: return analysis::make_integral(routine, bodies[0]);
     case model::Method::tabulated: return analysis::make_table(routine, bodies[0]);
+    case model::Method::definite:
+    case model::Method::optimum: return analysis::make_over_range(routine, bodies[0]);
     case model::Method::quantile: return analysis::make_quantile(bodies[0]);
     case model::Method::solve: return analysis::make_solve(bodies[0]);
     case model::Method::peak: return analysis::make_peak(bodies[0]);

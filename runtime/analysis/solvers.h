@@ -32,6 +32,8 @@ std::unique_ptr<jit::Solver> make_solve(const jit::Kernel& body);
 
 // Arguments: the upper end; then pairs of a point at which a body may jump, and its period.
 std::unique_ptr<jit::Solver> make_integral(const model::Routine& routine, const jit::Kernel& body);
+// compiler/model/ranges/range.h has its arguments.
+std::unique_ptr<jit::Solver> make_over_range(const model::Routine& routine, const jit::Kernel& body);
 // Arguments: the point, which is not negative.
 std::unique_ptr<jit::Solver> make_table(const model::Routine& routine, const jit::Kernel& body);
 // compiler/model/plan.h has the arguments of these.

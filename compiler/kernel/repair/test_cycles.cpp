@@ -180,9 +180,13 @@ std::vector<Term> integrate(Lowering& lowering, const TimeIntegral& wanted) {
   return TimeIntegrator(lowering, wanted).run();
 }
 
+Term test_period(Lowering& lowering, NodeId law) {
+  return period_of_tests(lowering.graph(), tests_of(lowering, law));
+}
+
 // R has a kink at each test, and a life may last for millions of them. So it is averaged over each period,
 // and those means, which are smooth in the number of the period, are summed.
-std::vector<Term> mean_life_under_tests(Lowering& lowering, NodeId law) {
+std::vector<Term> mean_life_under_tests(Lowering& lowering, NodeId law, Term skipped) {
   model::Graph& graph = lowering.graph();
   const Jumps tests = tests_of(lowering, law);
   const Term period = period_of_tests(graph, tests);
@@ -200,9 +204,9 @@ std::vector<Term> mean_life_under_tests(Lowering& lowering, NodeId law) {
     nan_guard = provided(period, chances.nan_guard());
     return chances.algebra().integrals(share, {works}, 1, kinks)[0];
   };
-  const Term first = mean_in(0);
+  const Term first = mean_in(skipped);
   const NodeId cycle = graph.new_variable();
-  const Term later = mean_in({graph, cycle});
+  const Term later = mean_in(skipped + Term(graph, cycle));
   const NodeId rest = graph.routine(
       {model::Method::series, 1}, Nodes{cycle, later.in(graph), nan_guard.in(graph)}, model::uses_quadrature);
   const Term mean = period * (first + Term(graph, graph.result(rest, 0)));

@@ -17,7 +17,12 @@ struct TimeIntegral {
 // NaN if an argument of the law is.
 std::vector<model::Term> integrate(Lowering& lowering, const TimeIntegral& wanted);
 
-// Of a law whose R comes from chains with tests: the mean life, and an estimate of its error.
-std::vector<model::Term> mean_life_under_tests(Lowering& lowering, model::NodeId law);
+// The time after which all tests of a law recur.
+model::Term test_period(Lowering& lowering, model::NodeId law);
+
+// Of a law whose R comes from chains with tests: the mean life, and an estimate of its error. It leaves out
+// the first `skipped` periods.
+std::vector<model::Term> mean_life_under_tests(Lowering& lowering, model::NodeId law,
+                                               model::Term skipped = 0);
 
 }  // namespace rel::kernel

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/sema/eval/caveats.h"
 #include "compiler/sema/eval/evaluate.h"
 #include "compiler/sema/eval/names.h"
 #include "compiler/sema/values/checks.h"
@@ -49,7 +50,11 @@ std::optional<Value> as_formula(EvalContext& context, const syntax::Comprehensio
     if (number == nullptr) return {};
     // What `with` makes of one value may have an exact method that values in general do not have.
     const bool sets_params = context.worlds != worlds_before && size <= most_taken_singly;
-    if (!sets_params || has_exact_formula(context, number->node)) return Series{at(*number, position), size};
+    if (sets_params && !has_exact_formula(context, number->node)) return {};
+    Series all{at(*number, position), size};
+    bind_caveats(context, [&](NodeId code) { return substitute(graph, code, variable, position); }, size,
+                 {&all.element, 1});
+    return all;
   } catch (const NeedsValue& need) {
     if (std::ranges::find(need.variables, variable) == need.variables.end()) throw;
   }

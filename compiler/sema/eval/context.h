@@ -37,6 +37,12 @@ struct World {
   std::unordered_map<const Frame*, std::shared_ptr<const Local>> instance_arguments;
 };
 
+// A warning that waits for the value of a formula (caveats.h). Of several values, the highest counts.
+struct Caveat {
+  NodeId code;
+  std::function<void(double code)> warn;
+};
+
 struct EvalContext : ValueContext {
   EvalContext(const Budget& limits, FileReader reader, std::span<const Importer> formats, Oracle& runtime)
       : ValueContext(limits, std::move(reader), formats, runtime) {
@@ -64,6 +70,7 @@ struct EvalContext : ValueContext {
   std::unordered_set<Declared, DeclaredHash> in_progress_set;
   std::size_t call_depth = 0;
   model::Nodes swept;  // variables that a sweep would replace by their values, one by one
+  std::vector<Caveat> caveats;
   // For each instance of an assembly: finds its arguments in the current world.
   std::unordered_map<const Frame*, std::function<Assembly()>> instance_designs;
 };

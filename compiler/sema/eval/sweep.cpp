@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/sema/eval/caveats.h"
 #include "compiler/sema/eval/evaluate.h"
 #include "compiler/sema/eval/names.h"
 #include "compiler/sema/eval/what_if.h"
@@ -198,20 +199,23 @@ class Sweeper {
 
   // The columns as formulas in the position among the `size` combinations of the open axes.
   std::optional<std::vector<Number>> formulas(std::size_t row, std::size_t size) {
-    std::vector<Number> numbers;
-    for (const Value& cell : evaluate_row(row)) {
-      if (!cell.is<Number>()) return {};
-      Number& number = numbers.emplace_back(*cell.as<Number>());
+    const auto by_position = [&](NodeId node) {
       std::size_t stride = 1;
       for (auto axis = axes_.rbegin(); axis != axes_.rend(); ++axis) {
         if (!axis->is_open) continue;
         const NodeId position = digit(context_.term(context_.graph.position()),
                                       std::exchange(stride, stride * axis->size), axis->size, size)
                                     .in(context_.graph);
-        number = map_nodes(
-            number, [&](NodeId node) { return substitute(context_.graph, node, axis->variable, position); });
+        node = substitute(context_.graph, node, axis->variable, position);
       }
+      return node;
+    };
+    std::vector<Number> numbers;
+    for (const Value& cell : evaluate_row(row)) {
+      if (!cell.is<Number>()) return {};
+      numbers.push_back(map_nodes(*cell.as<Number>(), by_position));
     }
+    bind_caveats(context_, by_position, size, numbers);
     return numbers;
   }
 

@@ -25,17 +25,19 @@ Number either_side(const Invocation& call, bool of_working, const Law& law, std:
   return result;
 }
 
+Term too_old(const Invocation& call, const Number& age, std::size_t position) {
+  return refusal(call.context, age, call[position].span,
+                 fmt::format("{} has no chance to speak of to reach the age {{}}", excerpt(call[0].span)),
+                 "the chance is zero, or too small to divide by", Severity::limit);
+}
+
 Value chance_at_age(const Invocation& call, bool of_working) {
   Context& context = call.context;
   const Law law = expect_coherent(context, "an age", call[0]);
   const Number t = point_on(call, law, 1, true);
   const Number age = point_on(call, law, 2);
-  const Term too_old =
-      refusal(context, age, call[2].span,
-              fmt::format("{} has no chance to speak of to reach the age {{}}", excerpt(call[0].span)),
-              "the chance is zero, or too small to divide by", Severity::limit);
   return either_side(call, of_working, law, {Measure::reliability_at_age, Measure::unreliability_at_age},
-                     {context.term(t), context.term(age), too_old});
+                     {context.term(t), context.term(age), too_old(call, age, 2)});
 }
 
 Value chance(const Invocation& call, bool of_working) {
@@ -112,6 +114,15 @@ Value mean_life(const Invocation& call) {
          fmt::format("ask for F({0}), or write mission {0} repeats", excerpt(call[0].span)));
   }
   const Law law = expect_coherent(context, "mttf", call[0]);
+  if (call.has(1)) {
+    const Number age = point_on(call, law, 1);
+    Number left = with_error(
+        context, measure(call, Measure::mean_life_at_age, law, {context.term(age), too_old(call, age, 1)}),
+        law);
+    if (left.reading == Reading::celsius) left.reading = Reading::difference;
+    note_rigid_tests(context, law, left.node);
+    return left;
+  }
   if (!call[0].value.is<Mission>()) warn_of_negative_lives(call, law);
   const Number mean = with_error(context, measure(call, Measure::mean_life, law, {}), law);
   note_rigid_tests(context, law, mean.node);
@@ -170,8 +181,9 @@ void add_measures(std::vector<Builtin>& table) {
            "The highest failure rate that is ever reached or approached, which may be infinite.",
            peak_hazard},
           {"mttf",
-           {s},
-           "The mean time to failure: the integral of R from 0, which may be infinite.",
+           {s, {"age", Parameter::each | Parameter::optional | Parameter::needs_name}},
+           "The mean time to failure: the integral of R from 0, which may be infinite. With an age, the mean "
+           "life that is left then.",
            mean_life},
           {"quantile",
            {s, {"p", Parameter::each}},

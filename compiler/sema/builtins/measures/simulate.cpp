@@ -18,6 +18,9 @@ NodeId measure_behind(const Invocation& call, const Number& number) {
   const bool is_first_result = graph[given].op == model::Op::result && graph[given].detail == 0;
   const NodeId node = is_first_result ? graph.operand(given, 0) : given;
   const auto kind = make_id<Measure>(graph[node].detail);
+  if (graph[node].op == model::Op::measure && kind == Measure::mean_life_at_age)
+    fail(call[0].span, fmt::format("{} cannot estimate mttf at an age", call.name()),
+         "it can estimate mttf without one");
   if (graph[node].op != model::Op::measure || traits(kind).estimate == model::MeasureTraits::Estimate::none) {
     fail(call[0].span,
          fmt::format("{} needs one measure: R, F, mttf, quantile, availability, unavailability, "

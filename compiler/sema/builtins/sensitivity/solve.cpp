@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "compiler/sema/builtins/sensitivity/varied.h"
+#include "compiler/sema/eval/caveats.h"
 #include "compiler/sema/eval/evaluate.h"
 #include "compiler/sema/eval/what_if.h"
 #include "compiler/sema/values/arithmetic.h"
@@ -52,6 +53,9 @@ class Equation {
     const model::Nodes operands{variable_, excess_.in(context_.graph), low.node, high.node};
     const NodeId routine =
         context_.graph.routine({model::Method::solve, 1}, operands, model::uses_root_finding);
+    bind_caveats(context_, [&](NodeId code) {
+      return substitute(context_.graph, code, variable_, context_.graph.result(routine, 0));
+    });
     return {context_.graph.result(routine, 0), unknown_.dimension, unknown_.reading, nullptr, std::nullopt,
             context_.graph.result(routine, 1)};
   }
