@@ -13,7 +13,7 @@
 namespace rel::logic {
 namespace {
 
-constexpr double most_allocation_work = 1.5e8;
+constexpr double most_allocation_work = 4e7;
 constexpr std::size_t most_partial_choices = 1'000'000;
 
 double priced(const Amounts& prices, const Amounts& uses) {

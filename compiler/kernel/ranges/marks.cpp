@@ -24,11 +24,12 @@ constexpr std::size_t most_curves_for_medians = 64;
 
 class MarkFinder {
  public:
-  MarkFinder(Lowering& lowering, NodeId formula, NodeId variable)
+  MarkFinder(Lowering& lowering, NodeId formula, NodeId variable, Term extent)
       : lowering_(lowering),
         graph_(lowering.graph()),
         variable_(variable),
-        in_scope_(graph_.free_variables(formula)),
+        extent_(extent),
+        in_scope_(graph_.free_variables(graph_.make(Op::add, {formula, extent.in(graph_)}))),
         pending_{formula} {}
 
   std::vector<Mark> run() {
@@ -123,18 +124,23 @@ class MarkFinder {
     }
     if (is_plain && family_of(graph_, law).inverse != nullptr && !model::is_timeless(graph_, law) &&
         !constant_rate(graph_, law))
-      add_median(t, lowering_.ask(Measure::draw, law, {0.5, 0.5}) / pace);
+      add_median(law, t, pace);
   }
 
-  // Rounded to eight steps in each doubling, so that many laws make few marks.
-  void add_median(Term t, Term median) {
+  // Rounded to eight steps in each doubling, so that many laws make few marks. A law that spreads over a good
+  // part of the range needs none.
+  void add_median(NodeId law, Term t, Term pace) {
+    const auto point = [&](double p) { return lowering_.ask(Measure::draw, law, {p, 1 - p}) / pace; };
+    const Term median = point(0.5);
     constexpr double step = std::numbers::ln2 / 8;
     if (varies(median)) {
       if (++moving_medians_ <= most_curves_for_medians) add(Kind::peak, t, median);
       return;
     }
     const Term size = exponential(step * round_down(logarithm(magnitude(median)) / step + 0.5));
-    add(Kind::peak, t, if_less(median, 0, -size, size));
+    const Term place = if_less(median, 0, -size, size);
+    const Term spread = t.same_as({graph_, variable_}) ? point(0.75) - point(0.25) : 0;
+    add(Kind::peak, t, varies(spread) ? place : if_less(extent_, 16 * spread, infinity, place));
   }
 
   void add(Kind kind, Term curve, Term level, Term period = infinity) {
@@ -158,6 +164,7 @@ class MarkFinder {
   Lowering& lowering_;
   model::Graph& graph_;
   NodeId variable_;
+  Term extent_;
   Nodes in_scope_;
   Nodes pending_;
   IdSet<NodeId> seen_;
@@ -169,8 +176,8 @@ class MarkFinder {
 
 }  // namespace
 
-std::vector<Mark> find_marks(Lowering& lowering, NodeId formula, NodeId variable) {
-  return MarkFinder(lowering, formula, variable).run();
+std::vector<Mark> find_marks(Lowering& lowering, NodeId formula, NodeId variable, Term extent) {
+  return MarkFinder(lowering, formula, variable, extent).run();
 }
 
 }  // namespace rel::kernel

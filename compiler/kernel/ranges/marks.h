@@ -15,7 +15,8 @@ struct Mark {
   auto operator<=>(const Mark&) const = default;
 };
 
-// `formula` is not yet lowered.
-std::vector<Mark> find_marks(Lowering& lowering, model::NodeId formula, model::NodeId variable);
+// `formula` is not yet lowered. `extent` is the width of the range.
+std::vector<Mark> find_marks(Lowering& lowering, model::NodeId formula, model::NodeId variable,
+                             model::Term extent);
 
 }  // namespace rel::kernel

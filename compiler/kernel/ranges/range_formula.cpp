@@ -173,7 +173,8 @@ NodeId lower_range(Lowering& lowering, NodeId id) {
       parts.subjects = {lowering.lower(formula)};
     }
   }
-  parts.marks = find_marks(lowering, formula, parts.variable);
+  parts.marks = find_marks(lowering, formula, parts.variable,
+                           magnitude(Term(graph, parts.to) - Term(graph, parts.from)));
   return assemble(graph, graph.routine(id), parts);
 }
 

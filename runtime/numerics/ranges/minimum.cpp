@@ -94,7 +94,7 @@ class MinimumSearch {
 
   // Even steps; steps of equal ratio, where those are finer; and ever smaller ones around each landmark.
   std::vector<double> scan_points() {
-    constexpr int steps = 96;
+    constexpr int steps = 80;
     const double step = range_.high / steps - range_.low / steps;
     std::vector<double> points;
     points.reserve(2 * static_cast<std::size_t>(steps));
@@ -120,11 +120,6 @@ class MinimumSearch {
     return points;
   }
 
-  // Whether its slope is more than rounding errors.
-  [[nodiscard]] bool is_steep(const Sample& at) const {
-    return std::abs(at.slope) * (range_.high - range_.low) > 1e-9 * std::abs(at.value);
-  }
-
   // The lowest first.
   [[nodiscard]] std::vector<Dip> find_dips() const {
     const std::size_t last = scan_.size() - 1;
@@ -143,7 +138,7 @@ class MinimumSearch {
       while (right < last && !are_apart(i, right)) ++right;
       const auto around = std::span(scan_).subspan(left, right - left + 1);
       const auto [lowest, highest] = std::ranges::minmax(around, {}, &Sample::value);
-      if (!is_clearly_below(lowest.value, highest.value) && !(turns(i) && is_steep(here))) continue;
+      if (!is_clearly_below(lowest.value, highest.value) && !turns(i)) continue;
       if (turns(i))
         dips.push_back({here, scan_[i + 1].value < here.value ? scan_[i + 1] : here, scan_[i + 1]});
       const bool is_covered = turns(i) || (i > 0 && turns(i - 1));
@@ -212,7 +207,7 @@ class MinimumSearch {
   // A curve that levels off towards an end is best there, whatever its rounding errors say.
   [[nodiscard]] bool is_as_good(const Sample& end, double inwards, const Found& best) const {
     if (end.place == best.at.place) return true;
-    const bool falls_inwards = inwards * end.slope < 0 && is_steep(end);
+    const bool falls_inwards = inwards * end.slope * (range_.high - range_.low) < -1e-9 * std::abs(end.value);
     return !is_clearly_below(best.at.value, end.value) && !(best.is_root && falls_inwards);
   }
 
