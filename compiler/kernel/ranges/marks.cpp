@@ -95,6 +95,7 @@ class MarkFinder {
     const model::LawProperties& found = lowering_.properties().of(law);
     for (const Term kink : found.kinks) add(Kind::step, t, kink);
     for (const auto& [first, interval] : found.tests) add(Kind::step, t, first, interval);
+    for (const Term age : found.replacements) add(Kind::step, t, age, age);
     for (const model::Cluster& cluster : found.clusters) {
       const Term is_narrow = if_less(cluster.width, model::narrow_share * cluster.centre, 1, 0);
       add(Kind::peak, t,

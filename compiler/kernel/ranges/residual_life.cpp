@@ -21,7 +21,8 @@ std::vector<Term> time_left_in_cycles(Lowering& lowering, Chances& chances, Term
   model::Graph& graph = lowering.graph();
   const NodeId law = chances.subject();
   const bool is_mission = graph[law].op == model::Op::mission;
-  const Term period = is_mission ? chances.mission().entries().back().period : test_period(lowering, law);
+  const Term period = is_mission ? chances.mission().entries().back().period
+                                 : period_of_kinks(lowering, law, chances.has_tested_chain());
   const Term begun(graph, unmarked(graph, (round_down(age / period) + 1).in(graph)));
   const NodeId variable = graph.new_variable();
   const NodeId works = graph.make(model::Op::measure, {law, variable}, index_of(model::Measure::reliability));
@@ -29,7 +30,7 @@ std::vector<Term> time_left_in_cycles(Lowering& lowering, Chances& chances, Term
       over_range(graph, model::Method::definite, variable, {graph, works}, age, begun * period);
   const Term first(graph, lowering.lower(graph.result(present, 0)));
   if (!is_mission) {
-    const std::vector<Term> rest = mean_life_under_tests(lowering, law, begun);
+    const std::vector<Term> rest = periodic_mean_life(lowering, law, chances.has_tested_chain(), begun);
     return {first + rest[0], fused(1e-11, first, rest[1])};
   }
   const Term later = chances.mission().time_in_cycle(begun - 1 + Term(graph, variable));
@@ -47,7 +48,7 @@ std::vector<Term> mean_residual_life(Lowering& lowering, NodeId law, Term age, T
   Chances chances(lowering, law, Chances::Aspect::unfailed);
   const model::Survival before = chances.at(age);
   const Term divisor = provided(age, if_less(before.works, least_divisor, too_old, before.works));
-  if (graph[law].op == model::Op::mission || chances.has_tested_chain()) {
+  if (graph[law].op == model::Op::mission || chances.has_tested_chain() || !own.replacements.empty()) {
     const std::vector<Term> left = time_left_in_cycles(lowering, chances, age);
     return {provided(divisor, left[0] / divisor), left[1] / divisor};
   }
