@@ -225,6 +225,16 @@ std::vector<Term> mean_life_across_kinks(Lowering& lowering, NodeId law, const J
   return {mean, fused(1e-10, mean, {graph, graph.result(tail, 1)})};
 }
 
+Jumps recurring_kinks(Lowering& lowering, NodeId law, bool has_tested_chain) {
+  model::Graph& graph = lowering.graph();
+  Jumps tests = has_tested_chain ? tests_of(lowering, law) : Jumps();
+  for (const Term age : lowering.properties().of(law).replacements) {
+    const Term lowered(graph, lowering.lower(age.in(graph)));
+    tests.emplace_back(lowered, lowered);
+  }
+  return tests;
+}
+
 }  // namespace
 
 std::vector<Term> integrate(Lowering& lowering, const TimeIntegral& wanted) {
@@ -244,21 +254,21 @@ Term mean_life_of_replaced(Lowering& lowering, NodeId law) {
   return provided(chances.nan_guard(), served / failed);
 }
 
+Term period_of_kinks(Lowering& lowering, NodeId law, bool has_tested_chain) {
+  return period_of_tests(lowering.graph(), recurring_kinks(lowering, law, has_tested_chain));
+}
+
 // A life may last for millions of kinks. So R is averaged over each period after which they recur, and those
 // means, which are smooth in the number of the period, are summed.
-std::vector<Term> periodic_mean_life(Lowering& lowering, NodeId law, bool has_tested_chain) {
+std::vector<Term> periodic_mean_life(Lowering& lowering, NodeId law, bool has_tested_chain, Term skipped) {
   constexpr double most_kinks_in_period = 100;
   model::Graph& graph = lowering.graph();
-  Jumps tests = has_tested_chain ? tests_of(lowering, law) : Jumps();
-  for (const Term age : lowering.properties().of(law).replacements) {
-    const Term lowered(graph, lowering.lower(age.in(graph)));
-    tests.emplace_back(lowered, lowered);
-  }
+  const Jumps tests = recurring_kinks(lowering, law, has_tested_chain);
   const Term period = period_of_tests(graph, tests);
   const auto is_rare = [&](const auto& test) {
     return ratio_of(graph, period, test.second).constant().value_or(model::infinity) <= most_kinks_in_period;
   };
-  if (!has_tested_chain && !std::ranges::all_of(tests, is_rare))
+  if (!has_tested_chain && skipped.is(0) && !std::ranges::all_of(tests, is_rare))
     return mean_life_across_kinks(lowering, law, tests);
   const Jumps kinks = without_marks(graph, within_period(graph, tests, period));
   Term nan_guard;
@@ -270,9 +280,9 @@ std::vector<Term> periodic_mean_life(Lowering& lowering, NodeId law, bool has_te
     nan_guard = provided(period, chances.nan_guard());
     return chances.algebra().integrals(share, {works}, 1, kinks)[0];
   };
-  const Term first = mean_in(0);
+  const Term first = mean_in(skipped);
   const NodeId cycle = graph.new_variable();
-  const Term later = mean_in({graph, cycle});
+  const Term later = mean_in(skipped + Term(graph, cycle));
   const NodeId rest = graph.routine(
       {model::Method::series, 1}, Nodes{cycle, later.in(graph), nan_guard.in(graph)}, model::uses_quadrature);
   const Term mean = period * (first + Term(graph, graph.result(rest, 0)));

@@ -18,8 +18,11 @@ struct TimeIntegral {
 std::vector<model::Term> integrate(Lowering& lowering, const TimeIntegral& wanted);
 
 // Of a law whose R has kinks without end, from replacements or from chains with tests: the mean life, and an
-// estimate of its error.
-std::vector<model::Term> periodic_mean_life(Lowering& lowering, model::NodeId law, bool has_tested_chain);
+// estimate of its error. It leaves out the first `skipped` periods.
+std::vector<model::Term> periodic_mean_life(Lowering& lowering, model::NodeId law, bool has_tested_chain,
+                                            model::Term skipped = 0);
+// The time after which those kinks recur.
+model::Term period_of_kinks(Lowering& lowering, model::NodeId law, bool has_tested_chain);
 // Of a `_replaced` itself.
 model::Term mean_life_of_replaced(Lowering& lowering, model::NodeId law);
 
