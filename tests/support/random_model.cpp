@@ -146,6 +146,7 @@ class Generator {
       design = one_of(mode_laws);
     } else if (random_.below(4) != 0) {
       design = plain_design();
+      if (theme_ == Theme::ageing && number == 4) design += fill(", replace_at = 3.1 * {interval} * 1 h");
     } else if (theme_ == Theme::ageing) {
       design = one_of(random_.below(2) == 0 ? constant_groups : ageing_groups);
     } else {

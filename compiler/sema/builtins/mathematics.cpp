@@ -3,6 +3,7 @@
 
 #include "compiler/model/special.h"
 #include "compiler/sema/builtins/builtin.h"
+#include "compiler/sema/eval/caveats.h"
 #include "compiler/sema/values/arithmetic.h"
 #include "compiler/sema/values/checks.h"
 
@@ -82,6 +83,18 @@ Value checked(const Invocation& call) {
       [&](Term good, Term bad) { return if_equal(holds, 1, good, bad); }, call.span, message);
 }
 
+// The same, but it only warns, at the statement that has called the library.
+Value noted(const Invocation& call) {
+  Context& context = call.context;
+  const Term holds = context.term(expect_truth(context, call.name(), call[1]));
+  add_caveat(context, {(1 - holds).in(context.graph),
+                       [&diagnostics = context.diagnostics, where = context.library_call,
+                        message = expect<Text>(context, call.name(), "a text", call[2]).value](double fails) {
+                         if (fails != 0) diagnostics.warn(where, message);
+                       }});
+  return call[0].value;
+}
+
 // Halves go away from zero.
 Term round(Term x) {
   const Term size = magnitude(x);
@@ -97,6 +110,7 @@ void add_mathematics(std::vector<Builtin>& table) {
       table.end(),
       {
           {"_checked", {{"x", Parameter::each}, {"condition", Parameter::each}, {"message"}}, "", checked},
+          {"_noted", {{"x", Parameter::each}, {"condition", Parameter::each}, {"message"}}, "", noted},
           {"exp", one_number, "e to the power x.", exp},
           {"ln", one_number, "The natural logarithm.", log},
           {"log", one_number, "The natural logarithm.", log},

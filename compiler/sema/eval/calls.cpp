@@ -40,6 +40,8 @@ Value call_closure(EvalContext& context, const Closure& closure, const std::vect
   }
   context.graph.budget().check_interrupt();
   const Setting<std::size_t> deeper(context.call_depth, context.call_depth + 1);
+  const bool is_in_library = where.source == nullptr || where.source->is_library();
+  const Setting<Span> called(context.library_call, is_in_library ? context.library_call : where);
   const Scope scope =
       bind_arguments(context, closure.name, closure.lambda->parameters, closure.scope, arguments, where);
   try {

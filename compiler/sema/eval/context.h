@@ -69,6 +69,7 @@ struct EvalContext : ValueContext {
   std::vector<Declared> in_progress;
   std::unordered_set<Declared, DeclaredHash> in_progress_set;
   std::size_t call_depth = 0;
+  Span library_call;   // the latest call that the model itself has made
   model::Nodes swept;  // variables that a sweep would replace by their values, one by one
   std::vector<Caveat> caveats;
   // For each instance of an assembly: finds its arguments in the current world.
