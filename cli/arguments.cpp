@@ -13,7 +13,8 @@ constexpr const char* examples = R"text(Examples:
   rel check model.rel                 only look for errors
   rel report model.rel -o page.html   diagrams, curves and results on one page
   rel tree.xml data.xml               the probability of an Open-PSA fault tree
-  rel convert tree.xml -o tree.rel    from Open-PSA to Rel, or back
+    rel tree.dft --mission-time 100     F and MTTF of a dynamic fault tree in the Galileo format
+  rel convert tree.xml -o tree.rel    from Open-PSA or Galileo to Rel, or from Rel to Open-PSA
   rel, rel -i model.rel               start the REPL
   rel compile model.rel -e "R(s, t)" --input "t as h" --name f -o f.o
                                       write f.o and f.h, which need only libm
@@ -22,7 +23,8 @@ Exit status: 0 done, 1 an assert failed, 2 an error in the model or the call,
 3 a limit was reached or a method did not converge, 130 interrupted.)text";
 
 void define_options(CLI::App& app, Arguments& arguments) {
-  app.add_option("model", arguments.files, "A .rel file, Open-PSA .xml files, or - for standard input")
+  app.add_option("model", arguments.files,
+                 "A .rel file, Open-PSA .xml files, a .dft file, or - for standard input")
       ->type_name("FILE");
   app.add_option("-e", arguments.expressions, "Evaluate this instead of the file's queries; repeatable")
       ->type_name("EXPR")
@@ -35,9 +37,8 @@ void define_options(CLI::App& app, Arguments& arguments) {
     const bool is_bare = time.find_first_not_of("0123456789.eE+-") == std::string::npos;
     arguments.settings.push_back("mission_time = " + time + (is_bare ? " h" : ""));
   };
-  app.add_option_function<std::string>(
-         "--mission-time", set_mission_time,
-         "For a tree in XML: hours, or a time such as '10 yr'; 8760 h by default")
+  app.add_option_function<std::string>("--mission-time", set_mission_time,
+                                       "For a tree in XML or Galileo: hours, or a time such as '10 yr'")
       ->type_name("TIME");
   auto* json = app.add_flag_callback(
       "--json", [&] { arguments.format = Format::json; }, "Print one JSON document");

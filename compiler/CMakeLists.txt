@@ -28,7 +28,7 @@ target_sources(rel_sema PRIVATE ${generated}/library.cpp)
 rel_add_objects(rel_functions sema/builtins sema/query views exchange/open_psa/out)
 rel_optimise_lightly(rel_functions)
 
-rel_add_objects(rel_exchange exchange/open_psa/in)
+rel_add_objects(rel_exchange exchange/open_psa/in exchange/galileo)
 target_sources(rel_functions PRIVATE exchange/formats.cpp)
 target_link_libraries(rel_exchange PUBLIC pugixml::pugixml)
 

@@ -21,7 +21,7 @@ wholeSetting   : replacement EOF ;  // of `--set`
 statement
   : paramDeclaration | letDeclaration | fnDeclaration | componentDeclaration | blockDeclaration
   | assemblyDeclaration | missionDeclaration | crewDeclaration | graphDeclaration | importDeclaration
-  | unitDeclaration | commonCause | phase | requirement | assertion | expression
+  | unitDeclaration | commonCause | phase | requirement | assertion | expression | dependency
   ;
 
 paramDeclaration     : PARAM name EQUALS value=expression (TILDE law=expression)? ;
@@ -34,6 +34,7 @@ missionDeclaration   : MISSION name REPEATS? body ;
 crewDeclaration      : CREW name EQUALS expression ;
 graphDeclaration     : (MARKOV | NETWORK) name graphBody ;
 commonCause          : COMMON_CAUSE members=expression COLON model=expression (COMMA attribute)* ;
+dependency           : DEPENDENCY expression ;
 phase                : PHASE name COLON expression (COMMA replacement)* ;
 importDeclaration    : IMPORT (STRING | name) ;
 unitDeclaration      : UNIT unitName (COMMA unitName)* (EQUALS expression (COMMA attribute)*)? ;
@@ -77,7 +78,10 @@ unitFactor : unitName (CARET MINUS? NUMBER)? ;
 unitName   : name | UNIT_SIGN ;
 
 // A new keyword joins `name`, so that it breaks no model. The reserved words in `word` are final.
-name : NAME | QUOTED_NAME | UNIT | REQUIRES | MISSION | REPEATS | PHASE | COMMON_CAUSE | CREW | MARKOV | NETWORK | UP | DOWN ;
+name
+  : NAME | QUOTED_NAME | UNIT | REQUIRES | MISSION | REPEATS | PHASE | COMMON_CAUSE | DEPENDENCY | CREW | MARKOV
+  | NETWORK | UP | DOWN
+  ;
 word
   : name | PARAM | LET | FN | COMPONENT | BLOCK | SYSTEM | FAULT | ASSEMBLY | IMPORT | ASSERT | SWEEP | OVER
   | AS | WITH | IF | THEN | ELSE | FOR | IN | TRUE | FALSE
@@ -111,6 +115,7 @@ MISSION : 'mission' ;
 REPEATS : 'repeats' ;
 PHASE : 'phase' ;
 COMMON_CAUSE : 'common_cause' ;
+DEPENDENCY : 'dependency' ;
 CREW : 'crew' ;
 MARKOV : 'markov' ;
 NETWORK : 'network' ;

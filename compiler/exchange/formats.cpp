@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/exchange/galileo/reader.h"
 #include "compiler/exchange/open_psa/in/reader.h"
 #include "compiler/exchange/open_psa/out/writer.h"
 #include "compiler/syntax/unparse.h"
@@ -11,6 +12,7 @@ namespace rel::exchange {
 std::span<const Format> formats() {
   static constexpr auto all = std::to_array<Format>({
       {"xml", "XML", {syntax::open_psa::is_xml, syntax::open_psa::read}, sema::to_open_psa},
+      {"dft", "Galileo", {syntax::galileo::is_galileo, syntax::galileo::read}, nullptr},
   });
   return all;
 }

@@ -79,6 +79,7 @@ struct NeedsSimulation : std::exception {
       : reason(std::move(why)), is_limit(at_limit) {}
   std::string reason;
   bool is_limit;
+  bool depends_on_order = false;  // of dependencies, so that it may have no single value
 };
 
 }  // namespace rel::kernel

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "compiler/kernel/chances.h"
+#include "compiler/kernel/dynamic/tree_bounds.h"
 #include "compiler/kernel/repair/bounds_formula.h"
 
 namespace rel::kernel {
@@ -15,7 +16,7 @@ namespace {
 
 // A provider returns nothing for a measure or a kind of model that is not its own, and throws NeedsSimulation
 // if something in the model stands in its way.
-constexpr std::array bounds_providers{repairable_bounds};
+constexpr std::array bounds_providers{repairable_bounds, dynamic_bounds};
 
 std::optional<Bounds> provided_bounds(Lowering& lowering, const BoundsRequest& request) {
   Chances chances(lowering, request.law, Chances::Aspect::unfailed);
@@ -25,7 +26,7 @@ std::optional<Bounds> provided_bounds(Lowering& lowering, const BoundsRequest& r
     Term soundness = provided(request.tolerance, chances.nan_guard());
     if (!request.arguments.empty()) soundness = provided(request.arguments[0], soundness);
     return Bounds{provided(soundness, found->estimate), provided(soundness, found->low),
-                  provided(soundness, found->high)};
+                  provided(soundness, found->high), found->are_closest};
   }
   return {};
 }
@@ -47,18 +48,22 @@ Term outcome_term(model::BoundsOutcome outcome) { return static_cast<double>(ind
 
 }  // namespace
 
-std::optional<std::vector<Term>> from_close_bounds(Lowering& lowering, NodeId id, const std::string& reason) {
+std::optional<std::vector<Term>> from_close_bounds(Lowering& lowering, NodeId id,
+                                                   const NeedsSimulation& need) {
   model::Graph& graph = lowering.graph();
   if (make_id<Measure>(graph[id].detail) == Measure::bounds) return {};
   BoundsRequest request = request_for(lowering, id, model::finest_tolerance, true);
-  const auto site = [reason, call = graph.label(id)](double) {
+  const bool is_repaired = lowering.properties().of(request.law).is_repaired;
+  const auto site = [need, is_repaired, call = graph.label(id)](double) {
     return syntax::Diagnostic(
-        syntax::Severity::limit, {},
-        fmt::format("{} cannot be computed exactly: {}", call.empty() ? "this" : call, reason),
+        need.is_limit ? syntax::Severity::limit : syntax::Severity::error, {},
+        fmt::format("{} {}: {}", call.empty() ? "this" : call,
+                    need.is_limit ? "cannot be computed exactly" : "has no single value", need.reason),
         fmt::format(
-            "bounds({0}) gives proven bounds, and simulate({0}) an estimate. Without shared crews, mut "
-            "is a lower bound on the MTTF at any size",
-            call.empty() ? "..." : call));
+            fmt::runtime(need.is_limit ? "bounds({0}) gives proven bounds, and simulate({0}) an estimate{1}"
+                                       : "bounds({0}) gives the least and the greatest"),
+            call.empty() ? "..." : call,
+            is_repaired ? ". Without shared crews, mut is a lower bound on the MTTF at any size" : ""));
   };
   const auto value_of = [&](const Bounds& bounds) {
     return if_within(bounds, request.tolerance, bounds.estimate,
@@ -100,7 +105,8 @@ std::vector<Term> Lowering::bounds(NodeId id) {
     }
     if (!found) throw;
     return {found->estimate, found->low, found->high,
-            if_within(*found, tolerance, outcome_term(within_tolerance), outcome_term(too_wide))};
+            if_within(*found, tolerance, outcome_term(close_enough),
+                      outcome_term(found->are_closest ? close_enough : too_wide))};
   }
 }
 

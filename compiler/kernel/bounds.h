@@ -19,11 +19,12 @@ struct Bounds {
   model::Term estimate;
   model::Term low;
   model::Term high;
+  bool are_closest = false;  // no work could bring them together
 };
 
-// The results of the measure `id`, which has no exact method for this `reason`. They are an error where its
+// The results of the measure `id`, which has no exact method. They are an error where its
 // bounds do not meet. Nothing if it has no bounds.
 std::optional<std::vector<model::Term>> from_close_bounds(Lowering& lowering, model::NodeId id,
-                                                          const std::string& reason);
+                                                          const NeedsSimulation& need);
 
 }  // namespace rel::kernel

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/kernel/differentiate.h"
+#include "compiler/kernel/dynamic/tree_formula.h"
 #include "compiler/kernel/flags.h"
 #include "compiler/kernel/repair/item_formula.h"
 #include "compiler/kernel/repair/product.h"
@@ -200,6 +201,8 @@ Survival Chances::of_process(NodeId law, Term t) {
     const Term failed = written_function(graph_.operand(law, 0), t);
     return {1 - failed, failed};
   }
+  if (is_family(graph_, law, model::Family::dynamic))
+    return tree_survival(algebra_, law, may_be_negative_ ? at_least(t, 0) : t, question());
   if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return group_survival(algebra_, law, t);
   Automata automata(algebra_);
   Automaton automaton = automata.of({{law}});
@@ -295,6 +298,11 @@ std::optional<Term> Chances::exact_mean(NodeId law) {
   };
   if (is_group(graph_, law) && !has_constant_rates(algebra_, law)) return sum_of_means(algebra_, law);
   if (graph_[law].op == Op::chain || is_group(graph_, law)) return mean_of(automata.of({{law}}));
+  if (const auto cluster =
+          is_family(graph_, law, model::Family::dynamic) ? only_cluster(algebra_, law) : std::nullopt) {
+    std::vector<std::uint32_t> outcomes;
+    return mean_of(cluster->automaton(automata, outcomes));
+  }
   if (graph_[law].op != Op::life) return {};
   const Split split =
       split_by_repair(algebra_, with_flags_folded(algebra_, component_laws_of(algebra_, law)));

@@ -267,6 +267,9 @@ class Pass {
     if (routine.method == Method::bounds)
       syntax::fail({}, "a value that comes from bounds on a large Markov chain has no derivative",
                    "compare two values with `with`");
+    if (routine.method == Method::choices)
+      syntax::fail({}, "a value that comes from bounds on a dynamic fault tree has no derivative",
+                   "compare two values with `with`");
     if (routine.method != Method::chain)
       syntax::fail({}, "an estimate by simulation has no derivative", "compare two values with `with`");
     if (routine.by) syntax::fail({}, "a second derivative through a Markov chain is not available");

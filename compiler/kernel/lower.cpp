@@ -50,6 +50,13 @@ std::vector<Term> Lowering::measure(NodeId id) {
     throw syntax::Failure(graph_.site(*error)(0));
   const auto refusal = [&](const NeedsSimulation& need) {
     const std::string call = graph_.label(id);
+    if (need.depends_on_order)
+      return syntax::Failure(
+          {syntax::Severity::error,
+           {},
+           (call.empty() ? "this" : call) + " has no single value: " + need.reason,
+           "bounds gives the least and the greatest R, F or mttf of a block without repair, and "
+           "simulate takes the orders at random"});
     const bool is_at_age = graph_[id].detail == index_of(model::Measure::mean_life_at_age);
     return syntax::Failure(
         {need.is_limit ? syntax::Severity::limit : syntax::Severity::error,
@@ -62,7 +69,8 @@ std::vector<Term> Lowering::measure(NodeId id) {
   try {
     return formula_of(id);
   } catch (const NeedsSimulation& need) {
-    if (auto results = need.is_limit ? from_close_bounds(*this, id, need.reason) : std::nullopt)
+    if (auto results =
+            need.is_limit || need.depends_on_order ? from_close_bounds(*this, id, need) : std::nullopt)
       return std::move(*results);
     throw refusal(need);
   } catch (const logic::NoExactMethod& limit) {

@@ -46,8 +46,12 @@ class Copier {
         return done_[id] =
                    add(Kind::diagram, 0,
                        std::make_shared<Diagram>(connection_diagram(structures_.topology(id), budget_)));
-      default: return done_[id] = add(Kind::exclusive, 0);
+      case Gate::exclusive: return done_[id] = add(Kind::exclusive, 0);
+      case Gate::priority_and:
+      case Gate::priority_or:
+      case Gate::spare: break;
     }
+    throw std::logic_error("a dynamic gate is no Boolean function");
   }
 
   const Structures& structures_;

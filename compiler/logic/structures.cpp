@@ -21,8 +21,10 @@ std::uint32_t position_in(std::deque<Item>& items, Item item) {
 StructureId Structures::make(Gate gate, std::uint32_t detail, const Members& members) {
   std::uint64_t hash = hash_mix(index_of(gate), detail);
   bool has_negation = gate == Gate::negation || gate == Gate::exclusive;
+  bool has_dynamic_gate = is_dynamic(gate);
   for (const StructureId member : members) {
     hash = hash_mix(hash, index_of(member));
+    has_dynamic_gate |= (*this)[member].has_dynamic_gate;
     has_negation |= (*this)[member].has_negation;
   }
   const auto fresh = static_cast<std::uint32_t>(structures_.size());
@@ -31,7 +33,8 @@ StructureId Structures::make(Gate gate, std::uint32_t detail, const Members& mem
            std::ranges::equal(this->members(make_id<StructureId>(other)), members);
   });
   if (found == fresh) {
-    structures_.push_back({gate, has_negation, detail, static_cast<std::uint32_t>(members_.size()),
+    structures_.push_back({gate, has_negation, has_dynamic_gate, detail,
+                           static_cast<std::uint32_t>(members_.size()),
                            static_cast<std::uint32_t>(members.size())});
     members_.insert(members_.end(), members.begin(), members.end());
   }
@@ -66,6 +69,24 @@ StructureId Structures::exclusive(StructureId a, StructureId b) {
   return make(Gate::exclusive, 0, {a, b});
 }
 
+StructureId Structures::remake(StructureId id, const Members& members) {
+  const Structure old = (*this)[id];
+  switch (old.gate) {
+    case Gate::component:
+    case Gate::constant: return id;
+    case Gate::negation: return negation(members[0]);
+    case Gate::exclusive: return exclusive(members[0], members[1]);
+    case Gate::connection: return connection(topology(id), members);
+    case Gate::priority_and:
+    case Gate::priority_or:
+    case Gate::spare: return make(old.gate, old.detail, members);
+    case Gate::all:
+    case Gate::any:
+    case Gate::at_least: break;
+  }
+  return at_least(needed_by(old), members);
+}
+
 StructureId Structures::replace(StructureId root,
                                 const std::unordered_map<ComponentId, StructureId>& replacements) {
   if (replacements.empty()) return root;
@@ -80,22 +101,18 @@ StructureId Structures::replace(StructureId root,
     if (done.contains(id)) return done.at(id);
     Members inner(members(id).begin(), members(id).end());
     for (StructureId& member : inner) member = with_stack([&] { return rebuild(member); });
-    switch (old.gate) {
-      case Gate::negation: return done[id] = negation(inner[0]);
-      case Gate::exclusive: return done[id] = exclusive(inner[0], inner[1]);
-      case Gate::connection: return done[id] = connection(topology(id), inner);
-      case Gate::component:
-      case Gate::constant:
-      case Gate::all:
-      case Gate::any:
-      case Gate::at_least: break;
-    }
-    return done[id] = at_least(needed_by(old), inner);
+    return done[id] = remake(id, inner);
   };
   return rebuild(root);
 }
 
 std::uint32_t Structures::add_mission(MissionPlan plan) { return position_in(missions_, std::move(plan)); }
+
+std::uint32_t Structures::add_tree(model::DynamicTree tree) {
+  const auto [entry, is_new] = tree_numbers_.try_emplace(std::move(tree), trees_.size());
+  if (is_new) trees_.push_back(&entry->first);
+  return entry->second;
+}
 
 std::uint32_t Structures::add_chain(WrittenChain chain) { return position_in(chains_, std::move(chain)); }
 

@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "compiler/model/chain.h"
+#include "compiler/model/dynamic/tree.h"
 #include "compiler/model/structure.h"
 #include "compiler/model/topology.h"
 #include "compiler/support/index.h"
@@ -31,7 +32,7 @@ class Structures {
   StructureId constant(bool works) { return make(Gate::constant, works ? 1 : 0, {}); }
   StructureId all(const Members& members) { return at_least(members.size(), members); }
   StructureId any(const Members& members) { return at_least(1, members); }
-  // Folds constant members away, so that a constant is never part of another structure.
+  // Folds constant members away, so that a constant is never part of a static gate.
   StructureId at_least(std::size_t needed, const Members& members);
   StructureId negation(StructureId member);
   StructureId exclusive(StructureId a, StructureId b);
@@ -41,6 +42,12 @@ class Structures {
     return *topologies_[(*this)[connection].detail];
   }
 
+  StructureId dynamic_gate(Gate gate, bool is_strict, const Members& members) {
+    return make(gate, is_strict ? 1 : 0, members);
+  }
+
+  // The same gate on other members.
+  StructureId remake(StructureId id, const Members& members);
   StructureId replace(StructureId root, const std::unordered_map<ComponentId, StructureId>& replacements);
 
   // A failure mode counts as a component. The modes of one owner exclude each other.
@@ -51,6 +58,9 @@ class Structures {
 
   std::uint32_t add_chain(WrittenChain chain);
   [[nodiscard]] const WrittenChain& chain(std::uint32_t index) const { return chains_[index]; }
+
+  std::uint32_t add_tree(model::DynamicTree tree);
+  [[nodiscard]] const model::DynamicTree& tree(std::uint32_t index) const { return *trees_[index]; }
 
   std::uint32_t add_mission(MissionPlan plan);
   [[nodiscard]] const MissionPlan& mission(std::uint32_t index) const { return missions_[index]; }
@@ -75,6 +85,8 @@ class Structures {
   InternTable shared_;
   std::deque<MissionPlan> missions_;
   std::deque<WrittenChain> chains_;
+  std::map<model::DynamicTree, std::uint32_t> tree_numbers_;
+  std::vector<const model::DynamicTree*> trees_;
   std::map<Topology, std::uint32_t> topology_numbers_;
   std::vector<const Topology*> topologies_;
   std::unordered_map<ComponentId, ComponentId> owners_;

@@ -38,8 +38,9 @@ enum Trait : Traits {
   uses_first_order = 1U << 9U,
   has_process = 1U << 10U,  // a law that is more than one time to failure
   uses_elimination = 1U << 11U,
-  uses_renewal_equation = 1U << 14U,
   uses_bounds = 1U << 12U,
+  uses_choices = 1U << 13U,
+  uses_renewal_equation = 1U << 14U,
 };
 
 // How a result names the approximations in it.
@@ -50,6 +51,7 @@ constexpr auto method_names =
                                                        {uses_chain, "Markov chain"},
                                                        {uses_renewal_equation, "renewal equation"},
                                                        {uses_bounds, "truncated Markov chain"},
+                                                       {uses_choices, "Markov automaton"},
                                                        {uses_elimination, "variable elimination"},
                                                        {uses_simulation, "simulation"},
                                                        {uses_quadrature, "quadrature"},
@@ -90,6 +92,7 @@ enum class Method : std::uint8_t {
          // These follow a plan (plan.h), and each of their bodies is a function of its own.
   chain,
   bounds,
+  choices,
   elimination,
   simulation,
 };
@@ -129,6 +132,7 @@ inline constexpr auto method_table = [] {
       {Method::peak, "peak", search, false},
       {Method::chain, "chain", planned, false},
       {Method::bounds, "bounds", planned, false},
+      {Method::choices, "choices", planned, false},
       {Method::elimination, "elimination", planned, false},
       {Method::simulation, "simulation", planned, false},
   });

@@ -103,6 +103,7 @@ enum class Family : std::uint8_t {
   over_time,
   standby,
   load_sharing,
+  dynamic,  // dynamic/tree.h has its operands
 };
 
 struct LawFamily {

@@ -41,7 +41,7 @@ enum class Measure : std::uint8_t {
   simulation,  // stays the last, so that the table below can be checked
 };
 
-enum class BoundsOutcome : std::uint8_t { exact, within_tolerance, too_wide };
+enum class BoundsOutcome : std::uint8_t { exact, close_enough, too_wide };
 // Bounds this close, as high / low - 1, count as the value itself.
 constexpr double finest_tolerance = 1e-9;
 

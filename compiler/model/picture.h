@@ -42,16 +42,46 @@ constexpr bool is_of_chances(Axis::Scale scale) {
 
 // A required function, as far as it is unfolded.
 struct Outline {
-  enum class Kind : std::uint8_t { component, folded, all, any, at_least, negation, exclusive };
+  enum class Kind : std::uint8_t {
+    component,
+    folded,
+    all,
+    any,
+    at_least,
+    negation,
+    exclusive,
+    // The order of their members counts.
+    priority_and,
+    priority_or,
+    spare,
+    triggers,
+    in_order,
+    mutually_exclusive,
+  };
   Kind kind = Kind::component;
   std::string name;
-  std::string note;        // of what is folded
+  std::string note;        // of what is folded; of a dynamic gate, "strict" or its chance
   std::size_t needed = 0;  // of a vote: so many of `count` must work
   std::size_t count = 0;
   bool is_repeated = false;
   std::vector<Outline> members;
 
   [[nodiscard]] bool is_box() const { return kind == Kind::component || kind == Kind::folded; }
+  // Empty unless it is dynamic.
+  [[nodiscard]] std::string_view abbreviation() const {
+    switch (kind) {
+      case Kind::priority_and: return "PAND";
+      case Kind::priority_or: return "POR";
+      case Kind::spare: return "SPARE";
+      case Kind::triggers: return note.empty() ? "FDEP" : "PDEP";
+      case Kind::in_order: return "SEQ";
+      case Kind::mutually_exclusive: return "MUTEX";
+      default: return {};
+    }
+  }
+  [[nodiscard]] std::string dynamic_label() const {
+    return std::string(abbreviation()) + (note.empty() ? "" : ", " + note);
+  }
 };
 
 struct BlockDiagram {
@@ -60,6 +90,7 @@ struct BlockDiagram {
 
 struct FaultTree {
   Outline root;
+  std::vector<Outline> dependencies = {};
 };
 
 struct Sketch {

@@ -6,6 +6,8 @@
 
 #include "compiler/model/chain.h"
 #include "compiler/model/counting_gates.h"
+#include "compiler/model/dynamic/tree.h"
+#include "compiler/model/dynamic/unfolding.h"
 #include "compiler/model/law.h"
 
 namespace rel::model {
@@ -37,6 +39,7 @@ struct ChainPlan {
 
 // A time until something happens. It runs `paces[phase]` times as fast as the clock.
 struct Timer {
+  static constexpr std::uint32_t first_tree = 1U << 30U;  // from here on, a body is one of the plan's trees
   std::optional<std::uint32_t> body;  // maps a cumulative hazard to a time; if none, the pace is a rate
   std::vector<Argument> paces;
 };
@@ -50,7 +53,7 @@ struct SimulationPlan {
   static constexpr Argument first_duration = 4;
   // The estimate, its two bounds, and what was seen.
   static constexpr std::uint32_t results = 4;
-  enum class Seen : std::uint8_t { no_failure, too_few_parts, heavy_tail, enough };
+  enum class Seen : std::uint8_t { no_failure, too_few_parts, heavy_tail, open_order, enough };
 
   struct Cause {
     Timer life;
@@ -79,6 +82,17 @@ struct SimulationPlan {
     std::uint32_t gate;
   };
 
+  // A dynamic fault tree, whose life is drawn as a whole.
+  struct Tree {
+    struct Event {
+      std::vector<Timer> causes;
+      Argument dormant;
+    };
+    DynamicTree tree;
+    std::vector<Event> events;
+    std::vector<Argument> coins;
+  };
+
   Measure measure = Measure::reliability;
   CountingGates counting;
   std::vector<std::uint32_t> requirements;  // a gate for each phase
@@ -87,6 +101,7 @@ struct SimulationPlan {
   std::vector<Item> items;
   std::vector<Group> groups;
   std::vector<Machine> machines;
+  std::vector<Tree> trees;
   std::vector<std::uint32_t> crews;  // their sizes
 };
 
@@ -110,6 +125,20 @@ struct BoundsPlan {
   CountingGates counting;
   std::uint32_t root = 0;
   std::vector<Part> parts;
+};
+
+// The best or the worst that the choices of an unfolding can make of it. What is unknown counts as safe for
+// the best, and as failed for the worst. The arguments are a time, the rates, and the two chances of each
+// coin. The results are the chances that it works and has failed; or else its mean life, twice.
+struct ChoicePlan {
+  static constexpr Argument time = 0;
+  static constexpr Argument first_rate = 1;
+  static constexpr std::uint32_t results = 2;
+
+  std::shared_ptr<const Unfolding> unfolding;
+  std::uint32_t rates;
+  bool is_worst;
+  bool asks_for_mean;
 };
 
 // A Boolean function's chances, as a sum over some bits of a product of tables. No entry is negative.
@@ -150,7 +179,7 @@ struct EliminationPlan {
   std::optional<Slicing> backward;  // none if that pass would not fit
 };
 
-struct Plan : std::variant<ChainPlan, BoundsPlan, EliminationPlan, SimulationPlan> {
+struct Plan : std::variant<ChainPlan, BoundsPlan, ChoicePlan, EliminationPlan, SimulationPlan> {
   using variant::variant;
 };
 

@@ -143,6 +143,15 @@ std::vector<LawFamily> process_families() {
        [](const LawView&, LawProperties& found) { found.is_process = found.is_repaired = true; }},
       {Family::standby, "_standby", {}, "", nullptr, group_properties},
       {Family::load_sharing, "_load_sharing", {}, "", nullptr, group_properties},
+      {Family::dynamic,
+       "_dynamic",
+       {},
+       "",
+       nullptr,
+       [](const LawView&, LawProperties& found) {
+         found.is_process = found.may_fail_at_once = true;
+         found.reaches_below_zero = false;
+       }},
   };
 }
 

@@ -9,12 +9,31 @@ namespace rel::model {
 enum class ComponentId : std::uint32_t {};
 enum class StructureId : std::uint32_t {};
 
-enum class Gate : std::uint8_t { component, constant, all, any, at_least, negation, exclusive, connection };
+// The last three are dynamic. They are no Boolean functions, and become laws before anything is computed.
+enum class Gate : std::uint8_t {
+  component,
+  constant,
+  all,
+  any,
+  at_least,
+  negation,
+  exclusive,
+  connection,
+  priority_and,
+  priority_or,
+  spare,
+};
+
+constexpr bool is_dynamic(Gate gate) {
+  return gate == Gate::priority_and || gate == Gate::priority_or || gate == Gate::spare;
+}
 
 struct Structure {
   Gate gate;
-  bool has_negation;     // anywhere in it
-  std::uint32_t detail;  // the component, the constant's value, k, or which topology
+  bool has_negation;  // anywhere in it
+  bool has_dynamic_gate;
+  std::uint32_t
+      detail;  // the component, the constant's value, k, which topology, or 1 if a priority is strict
   std::uint32_t first;
   std::uint32_t count;
 };

@@ -20,12 +20,23 @@ struct LimitReached : std::exception {
   std::string hint;
 };
 
+// Of dynamic fault trees. Tests compare the answers with and without each.
+struct Reductions {
+  bool clusters = true;
+  bool dont_care = true;
+  bool symmetry = true;
+  bool commuting = true;
+  bool parts = true;
+};
+
 struct Budget {
   std::size_t memory_bytes = std::size_t{4} << 30U;
   std::function<bool()> should_stop;  // may be empty; called from any thread
   bool simplifies = true;  // circuits, and chains by lumping; tests compare the answers with and without
   bool always_eliminates = false;                           // in place of diagrams, for the same purpose
   std::function<void(double fraction)> progress = nullptr;  // called from one thread at a time
+
+  Reductions reductions = {};
 
   void check_interrupt() const {
     if (should_stop && should_stop()) throw Interrupted();

@@ -70,10 +70,11 @@ void print(const Statement& statement, std::size_t depth, std::string& out) {
 }  // namespace
 
 std::string_view keyword(StatementKind kind) {
-  constexpr std::array kinds{
-      "param",  "let",          "fn",       "component", "block", "system", "fault",   "assembly", "import",
-      "import", "unit",         "mission",  "phase",     "crew",  "markov", "network", "for",      "link",
-      "states", "common_cause", "requires", "assert",    "query", "set",    "broken"};
+  constexpr std::array kinds{"param",  "let",          "fn",         "component", "block",  "system",
+                             "fault",  "assembly",     "import",     "import",    "unit",   "mission",
+                             "phase",  "crew",         "markov",     "network",   "for",    "link",
+                             "states", "common_cause", "dependency", "requires",  "assert", "query",
+                             "set",    "broken"};
   return kinds[index_of(kind)];
 }
 

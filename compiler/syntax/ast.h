@@ -184,6 +184,7 @@ enum class StatementKind : std::uint8_t {
   link,  // or transition
   states,
   common_cause,  // its extent is its members
+  dependency,
   requirement,
   assertion,
   query,
@@ -212,7 +213,7 @@ struct Statement {
   RareList<Replacement> conditions;  // of a phase, `requires` among them
   RareList<const Expr*> places;      // the two ends of a link, or some states
   RareList<Statement> members;
-  std::string_view description;  // of one that was read from XML
+  std::string_view description;  // of one that was read from another format
 };
 
 struct File {

@@ -109,7 +109,10 @@ std::string statement_text(const Statement& statement) {
   switch (statement.kind) {
     case StatementKind::import_module: return head + '\n';
     case StatementKind::query: return unparse(*statement.value);
-    case StatementKind::component: return head + " : " + unparse(*statement.value);
+    case StatementKind::component:
+      return fmt::format("{} : {}{}{}", head, unparse(*statement.value),
+                         statement.attributes.empty() ? "" : ", ", joined(statement.attributes));
+    case StatementKind::dependency: return "dependency " + unparse(*statement.value);
     case StatementKind::common_cause:
       return fmt::format("common_cause {} : {}, {}", unparse(*statement.extent.value),
                          unparse(*statement.value), joined(statement.attributes));

@@ -8,6 +8,7 @@ namespace rel::sema {
 void add_mathematics(std::vector<Builtin>& table);
 void add_list_functions(std::vector<Builtin>& table);
 void add_gates(std::vector<Builtin>& table);
+void add_dynamic_gates(std::vector<Builtin>& table);
 void add_laws(std::vector<Builtin>& table);
 void add_measures(std::vector<Builtin>& table);
 void add_sensitivity(std::vector<Builtin>& table);
@@ -44,7 +45,7 @@ const std::vector<Builtin>& all_functions() {
           add_cause_models, add_solve,          add_uncertainty,     add_composed_laws,  add_fmea,
           add_availability, add_simulate,       add_connections,     add_life_tests,     add_fit,
           add_strength,     add_pictures,       add_table_functions, add_text_functions, add_tree_functions,
-          add_sequences,    add_bounds,         add_ranges,          add_allocate})
+          add_sequences,    add_bounds,         add_ranges,          add_allocate,       add_dynamic_gates})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

@@ -7,6 +7,7 @@
 #include "compiler/sema/values/checks.h"
 #include "compiler/sema/values/units.h"
 #include "compiler/support/stack.h"
+#include "compiler/syntax/unparse.h"
 
 namespace rel::sema {
 namespace {
@@ -34,7 +35,7 @@ class ModelPrinter {
     }
     for (std::size_t index = 0; index < context_.components.size(); ++index) {
       const auto id = make_id<model::ComponentId>(index);
-      if (!exists(id) || context_.modes.contains(id)) continue;
+      if (!exists(id) || context_.modes.contains(id) || context_.stand_ins.contains(id)) continue;
       const std::string law = name_of(law_of(context_, id).node);
       text_ += fmt::format("component {} : {}\n", component_name(context_, id), law);
     }
@@ -46,6 +47,8 @@ class ModelPrinter {
                            statement->kind == Kind::fault ? "failure of " : "", gate);
     }
     for (const Statement* group : context_.model->names->common_causes) text_ += one_line(group->span) + '\n';
+    for (const Statement* rule : context_.model->names->dependencies)
+      text_ += "dependency " + syntax::in_rel(*rule->value) + '\n';
     return text_;
   }
 
@@ -91,10 +94,13 @@ class ModelPrinter {
       return component_name(context_, make_id<model::ComponentId>(structure.detail));
     if (structure.gate == Gate::constant) return structure.detail != 0 ? "true" : "false";
     if (gates_.contains(id)) return gates_.at(id);
-    constexpr std::array heads{"", "", "all(", "any(", "", "!(", "xor(", "connected("};
+    constexpr std::array heads{"",     "",           "all(",          "any(",         "",      "!(",
+                               "xor(", "connected(", "priority_and(", "priority_or(", "spare("};
+    const bool is_strict = is_dynamic(structure.gate) && structure.detail != 0;
     return define(gates_, id, 'G',
-                  structure.gate == Gate::at_least ? fmt::format("atleast({}, ", structure.detail)
-                                                   : heads[index_of(structure.gate)],
+                  structure.gate == Gate::at_least
+                      ? fmt::format("atleast({}, ", structure.detail)
+                      : std::string(heads[index_of(structure.gate)]) + (is_strict ? "strict; " : ""),
                   context_.structures.members(id));
   }
 

@@ -40,7 +40,7 @@ class Study {
         seed_(arguments[SimulationPlan::seed]),
         own_(arguments.subspan(SimulationPlan::first_own, 2)),
         tables_(simulation::tabulate(bodies, captures)),
-        pilot_(bodies, captures, tables_) {
+        pilot_(plan, arguments, bodies, captures, tables_) {
     pilot_.start(seed_, pilot_block);
     const bool asks_for_life = measure_ == Measure::mean_life || measure_ == Measure::quantile;
     is_long_run_ = traits(measure_).concern == Concern::long_run ||
@@ -94,7 +94,8 @@ class Study {
         syntax::fail_at_limit(
             {}, fmt::format("this quantile takes at least {:.3g} runs to be seen at all", needed),
             "ask for F at a given time");
-      return {simulation::quantile_of(run_blocks(true), own_[0]), Seen::enough};
+      const Interval found = simulation::quantile_of(run_blocks(true), own_[0]);
+      return {found, has_met_open_order() ? Seen::open_order : Seen::enough};
     }
     Sums sums;
     const std::vector<double> blocks = run_blocks(false);
@@ -107,7 +108,7 @@ class Study {
         (is_mean ? sums.denominator() : sums.numerator()) > 0 || std::isinf(sums.numerator());
     Interval found = has_seen ? (sums.numerator() == 0 ? Interval{0, 0, 0} : sums.ratio(is_probability))
                               : bound(sums, is_mean, is_probability);
-    Seen seen = has_seen ? Seen::enough : Seen::no_failure;
+    Seen seen = !has_seen ? Seen::no_failure : has_met_open_order() ? Seen::open_order : Seen::enough;
     if (has_seen && (scales_->has_heavy_tail() ||
                      (measure_ == Measure::mean_life && sums.spread() > simulation::heavy_spread)))
       seen = Seen::heavy_tail;
@@ -125,6 +126,8 @@ class Study {
   }
 
  private:
+  [[nodiscard]] bool has_met_open_order() const { return failed_items_.back() != 0; }
+
   [[nodiscard]] bool has_unseen_item() const {
     for (std::uint32_t slot = 0; slot < system_.cause_count(); ++slot) {
       const model::Timer& life = system_.cause(slot).life;
@@ -192,11 +195,11 @@ class Study {
     const std::size_t blocks = (runs_ + size - 1) / size;
     const std::size_t width = keeps_times ? size : Sums::width;
     std::vector<double> results(blocks * width);
-    failed_items_.assign(system_.plan.items.size(), 0);
+    failed_items_.assign(system_.plan.items.size() + 1, 0);
     std::mutex mutex;
     const auto run_block = [&](std::size_t first, std::size_t /*end*/, jit::Workspace& /*workspace*/) {
       const std::size_t block = first / width;
-      simulation::Draws draws(bodies_, captures_, tables_);
+      simulation::Draws draws(system_.plan, system_.arguments, bodies_, captures_, tables_);
       draws.start(seed_, block);
       simulation::Runner runner(system_, task_, draws, budget_);
       std::function<void(simulation::Path&)> prepare;
@@ -210,7 +213,8 @@ class Study {
       }
       if (!keeps_times) std::ranges::copy(sums.totals, &results[first]);
       const std::scoped_lock lock(mutex);
-      for (std::size_t item = 0; item < failed_items_.size(); ++item)
+      failed_items_.back() |= draws.has_met_open_order() ? 1U : 0U;
+      for (std::size_t item = 0; item + 1 < failed_items_.size(); ++item)
         failed_items_[item] |= runner.has_failed(item) ? 1U : 0U;
       return true;
     };
@@ -236,7 +240,7 @@ class Study {
   std::optional<simulation::Scales> scales_;
   simulation::Task task_;
   bool is_long_run_ = false;
-  std::vector<unsigned char> failed_items_;  // in any run
+  std::vector<unsigned char> failed_items_;  // in any run; and then whether one has met an open order
 };
 
 class Simulation final : public jit::Solver {

@@ -63,6 +63,7 @@ std::unique_ptr<jit::Solver> jit::make_solver(const model::Routine& routine, std
     case model::Method::peak: return analysis::make_peak(bodies[0]);
     case model::Method::chain: return analysis::make_chain(routine, resources);
     case model::Method::bounds: return analysis::make_bounds(routine, resources);
+    case model::Method::choices: return analysis::make_choices(routine, resources);
     case model::Method::elimination: return analysis::make_elimination(routine, resources);
     case model::Method::simulation: return analysis::make_simulation(routine, bodies, resources);
   }

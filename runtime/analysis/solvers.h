@@ -41,6 +41,7 @@ std::unique_ptr<jit::Solver> make_renewal(const model::Routine& routine, const j
 // compiler/model/plan.h has the arguments of these.
 std::unique_ptr<jit::Solver> make_chain(const model::Routine& routine, const jit::Resources& resources);
 std::unique_ptr<jit::Solver> make_bounds(const model::Routine& routine, const jit::Resources& resources);
+std::unique_ptr<jit::Solver> make_choices(const model::Routine& routine, const jit::Resources& resources);
 std::unique_ptr<jit::Solver> make_elimination(const model::Routine& routine, const jit::Resources& resources);
 std::unique_ptr<jit::Solver> make_simulation(const model::Routine& routine,
                                              std::span<const jit::Kernel> bodies,

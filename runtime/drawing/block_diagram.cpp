@@ -88,6 +88,12 @@ Piece unframed(const Outline& part) {
       return in_parallel(pieces_of(part), fmt::format("{} of {}", part.needed, part.count));
     case Kind::negation: return in_parallel(pieces_of(part), "not");
     case Kind::exclusive: return in_parallel(pieces_of(part), "xor");
+    case Kind::priority_and:
+    case Kind::priority_or:
+    case Kind::spare:
+    case Kind::triggers:
+    case Kind::in_order:
+    case Kind::mutually_exclusive: return in_parallel(pieces_of(part), part.dynamic_label());
     case Kind::component:
     case Kind::folded: break;
   }

@@ -49,9 +49,24 @@ Branch events_of(const std::vector<const Outline*>& events) {
   return made;
 }
 
+// As Dugan, Bavuso and Boyd (1992) draw them: a spare gate has a compartment for its primary and one for its
+// spares, and a dependency a point on the side of its trigger.
+void draw_labelled_gate(Canvas& canvas, const Outline& gate, Point top) {
+  const std::string start = fmt::format("M{:.1f} {:.1f}", top.x, top.y);
+  canvas.path(start + (gate.kind == Kind::triggers ? "h28v32h-56l-11 -16l11 -16z" : "h28v32h-56v-32z"),
+              symbol);
+  const bool has_sign = gate.kind == Kind::spare || gate.kind == Kind::in_order;
+  canvas.text({top.x, top.y + (has_sign ? 11 : 16)}, std::string(gate.abbreviation()));
+  if (gate.kind == Kind::spare) canvas.path(start + "m-28 21h56m-38 0v11");
+  if (gate.kind == Kind::in_order) canvas.path(start + "m-16 25h32l-6 -4m6 4l-6 4");
+}
+
 void draw_gate(Canvas& canvas, const Outline& gate, Point top) {
   const std::string start = fmt::format("M{:.1f} {:.1f}", top.x, top.y);
-  if (gate.kind == Kind::any) {
+  const bool is_priority = gate.kind == Kind::priority_and || gate.kind == Kind::priority_or;
+  if (!gate.abbreviation().empty() && !is_priority) {
+    draw_labelled_gate(canvas, gate, top);
+  } else if (gate.kind == Kind::any || gate.kind == Kind::priority_and) {
     canvas.path(start + "m-17 32v-15a17 17 0 0 1 34 0v15z", symbol);
   } else if (gate.kind == Kind::negation) {
     canvas.path(start + "m0 8l15 24h-30z", symbol);
@@ -59,6 +74,8 @@ void draw_gate(Canvas& canvas, const Outline& gate, Point top) {
   } else {
     canvas.path(start + "q17 10 17 32q-17 -11 -34 0q0 -22 17 -32z", symbol);
   }
+  if (is_priority) canvas.path(start + "m-17 32l17 -32l17 32");
+  if (!gate.note.empty()) canvas.text({top.x + 32, top.y + 16}, gate.note, Anchor::start);
   // Two inputs that differ make an exclusive block work, so its fault is their equivalence.
   if (gate.kind == Kind::exclusive) {
     canvas.path(start + "m-17 37q17 -11 34 0");
@@ -69,13 +86,17 @@ void draw_gate(Canvas& canvas, const Outline& gate, Point top) {
 }
 
 // Draws a subtree from the leaves up. The branches stand side by side, each on a canvas of its own so that
-// none overlap, and the basic events together form the last. The gate stands midway between the outer stems.
+// none overlap, and the basic events together form the last, unless their order counts. The gate stands
+// midway between the outer stems.
 Branch branch_of(const Outline& gate) {
   std::vector<const Outline*> events;
   std::vector<Branch> branches;
   for (const Outline& member : gate.members) {
-    if (member.is_box()) events.push_back(&member);
-    if (!member.is_box()) branches.push_back(branch_of(member));
+    if (member.is_box() && gate.abbreviation().empty()) {
+      events.push_back(&member);
+    } else {
+      branches.push_back(member.is_box() ? events_of({&member}) : branch_of(member));
+    }
   }
   if (!events.empty()) branches.push_back(events_of(events));
   Canvas below;
@@ -87,11 +108,15 @@ Branch branch_of(const Outline& gate) {
   }
   below.line({{stems.front(), 0}, {stems.back(), 0}});
   const double half = std::max(gate.name.empty() ? 0 : width_of(label_of(gate, longest_in_tree)) / 2 + 7,
-                               gate.kind == Kind::at_least ? 72.0 : 20.0);
+                               gate.kind == Kind::at_least   ? 72.0
+                               : gate.abbreviation().empty() ? 20.0
+                                                             : 40 + width_of(gate.note));
   const double middle = (stems.front() + stems.back()) / 2;
   Branch made{{}, std::max(half, middle)};
   const double top = gate.name.empty() ? 10 : 44;
-  made.canvas.line({{made.stem, 0}, {made.stem, top + gate_height + 10}});
+  const bool has_output =
+      gate.kind != Kind::triggers && gate.kind != Kind::in_order && gate.kind != Kind::mutually_exclusive;
+  made.canvas.line({{made.stem, has_output ? 0 : top}, {made.stem, top + gate_height + 10}});
   if (!gate.name.empty()) {
     const double width = width_of(label_of(gate, longest_in_tree)) + 14;
     made.canvas.box({made.stem - width / 2, 8}, {width, 26}, {ink, "white"});
@@ -105,8 +130,18 @@ Branch branch_of(const Outline& gate) {
 
 }  // namespace
 
+// Dependencies stand in rows below the tree.
 Canvas draw(const model::FaultTree& tree) {
-  return (tree.root.is_box() ? events_of({&tree.root}) : branch_of(tree.root)).canvas;
+  Canvas canvas = (tree.root.is_box() ? events_of({&tree.root}) : branch_of(tree.root)).canvas;
+  const double width = std::max(canvas.size.x, 700.0);
+  Point next{0, canvas.size.y + 20};
+  for (const Outline& rule : tree.dependencies) {
+    const Canvas own = branch_of(rule).canvas;
+    if (next.x > 0 && next.x + own.size.x > width) next = {0, canvas.size.y + 20};
+    canvas.add(own, next);
+    next.x += own.size.x + 30;
+  }
+  return canvas;
 }
 
 }  // namespace rel::drawing

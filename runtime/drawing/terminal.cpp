@@ -150,7 +150,8 @@ std::string text_of(const model::Bars& bars) {
 std::string lines_of(const Outline& part, bool is_fault, const std::string& indent) {
   using Kind = Outline::Kind;
   const std::string gate =
-      part.is_box() ? part.note
+      part.is_box()                  ? part.note
+      : !part.abbreviation().empty() ? part.dynamic_label()
       : part.kind == Kind::at_least
           ? fmt::format("{} of {}", is_fault ? part.count - part.needed + 1 : part.needed, part.count)
       : part.kind == Kind::all      ? (is_fault ? "OR" : "series")
@@ -168,7 +169,11 @@ std::string lines_of(const Outline& part, bool is_fault, const std::string& inde
 }
 
 std::string text_of(const model::BlockDiagram& diagram) { return "  " + lines_of(diagram.root, false, "  "); }
-std::string text_of(const model::FaultTree& tree) { return "  " + lines_of(tree.root, true, "  "); }
+std::string text_of(const model::FaultTree& tree) {
+  std::string text = "  " + lines_of(tree.root, true, "  ");
+  for (const Outline& rule : tree.dependencies) text += "  " + lines_of(rule, true, "  ");
+  return text;
+}
 
 std::string lines_of(const model::EventTree& tree, const model::EventTree::Branch& branch,
                      const std::string& indent) {

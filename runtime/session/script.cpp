@@ -50,6 +50,7 @@ bool is_query(const Statement& statement) {
 }
 
 Names::value_type key_of(const Statement& statement) {
+  if (statement.kind == Kind::dependency) return {false, one_line(statement.span)};
   return {statement.kind == Kind::unit, statement.kind == Kind::common_cause
                                             ? one_line(statement.extent.value->span)
                                             : std::string(statement.name.text)};

@@ -6,6 +6,7 @@
 
 #include "compiler/exchange/formats.h"
 #include "compiler/sema/declare/common_cause.h"
+#include "compiler/sema/declare/dynamic/dependencies.h"
 #include "compiler/sema/eval/names.h"
 #include "compiler/sema/eval/what_if.h"
 #include "compiler/sema/load/loader.h"
@@ -46,7 +47,7 @@ syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Res
 jit::Resources make_resources(const Options& options) {
   auto engine = std::make_shared<jit::Engine>(
       Budget{options.memory_bytes != 0 ? options.memory_bytes : memory_allowed() / 2, options.should_stop,
-             options.simplifies, options.always_eliminates, options.progress},
+             options.simplifies, options.always_eliminates, options.progress, options.reductions},
       options.tuning);
 
   engine->ranks = options.ranks;
@@ -99,6 +100,7 @@ void Session::load(const std::vector<sema::Page>& pages) {
     apply_settings(context_, settings_);
     check_declarations(context_, context_.model);
     check_common_causes(context_);
+    check_dependencies(context_);
     if (context_.diagnostics.has_errors()) elaborate_queries(context_, own_queries_);
     load_warnings_ = syntax::Diagnostics(context_.diagnostics).take();
     compare_ranks(context_, *engine_, Place::load, has_errors());

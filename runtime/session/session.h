@@ -24,6 +24,7 @@ struct Options {
   jit::Tuning tuning;
   bool simplifies = true;
   bool always_eliminates = false;
+  Reductions reductions;
 };
 
 // Evaluates points in the host's units. It does not need the session that made it.

@@ -22,7 +22,9 @@ struct Ziggurat {
 
 }  // namespace
 
-Draws::Draws(std::span<const jit::Kernel> bodies, const double* captures, std::span<const AgeTable> tables) {
+Draws::Draws(const model::SimulationPlan& plan, std::span<const double> arguments,
+             std::span<const jit::Kernel> bodies, const double* captures, std::span<const AgeTable> tables) {
+  for (const model::SimulationPlan::Tree& tree : plan.trees) trees_.emplace_back(tree, arguments);
   std::size_t first = 0;
   for (const jit::Kernel& body : bodies) {
     sources_.emplace_back(body, tables[sources_.size()]).law.capture(captures, first);

@@ -1,18 +1,21 @@
 // The random numbers of one block of runs. They depend on the seed and the block alone.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <deque>
 
 #include "compiler/model/plan.h"
 #include "compiler/model/random.h"
 #include "runtime/simulation/age_table.h"
+#include "runtime/simulation/tree_life.h"
 
 namespace rel::simulation {
 
 class Draws {
  public:
-  Draws(std::span<const jit::Kernel> bodies, const double* captures, std::span<const AgeTable> tables);
+  Draws(const model::SimulationPlan& plan, std::span<const double> arguments,
+        std::span<const jit::Kernel> bodies, const double* captures, std::span<const AgeTable> tables);
 
   void start(double seed, std::uint64_t block);
 
@@ -26,11 +29,17 @@ class Draws {
   // A timer's time at a pace of 1.
   double age(const model::Timer& timer) {
     if (!timer.body) return exponential();
+    if (*timer.body >= model::Timer::first_tree)
+      return trees_[*timer.body - model::Timer::first_tree].draw(*this);
     Source& source = sources_[*timer.body];
     if (source.ready.empty()) refill(source);
     const double value = source.ready.back();
     source.ready.pop_back();
     return value;
+  }
+
+  [[nodiscard]] bool has_met_open_order() const {
+    return std::ranges::any_of(trees_, &TreeLife::has_met_open_order);
   }
 
  private:
@@ -46,6 +55,7 @@ class Draws {
   void refill_hazards();
 
   std::deque<Source> sources_;
+  std::deque<TreeLife> trees_;
   std::array<double, 64> hazards_{};  // made ahead
   std::size_t hazards_left_ = 0;
   std::uint64_t key_ = 0;

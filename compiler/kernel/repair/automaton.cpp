@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/kernel/dynamic/tree_formula.h"
 #include "compiler/kernel/repair/product.h"
 #include "compiler/kernel/repair/state_space.h"
 #include "compiler/model/process.h"
@@ -153,6 +154,9 @@ Automaton Automata::of(const Regimes& given) {
     }
     if (is_family(graph_, first, model::Family::standby)) return standby(regimes);
     if (is_family(graph_, first, model::Family::load_sharing)) return load_sharing(regimes);
+    if (is_family(graph_, first, model::Family::dynamic) &&
+        std::ranges::count(regimes, first, &Regime::law) == std::ssize(regimes))
+      return tree_automaton(*this, regimes);
     if (is_family(graph_, first, model::Family::mode))
       throw NeedsSimulation("it takes a Markov chain, which does not follow failure modes");
     if (is_family(graph_, first, model::Family::weakest_link) &&

@@ -32,9 +32,9 @@ class Automata {
   // In each phase. Of a test: its first time and its interval, which is 0 for one that follows at once.
   [[nodiscard]] const model::Nodes& rate(std::uint32_t index) const { return rates_[index]; }
 
- private:
   std::uint32_t index_of_rate(model::Nodes values);
 
+ private:
   std::uint32_t rate_of(const Regimes& regimes, const std::function<model::Term(model::NodeId law)>& rate);
   [[nodiscard]] model::Term required_rate(model::NodeId law, std::string_view of_what) const;
   [[nodiscard]] Automaton two_states(model::Term works, model::Term failed) const;

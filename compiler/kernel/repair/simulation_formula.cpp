@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/kernel/dynamic/cluster.h"
 #include "compiler/kernel/modes.h"
 #include "compiler/kernel/repair/automaton.h"
 #include "compiler/kernel/repair/item_formula.h"
@@ -97,11 +98,34 @@ class Planner {
     const NodeId law = paced->front().law;
     if (algebra_.is_repaired(law))
       refuse("a repairable law inside another, or a probability that is given as a function of time");
-    const auto [entry, is_new] = body_of_.try_emplace(law, bodies_.size());
-    if (is_new)
-      bodies_.push_back(
-          at_least(algebra_.inverse(law, model::from_cumulative_hazard({graph_, variable_})), 0).in(graph_));
-    return {entry->second, for_phases(*paced, [](const Regime& regime) { return regime.pace; })};
+    if (!body_of_.contains(law)) {
+      const std::uint32_t body =
+          is_family(graph_, law, model::Family::dynamic) ? add_tree(law) : add_body(law);
+      body_of_.emplace(law, body);
+    }
+    return {body_of_.at(law), for_phases(*paced, [](const Regime& regime) { return regime.pace; })};
+  }
+
+  std::uint32_t add_body(NodeId law) {
+    bodies_.push_back(
+        at_least(algebra_.inverse(law, model::from_cumulative_hazard({graph_, variable_})), 0).in(graph_));
+    return static_cast<std::uint32_t>(bodies_.size() - 1);
+  }
+
+  std::uint32_t add_tree(NodeId law) {
+    const DynamicLaw whole(algebra_, law);
+    const auto argument = [&](Term value) {
+      return for_phases({{law}}, [&](const Regime&) { return value; })[0];
+    };
+    SimulationPlan::Tree tree{whole.tree, {}, {}};
+    for (std::size_t event = 0; event < whole.laws.size(); ++event) {
+      std::vector<model::Timer> causes;
+      for (const NodeId cause : causes_of(graph_, whole.laws[event])) causes.push_back(timer({{cause}}));
+      tree.events.push_back({std::move(causes), argument(whole.dormancies[event])});
+    }
+    for (const model::Survival& coin : whole.coins) tree.coins.push_back(argument(coin.failed));
+    plan_.trees.push_back(std::move(tree));
+    return model::Timer::first_tree + static_cast<std::uint32_t>(plan_.trees.size() - 1);
   }
 
   // Each cause runs on its own, so that a change of phase can act on each.

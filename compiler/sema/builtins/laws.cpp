@@ -266,6 +266,16 @@ Value no_probability(const Invocation& call) {
   return Law{model::law_without_probability(context.graph, error.in(context.graph)), std::nullopt};
 }
 
+// Of a param that another format declares without one.
+Value no_value(const Invocation& call) {
+  Context& context = call.context;
+  const std::string_view name =
+      context.in_progress.empty() ? "x" : context.in_progress.back().statement->name.text;
+  return context.number(refusal(context, context.number(0), call.span,
+                                fmt::format("the param {} has no value", name),
+                                fmt::format("give it one: --set {}=0.5", name)));
+}
+
 }  // namespace
 
 void add_laws(std::vector<Builtin>& table) {
@@ -280,6 +290,7 @@ void add_laws(std::vector<Builtin>& table) {
     table.push_back(std::move(builtin));
   }
   table.push_back({"_no_probability", {}, "", no_probability});
+  table.push_back({"_no_value", {}, "", no_value});
   table.push_back({"life",
                    {{"block", Parameter::each}},
                    "The law of an independent copy of a block.",

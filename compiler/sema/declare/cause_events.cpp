@@ -72,7 +72,7 @@ void check_members(DeclareContext& context, const CauseGroup& group, CauseShares
   const auto& first = *shares.designs.begin();
   const std::string apart = "declare the cause as a component of its own, in series with each member";
   for (const auto& other : shares.designs) {
-    const auto& [law, repair] = other.second;
+    const auto& [law, repair, dormant] = other.second;
     const Design& known = first.second;
     const auto refuse = [&](std::string_view what, const std::string& hint) {
       refuse_difference(context, group, first, other, what, hint);

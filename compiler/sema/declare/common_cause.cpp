@@ -22,11 +22,6 @@ using model::StructureId;
        "declare the shared mode as components of its own");
 }
 
-bool is_inside(const Frame* frame, const Frame* instance) {
-  while (frame != nullptr && frame != instance) frame = frame->owner;
-  return frame != nullptr;
-}
-
 const CauseGroup& group_of(DeclareContext& context, Declared group) {
   if (context.broken.contains(group.statement)) throw Poisoned();
   const Operand list =
@@ -41,8 +36,7 @@ const CauseGroup& group_of(DeclareContext& context, Declared group) {
     }
     members.push_back(make_id<ComponentId>(context.structures[block->structure].detail));
     if (context.modes.contains(members.back())) refuse_modes(list.span);
-    if (group.frame != context.model &&
-        !is_inside(context.components[index_of(members.back())].declared.frame, group.frame))
+    if (group.frame != context.model && !is_inside(context, members.back(), group.frame))
       fail(list.span, "a common cause in an assembly takes only that assembly's own components",
            "move it outside, and name the inner parts there, as in p.pump");
   }

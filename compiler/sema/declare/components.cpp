@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "compiler/sema/declare/cause_events.h"
+#include "compiler/sema/declare/dynamic/stand_ins.h"
 #include "compiler/sema/declare/modes.h"
 #include "compiler/sema/declare/network.h"
 #include "compiler/sema/declare/repair.h"
@@ -140,6 +141,13 @@ Design design_of(DeclareContext& context, const Operand& law, const std::vector<
   if (std::optional<Repair> repair = read_repair(context, attributes, scope))
     design.repair = std::make_shared<const Repair>(std::move(*repair));
   if (design.repair) check_repair(context, design.law, *design.repair);
+  for (const auto& [name, value] : attributes) {
+    if (name.text != "dormant") continue;
+    const Operand given = evaluate_operand(context, *value, scope);
+    design.dormant = require_domain(context, expect_quantity(context, "dormant", given, DimensionId::none),
+                                    model::Domain::not_negative, "dormant", given.span)
+                         .node;
+  }
   return design;
 }
 
@@ -211,11 +219,17 @@ std::optional<Repair> repair_of(DeclareContext& context, ComponentId component) 
     const std::shared_ptr<const Repair> repair = event_design(context, event->second).repair;
     return repair ? std::optional(*repair) : std::nullopt;
   }
-  if (is_held_fixed(context, component)) return {};
+  if (context.stand_ins.contains(component) || is_held_fixed(context, component)) return {};
   const Statement& statement = *context.components[index_of(component)].declared.statement;
   if (statement.attributes.empty() && statement.members.empty()) return {};
   const std::shared_ptr<const Repair>& repair = declared_design(context, component).repair;
   return repair ? std::optional(*repair) : std::nullopt;
+}
+
+bool is_inside(const DeclareContext& context, ComponentId component, const Frame* instance) {
+  const Frame* frame = context.components[index_of(component)].declared.frame;
+  while (frame != nullptr && frame != instance) frame = frame->owner;
+  return frame != nullptr;
 }
 
 std::vector<Block> members_of(DeclareContext& context, Declared declared) {
@@ -230,9 +244,33 @@ std::vector<Block> members_of(DeclareContext& context, Declared declared) {
 Law law_of(DeclareContext& context, ComponentId component) {
   if (const auto mode = context.modes.find(component); mode != context.modes.end())
     return mode_law(context, mode->second);
+  if (const auto stand_in = context.stand_ins.find(component); stand_in != context.stand_ins.end())
+    return stand_in_law(context, *stand_in->second);
   const Law law = law_in(context, component, context.world, true);
   const std::optional<Repair> repair = repair_of(context, component);
   return repair ? with_repair(context, law, *repair) : law;
+}
+
+LawsOnAxis laws_of(DeclareContext& context, const std::vector<ComponentId>& components, Span where) {
+  LawsOnAxis found;
+  ComponentId example{};
+  for (const ComponentId component : components) {
+    const Law law = law_of(context, component);
+    found.laws.push_back(law.node);
+    if (found.axis && law.axis && *law.axis != *found.axis) {
+      throw TypeFailure(
+          {syntax::Severity::error, where,
+           fmt::format("a system has one axis, but the life of {} is {} and that of {} is {}",
+                       component_name(context, example), context.dimensions.describe(*found.axis),
+                       component_name(context, component), context.dimensions.describe(*law.axis)),
+           "is a unit missing? To convert between axes, use accelerated(law, 10 cycle/h)"});
+    }
+    if (!found.axis && law.axis) {
+      found.axis = law.axis;
+      example = component;
+    }
+  }
+  return found;
 }
 
 Law plain_law_of(DeclareContext& context, ComponentId component) {
@@ -248,6 +286,8 @@ std::string component_name(const DeclareContext& context, ComponentId component)
       names += (names.empty() ? "" : ", ") + component_name(context, member);
     return event->second.struck.size() == 1 ? names : "common(" + names + ")";
   }
+  if (const auto stand_in = context.stand_ins.find(component); stand_in != context.stand_ins.end())
+    return stand_in_name(context, *stand_in->second);
   const Component& item = context.components[index_of(component)];
   if (const auto links = context.link_names.find(item.declared); links != context.link_names.end())
     return fmt::format("{}[{}]", member_name(item.declared, 0), links->second.names[item.index - 1]);

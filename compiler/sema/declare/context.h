@@ -31,6 +31,16 @@ struct ModeEvent {
   auto operator<=>(const ModeEvent&) const = default;
 };
 
+// A dynamic module, or the coin of a dependency. It counts as a component too.
+struct StandIn {
+  std::optional<std::uint32_t> tree;
+  std::vector<model::ComponentId> events;  // of that tree, or else those that the dependency fails
+  model::Nodes coins;                      // for each, its chance and the complement
+  std::size_t dependency = 0;              // tells equal coins apart
+
+  auto operator<=>(const StandIn&) const = default;
+};
+
 // A link is known by its ends, so that it keeps its identity when an override changes the network.
 struct LinkNames {
   std::unordered_map<std::string, std::size_t> indices;
@@ -62,6 +72,7 @@ struct Repair {
 struct Design {
   Law law;
   std::shared_ptr<const Repair> repair = nullptr;
+  std::optional<NodeId> dormant = std::nullopt;  // its pace while it waits as a spare
 };
 
 // What the components come to in one world.
@@ -91,6 +102,9 @@ struct DeclareContext : EvalContext {
   std::map<std::pair<const CauseGroup*, std::vector<model::ComponentId>>, model::ComponentId> cause_event_ids;
   std::map<ModeEvent, model::ComponentId> mode_ids;
   std::unordered_map<model::ComponentId, ModeEvent> modes;
+  std::map<StandIn, model::ComponentId> stand_in_ids;
+  std::unordered_map<model::ComponentId, const StandIn*> stand_ins;
+  std::map<model::StructureId, Span> spare_gates;  // those in the model's declarations
   DeclaredMap<std::size_t> crew_numbers;
   DeclaredMap<LinkNames> link_names;
   std::map<std::tuple<const Frame*, const Statement*, std::size_t, const Statement*>, Frame*> instances;

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
-#include "compiler/sema/declare/common_cause.h"
 #include "compiler/sema/declare/components.h"
-#include "compiler/sema/declare/modes.h"
+
+#include "compiler/sema/declare/dynamic/dependencies.h"
+#include "compiler/sema/declare/dynamic/stand_ins.h"
 #include "compiler/sema/declare/repair.h"
+#include "compiler/sema/declare/subject.h"
 #include "compiler/sema/eval/evaluate.h"
 #include "compiler/sema/eval/what_if.h"
 #include "compiler/sema/values/blocks.h"
@@ -41,17 +43,22 @@ class MissionBuilder {
                                 "every phase has a `requires` of its own, so this one is not used",
                                 "a phase's requirement replaces the default; repeat it there with &");
     plan_.repeats = statement_.repeats;
-    split_into_modes(context_, plan_.requirements);
+    resolve_requirements();
     std::unordered_set<model::ComponentId> seen;
     for (const model::StructureId structure : plan_.requirements) {
       std::ranges::copy_if(context_.structures.components(structure), std::back_inserter(plan_.components),
                            [&](model::ComponentId id) { return seen.insert(id).second; });
     }
+    refuse_repair_in_modules(context_, plan_.components, statement_.name.span);
     std::vector<model::ComponentId> items = plan_.components;
     std::ranges::copy(crew_mates(context_, plan_.components), std::back_inserter(items));
     for (const model::ComponentId component : items) {
-      for (std::size_t phase = 0; phase < phases_.size(); ++phase)
-        operands.push_back(law_in_phase(component, phase));
+      for (std::size_t phase = 0; phase < phases_.size(); ++phase) {
+        const NodeId law = law_in_phase(component, phase);
+        if (phase > 0 && law != operands.back() && context_.stand_ins.contains(component))
+          refuse_change(phase, "a law in " + component_name(context_, component));
+        operands.push_back(law);
+      }
     }
     for (std::size_t phase = 0; phase < phases_.size(); ++phase)
       check_all_read(context_, worlds_[phase], "the mission");
@@ -112,15 +119,35 @@ class MissionBuilder {
       const Value block = in_phase(worlds_.size() - 1, [&] {
         return expect_block(context_, "`requires`", evaluate_operand(context_, *requirement, scope_));
       });
-      structure = with_common_causes(context_, block.as<Block>()->structure);
-      if (context_.structures[structure].has_negation && !context_.oracle.is_coherent(structure)) {
-        fail(requirement->span,
-             fmt::format("a mission needs coherent requirements, but in {} a failure can make it work again",
-                         excerpt(requirement->span)),
-             "state what must work with &, | and atleast; ! and xor can ask for a failure");
-      }
+      structure = block.as<Block>()->structure;
     }
     plan_.requirements.push_back(structure);
+    written_.push_back(requirement != nullptr ? requirement->span : phase.span);
+  }
+
+  [[noreturn]] void refuse_change(std::size_t phase, const std::string& what) const {
+    fail(phases_[phase]->name.span, fmt::format("a phase cannot change {}", what),
+         "dynamic gates and dependencies need the same laws and chances in all phases");
+  }
+
+  void resolve_requirements() {
+    const std::vector<Dependency> dependencies = dependencies_around(context_, plan_.requirements);
+    for (std::size_t phase = 0; phase < phases_.size(); ++phase) {
+      in_phase(phase, [&]() -> Value {
+        if (dependencies_around(context_, plan_.requirements) != dependencies)
+          refuse_change(phase, "a dependency");
+        return {};
+      });
+    }
+    plan_.requirements = as_events(context_, plan_.requirements, statement_.name.span);
+    for (std::size_t phase = 0; phase < phases_.size(); ++phase) {
+      const model::StructureId structure = plan_.requirements[phase];
+      if (!context_.structures[structure].has_negation || context_.oracle.is_coherent(structure)) continue;
+      fail(written_[phase],
+           fmt::format("a mission needs coherent requirements, but in {} a failure can make it work again",
+                       excerpt(written_[phase])),
+           "state what must work with &, | and atleast; ! and xor can ask for a failure");
+    }
   }
 
   NodeId law_in_phase(model::ComponentId component, std::size_t phase) {
@@ -148,6 +175,7 @@ class MissionBuilder {
   Scope scope_;
   std::vector<const Statement*> phases_;
   std::deque<World> worlds_;
+  std::vector<Span> written_;  // the requirements
   const syntax::Expr* default_ = nullptr;
   bool uses_default_ = false;
   std::optional<DimensionId> axis_;

@@ -133,6 +133,7 @@ std::span<const Word> component_attributes() {
       {"replace_at", "replace_at = 400 h",
        "A working part of this age is replaced by a new one, in no time."},
       {"crew", "crew = shop", "Repairs wait their turn for this crew."},
+      {"dormant", "dormant = 0.1", "How fast it ages while it waits in a spare gate: 0 is cold, and 1 hot."},
   });
   return all;
 }
@@ -163,6 +164,7 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
            fmt::format("{} is given twice",
                        name.text == "mttr" || name.text == "repair" ? "the repair time" : name.text),
            "keep one of them");
+    if (name.text == "dormant") continue;
     const Operand given = evaluate_operand(context, *value, scope);
     if (name.text == "crew") {
       if (!given.value.is<Crew>())
@@ -185,6 +187,7 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
         fail(given.span, "repair needs the law of a time, such as lognormal(8 h, 0.8)");
     }
   }
+  if (seen.size() == seen.count("dormant")) return {};
   read_tests(context, tests, repair);
   if (repair.crew && !repair.time)
     fail(repair.span, "a crew has nothing to do without a repair time", "add mttr = 8 h");

@@ -6,6 +6,9 @@
 
 #include "compiler/sema/declare/common_cause.h"
 #include "compiler/sema/declare/components.h"
+#include "compiler/sema/declare/dynamic/dependencies.h"
+#include "compiler/sema/declare/dynamic/modules.h"
+#include "compiler/sema/declare/dynamic/stand_ins.h"
 #include "compiler/sema/declare/modes.h"
 #include "compiler/sema/declare/repair.h"
 #include "compiler/sema/values/checks.h"
@@ -34,36 +37,37 @@ Subject find_subject(DeclareContext& context, std::string_view who, const Operan
   if (operand.value.is<Record>() && operand.value.as<Record>()->fields->fit)
     return {expect_life_law(context, who, operand)};
   const Block& block = expect<Block>(context, who, "a block, component, law or mission", operand);
-  std::vector structure{with_common_causes(context, block.structure)};
-  split_into_modes(context, structure, splits_modes);
+  const std::vector structure = as_events(context, {block.structure}, operand.span, splits_modes);
   const Law life = life_of(context, structure[0], block.ignores_repair, operand.span);
   return {life, !block.initiator && is_coherent(context, structure[0], life), block.initiator != nullptr};
 }
 
 }  // namespace
 
+std::vector<model::StructureId> as_events(DeclareContext& context, std::vector<model::StructureId> structures,
+                                          Span where, bool splits_modes) {
+  const std::size_t count = structures.size();
+  std::vector<Dependency> dependencies = dependencies_around(context, structures);
+  warn_of_absent_rivals(context, structures, dependencies, where);
+  for (const Dependency& dependency : dependencies)
+    structures.insert(structures.end(), dependency.members.begin(), dependency.members.end());
+  for (model::StructureId& structure : structures) structure = with_common_causes(context, structure);
+  split_into_modes(context, structures, splits_modes);
+  std::size_t next = count;
+  for (Dependency& dependency : dependencies) {
+    for (model::StructureId& member : dependency.members) member = structures[next++];
+  }
+  structures.resize(count);
+  return with_dynamic_modules(context, std::move(structures), std::move(dependencies), where);
+}
+
 Law life_of(DeclareContext& context, model::StructureId structure, bool ignores_repair, Span where) {
   std::vector<model::ComponentId> components = context.structures.components(structure);
-  if (!ignores_repair) std::ranges::copy(crew_mates(context, components), std::back_inserter(components));
-  model::Nodes laws;
-  std::optional<DimensionId> axis;
-  model::ComponentId example{};
-  for (const model::ComponentId component : components) {
-    const Law law = law_of(context, component);
-    laws.push_back(law.node);
-    if (axis && law.axis && *law.axis != *axis) {
-      throw TypeFailure(
-          {syntax::Severity::error, where,
-           fmt::format("a system has one axis, but the life of {} is {} and that of {} is {}",
-                       component_name(context, example), context.dimensions.describe(*axis),
-                       component_name(context, component), context.dimensions.describe(*law.axis)),
-           "is a unit missing? To convert between axes, use accelerated(law, 10 cycle/h)"});
-    }
-    if (!axis && law.axis) {
-      axis = law.axis;
-      example = component;
-    }
+  if (!ignores_repair) {
+    refuse_repair_in_modules(context, components, where);
+    std::ranges::copy(crew_mates(context, components), std::back_inserter(components));
   }
+  const auto [laws, axis] = laws_of(context, components, where);
   const NodeId life = context.graph.make(model::Op::life, laws, index_of(structure));
   return {ignores_repair ? without_repair(context, life, where) : life, axis};
 }

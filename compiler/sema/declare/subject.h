@@ -17,7 +17,11 @@ struct Subject {
 Subject expect_subject(DeclareContext& context, std::string_view who, const Operand& operand,
                        bool splits_modes = false);
 
-// Of a structure in which common causes and modes are events already.
+// The same structures, in which common causes, failure modes and dynamic modules count as components.
+std::vector<model::StructureId> as_events(DeclareContext& context, std::vector<model::StructureId> structures,
+                                          Span where, bool splits_modes = false);
+
+// Of a structure that `as_events` has made.
 Law life_of(DeclareContext& context, model::StructureId structure, bool ignores_repair, Span where);
 
 bool is_repaired(DeclareContext& context, const Law& law);

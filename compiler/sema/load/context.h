@@ -29,6 +29,7 @@ struct Namespace {
   std::unordered_map<std::string_view, const Statement*> units;
   std::vector<const Statement*> in_order;
   std::vector<const Statement*> common_causes;
+  std::vector<const Statement*> dependencies;
   bool is_incomplete = false;  // an import failed, so an unknown name may be no error of its own
 };
 

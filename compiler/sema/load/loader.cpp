@@ -51,6 +51,13 @@ void declare(LoadContext& context, Namespace& names, const Statement& statement)
   }
 }
 
+// Returns whether it is one of those that act on components, and have no name.
+bool add_nameless(Namespace& names, const Statement& statement) {
+  if (statement.kind != Kind::common_cause && statement.kind != Kind::dependency) return false;
+  (statement.kind == Kind::common_cause ? names.common_causes : names.dependencies).push_back(&statement);
+  return true;
+}
+
 void declare_assembly(LoadContext& context, const Statement& assembly) {
   Namespace& names = context.namespaces.emplace_back();
   context.assemblies[&assembly] = &names;
@@ -65,16 +72,13 @@ void declare_assembly(LoadContext& context, const Statement& assembly) {
         refuse(member.span, "an assembly has one `requires`", "join the requirements with &");
       continue;
     }
-    if (member.kind == Kind::common_cause) {
-      names.common_causes.push_back(&member);
-      continue;
-    }
+    if (add_nameless(names, member)) continue;
     if (member.kind != Kind::component && member.kind != Kind::block && member.kind != Kind::fault &&
         member.kind != Kind::let && member.kind != Kind::function && member.kind != Kind::crew &&
         member.kind != Kind::markov && member.kind != Kind::network) {
       refuse(member.span,
-             "an assembly holds only component, block, fault, let, fn, crew, markov, network, common_cause "
-             "and `requires`",
+             "an assembly holds only component, block, fault, let, fn, crew, markov, network, common_cause, "
+             "dependency and `requires`",
              "move this statement outside; inner parts can be named there, as in p.pump");
     }
     if (member.name.text.empty()) continue;
@@ -171,10 +175,7 @@ class Collector {
       import_file(statement);
       return;
     }
-    if (statement.kind == Kind::common_cause) {
-      names_.common_causes.push_back(&statement);
-      return;
-    }
+    if (add_nameless(names_, statement)) return;
     declare(context_, names_, statement);
     if (statement.kind == Kind::assembly) declare_assembly(context_, statement);
     if (statement.kind == Kind::import_module) import_module(statement.name);
@@ -306,8 +307,10 @@ std::vector<const Statement*> load_model(LoadContext& context, const std::vector
     resolve(context, *statement);
   }
   for (const Statement* statement : context.model->names->common_causes) resolve(context, *statement);
+  for (const Statement* statement : context.model->names->dependencies) resolve(context, *statement);
   for (const Statement* statement : queries) resolve(context, *statement);
   warn_of_unused_members(context);
+  warn_of_unused_dormancy(context);
   return queries;
 }
 

@@ -42,7 +42,8 @@ class Resolver {
  private:
   void check(const Statement& statement) {
     if (statement.kind == Kind::unit) return;
-    const Setting<bool> sense(is_in_fault_, statement.kind == Kind::fault);
+    const Setting<bool> sense(is_in_fault_,
+                              statement.kind == Kind::fault || statement.kind == Kind::dependency);
     const std::size_t outer = locals_.size();
     check(statement.extent.value);
     if (!statement.extent.name.text.empty()) locals_.push_back(statement.extent.name.text);

@@ -41,7 +41,34 @@ NameSet reached_members(const Statement& assembly, const Namespace& names, const
   return reached;
 }
 
+void find_dormancies(const std::vector<Statement>& statements, std::vector<Span>& found) {
+  for (const Statement& statement : statements) {
+    for (const syntax::Named& attribute : statement.attributes) {
+      if (attribute.name.text == "dormant") found.push_back(attribute.name.span);
+    }
+    find_dormancies(statement.members, found);
+  }
+}
+
 }  // namespace
+
+void warn_of_unused_dormancy(LoadContext& context) {
+  std::vector<Span> places;
+  for (const auto& file : context.files) find_dormancies(file->statements, places);
+  const auto calls_spare = [](const syntax::Expr& expr) {
+    const auto* name =
+        expr.as<syntax::Call>() != nullptr ? expr.as<syntax::Call>()->callee->as<syntax::Name>() : nullptr;
+    return name != nullptr && name->text == "spare";
+  };
+  if (places.empty() || std::ranges::any_of(context.files, [&](const auto& file) {
+        return std::ranges::any_of(file->expressions, calls_spare);
+      }))
+    return;
+  for (const Span place : places)
+    context.diagnostics.warn(place, "dormant has no effect, since the model has no spare gate",
+                             "only a component that waits in a spare gate is dormant. A standby law has its "
+                             "own argument of this name");
+}
 
 void warn_of_unused_members(LoadContext& context) {
   if (context.assemblies.empty()) return;

@@ -135,6 +135,7 @@ std::string describe(const ValueContext& context, const Value& value) {
           [](const Law&) { return "a law"; },
           [](const Mission&) { return "a mission"; },
           [](const Crew&) { return "a crew"; },
+          [](const Dependency&) { return "a dependency"; },
           [](const Picture&) { return "a picture"; },
           [](const Network&) { return "a network"; },
           [](const CauseModel&) { return "a common-cause model"; },

@@ -138,6 +138,16 @@ struct CauseModel {
   std::optional<Number> diagnosed = std::nullopt;  // the beta factor of the diagnosed failures, if it differs
 };
 
+// A rule between failures. It acts once a `dependency` statement names it.
+struct Dependency {
+  enum class Kind : std::uint8_t { triggers, in_order, mutually_exclusive, gate };
+  Kind kind;
+  std::vector<model::StructureId> members;  // a trigger comes first
+  model::Nodes coin = {};                   // its chance of acting and the complement, unless it is certain
+
+  bool operator==(const Dependency&) const = default;
+};
+
 struct Crew {
   std::size_t number;  // from 1
   std::size_t size;
@@ -196,7 +206,7 @@ struct Module {
 
 struct Value : std::variant<Number, Series, List, Text, Record, Table, Block, Law, Mission, Network, Picture,
                             CauseModel, Crew, Closure, BuiltinFunction, Assembly, Module, Flawed, SequenceSum,
-                            Branch, EventTree> {
+                            Branch, EventTree, Dependency> {
   using variant::variant;
 
   template <class Kind>

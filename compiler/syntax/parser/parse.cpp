@@ -25,7 +25,7 @@ void add_broken_names(const std::vector<Lexeme>& tokens, std::vector<Statement>&
   const std::size_t first = tokens[0].type;
   const bool lacks_keyword = is_name(first) && tokens.size() > 1 && !is_name(tokens[1].type);
   if (first == Lexer::ASSERT || first == Lexer::COMMON_CAUSE ||
-      (!starts_declaration(first) && !is_name(first)))
+      (first == Lexer::DEPENDENCY && !lacks_keyword) || (!starts_declaration(first) && !is_name(first)))
     return;
   for (std::size_t at = lacks_keyword ? 0 : 1; at < tokens.size(); ++at) {
     const Lexeme& token = tokens[at];

@@ -123,6 +123,8 @@ void TreeBuilder::add(Parser::StatementContext* context, std::vector<Statement>&
     define(StatementKind::common_cause, nullptr, build(group->model));
     statement.extent.value = build(group->members);
     statement.attributes = attributes(group->attribute());
+  } else if (auto* dependency = context->dependency()) {
+    define(StatementKind::dependency, nullptr, build(dependency->expression()));
   } else if (auto* phase = context->phase()) {
     define(StatementKind::phase, phase->name(), build(phase->expression()));
     for (auto* condition : phase->replacement()) statement.conditions.push_back(replacement(condition));

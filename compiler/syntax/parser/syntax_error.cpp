@@ -106,6 +106,7 @@ class Scene {
       case Lexer::MARKOV: return "a chain is written: markov c { up good; down bad; good -> bad : 1e-4/h }";
       case Lexer::NETWORK: return "a network is written: network n { a -- b : cable; b -> c }";
       case Lexer::COMMON_CAUSE: return "a common cause is written: common_cause [a, b] : beta_factor(0.1)";
+      case Lexer::DEPENDENCY: return "a dependency is written: dependency triggers(power, a, b)";
       case Lexer::IMPORT: return "a file is imported like this: import \"parts.rel\"";
       case Lexer::ASSERT: return "a requirement is written: assert R(s, 1 yr) >= 0.99";
       default: return {};

@@ -5,6 +5,8 @@
 
 #include "compiler/sema/declare/common_cause.h"
 #include "compiler/sema/declare/components.h"
+#include "compiler/sema/declare/dynamic/dependencies.h"
+#include "compiler/sema/values/checks.h"
 #include "compiler/views/pictures/diagrams.h"
 
 namespace rel::sema {
@@ -46,16 +48,39 @@ Extent extent_in_lines(const Outline& root) {
   return {whole.columns, whole.rows + line.rows};
 }
 
-// The events under a gate hang in one column.
+// The events under a gate hang in one column, unless their order counts.
 Extent extent_of_tree(const Outline& gate) {
   const auto boxes = static_cast<std::size_t>(std::ranges::count_if(gate.members, &Outline::is_box));
-  Extent whole{std::min<std::size_t>(boxes, 1), boxes};
+  Extent whole =
+      gate.abbreviation().empty() ? Extent{std::min<std::size_t>(boxes, 1), boxes} : Extent{boxes, 1};
   for (const Outline& member : gate.members) {
     if (member.is_box()) continue;
     const Extent own = extent_of_tree(member);
     whole = {whole.columns + own.columns, std::max(whole.rows, own.rows)};
   }
   return {whole.columns, whole.rows + 3};
+}
+
+struct Shape {
+  Kind kind;
+  std::string_view name;
+};
+
+Shape shape_of(Gate gate) {
+  switch (gate) {
+    case Gate::all: return {Kind::all, "series"};
+    case Gate::any: return {Kind::any, "parallel"};
+    case Gate::at_least: return {Kind::at_least, "vote"};
+    case Gate::negation: return {Kind::negation, "not"};
+    case Gate::exclusive: return {Kind::exclusive, "xor"};
+    case Gate::connection: return {Kind::folded, "network"};
+    case Gate::priority_and: return {Kind::priority_and, "priority AND"};
+    case Gate::priority_or: return {Kind::priority_or, "priority OR"};
+    case Gate::spare: return {Kind::spare, "spare gate"};
+    case Gate::component:
+    case Gate::constant: break;
+  }
+  return {Kind::component, ""};
 }
 
 class Outliner {
@@ -91,10 +116,10 @@ class Outliner {
               {}};
     if (part.gate == Gate::constant)
       return {Kind::component, part.detail != 0 ? "(always works)" : "(never works)", {}, 0, 0, false, {}};
-    constexpr std::array shapes{"", "", "series", "parallel", "vote", "not", "xor", "network"};
+
     const std::string shape = part.gate == Gate::at_least
                                   ? fmt::format("{} of {} work", part.detail, part.count)
-                                  : shapes.at(index_of(part.gate));
+                                  : std::string(shape_of(part.gate).name);
     return {Kind::folded,
             names_.contains(id) ? names_.at(id).second : shape,
             count_of({id}),
@@ -115,8 +140,13 @@ class Outliner {
       const logic::Structures::Members members(structures_.members(id).begin(),
                                                structures_.members(id).end());
       const Outline closed = *place;
-      const auto kind = make_id<Kind>(index_of(Kind::all) + index_of(part.gate) - index_of(Gate::all));
-      *place = {kind, names_.contains(id) ? closed.name : "", {}, needed_by(part), part.count, false, {}};
+      *place = {shape_of(part.gate).kind,
+                names_.contains(id) ? closed.name : "",
+                is_dynamic(part.gate) && part.detail != 0 ? "strict" : "",
+                needed_by(part),
+                part.count,
+                false,
+                {}};
       // Of very many, a few say as much as a page full.
       std::size_t shown = members.size() > most_members ? 4 : members.size();
       const auto fits = [&, place = place] {
@@ -134,6 +164,36 @@ class Outliner {
       if (shown < members.size())
         place->members.back() = rest({members.begin() + static_cast<std::ptrdiff_t>(shown), members.end()});
     }
+  }
+
+  // What the tree shows already stays folded here.
+  Outline of_rule(const Dependency& rule, const std::vector<StructureId>& shown, Span where) {
+    using enum Dependency::Kind;
+    Outline made = box(rule.members[0]);
+    std::deque<std::pair<Outline*, StructureId>> pending{{&made, rule.members[0]}};
+    if (rule.kind != gate) {
+      made = {rule.kind == triggers   ? Kind::triggers
+              : rule.kind == in_order ? Kind::in_order
+                                      : Kind::mutually_exclusive,
+              {},
+              rule.coin.empty() ? "" : format_number(force(context_, {rule.coin[0]}, where, "a diagram"), 4),
+              0,
+              0,
+              false,
+              {}};
+      const std::size_t count = rule.members.size() > page.columns ? page.columns - 1 : rule.members.size();
+      made.members.reserve(count + 1);
+      pending.clear();
+      for (const StructureId member : std::span(rule.members).first(count)) {
+        made.members.push_back(box(member));
+        if (!std::ranges::binary_search(shown, member)) pending.emplace_back(&made.members.back(), member);
+      }
+      if (count < rule.members.size())
+        made.members.push_back(
+            rest({rule.members.begin() + static_cast<std::ptrdiff_t>(count), rule.members.end()}));
+    }
+    unfold(made, std::move(pending), extent_of_tree);
+    return made;
   }
 
  private:
@@ -182,6 +242,34 @@ bool shows_repeats(const Outline& part) {
   return part.is_repeated || std::ranges::any_of(part.members, shows_repeats);
 }
 
+// Those that act on a component of the structures, or on one of an earlier such rule.
+std::vector<Dependency> rules_for(Context& context, std::vector<StructureId> roots) {
+  std::vector<Dependency> open = dependencies_around(context, roots);
+  std::vector<Dependency> found;
+  for (std::size_t before = SIZE_MAX; !open.empty() && std::exchange(before, found.size()) != found.size();) {
+    const std::vector<StructureId> parts = context.structures.parts(roots);
+    std::erase_if(open, [&](const Dependency& rule) {
+      const auto first = rule.members.begin() + (rule.kind == Dependency::Kind::triggers ? 1 : 0);
+      if (std::ranges::none_of(context.structures.parts({first, rule.members.end()}),
+                               [&](StructureId part) { return std::ranges::binary_search(parts, part); }))
+        return false;
+      roots.insert(roots.end(), rule.members.begin(), rule.members.end());
+      found.push_back(rule);
+      return true;
+    });
+  }
+  return found;
+}
+
+// As a line of text, for a block diagram.
+std::string note_on(const Outline& rule) {
+  std::string names;
+  for (const Outline& member : rule.members)
+    names += (names.empty() ? "" : ", ") + (member.name.empty() ? "a gate" : member.name);
+  return fmt::format("A dependency counts in all results: {} ({}).",
+                     rule.abbreviation().empty() ? rule.name : rule.dynamic_label(), names);
+}
+
 }  // namespace
 
 model::Picture outline_of(Context& context, const Operand& subject) {
@@ -214,7 +302,18 @@ model::Picture outline_of(Context& context, const Operand& subject) {
         "† is, or holds, a component that appears more than once. It counts as one item.");
   if (std::ranges::any_of(roots, [&](StructureId id) { return with_common_causes(context, id) != id; }))
     picture.notes.emplace_back("Common causes are not drawn, but count in all results.");
-  picture.content = is_fault ? model::Picture::Content(model::FaultTree{std::move(root)})
+  constexpr std::size_t most_rules = 24;
+  const std::vector<Dependency> rules = rules_for(context, roots);
+  const std::vector<StructureId> shown = rules.empty() ? roots : context.structures.parts(roots);
+  std::vector<Outline> drawn;
+  for (const Dependency& rule : std::span(rules).first(std::min(rules.size(), most_rules))) {
+    drawn.push_back(outliner.of_rule(rule, shown, subject.span));
+    if (!is_fault) picture.notes.push_back(note_on(drawn.back()));
+  }
+  if (rules.size() > most_rules)
+    picture.notes.push_back(fmt::format("{} more dependencies are not shown, but count in all results.",
+                                        rules.size() - most_rules));
+  picture.content = is_fault ? model::Picture::Content(model::FaultTree{std::move(root), std::move(drawn)})
                              : model::BlockDiagram{std::move(root)};
   return picture;
 }

@@ -24,7 +24,8 @@ History<Scalar>::History(Generator<Scalar> chain, Vector start, std::function<Ve
       read_(std::move(read)),
       budget_(&budget),
       is_left_(now_.size()),
-      readings_{read_(now_)} {
+      readings_{read_(now_)},
+      is_reached_(now_.size()) {
   for (const auto& arc : steps_.chain.arcs) is_left_[arc.from] = true;
   const double work =
       now_.size() > most_dense_states ? 2e10 : 4 * std::pow(static_cast<double>(now_.size()), 3);
@@ -36,6 +37,14 @@ History<Scalar>::History(Generator<Scalar> chain, Vector start, std::function<Ve
 template <class Scalar>
 void History<Scalar>::take_step() {
   budget_->check_interrupt();
+  if (steps_to_reach_all_ == SIZE_MAX) {
+    steps_to_reach_all_ = readings_.size();
+    for (std::size_t state = 0; state < now_.size(); ++state) {
+      if (is_reached_[state] || now_[state] == 0.0) continue;
+      is_reached_[state] = true;
+      steps_to_reach_all_ = SIZE_MAX;
+    }
+  }
   steps_.step(now_);
   readings_.push_back(read_(now_));
   if (readings_.size() >= 64 && std::has_single_bit(readings_.size())) look_for_tail();
@@ -75,12 +84,38 @@ void History<Scalar>::add_tail(Vector& sum, Scalar weight, Scalar decay, Scalar 
     sum[i] += weight * (tail_->ended[i] + going * tail_->going[i] + endings * tail_->ending[i]);
 }
 
+// A short time in a large chain: it stops once the chance of more steps cannot show in any reading. A reading
+// is at most 1, or the pace if it is a rate. One that is still 0 when all states have been reached stays 0.
+template <class Scalar>
+auto History<Scalar>::from_first_steps(Scalar mean) -> std::optional<Vector> {
+  Vector sum(readings_[0].size());
+  Scalar weight = exp_of(-mean);
+  for (std::size_t step = 0; !tail_ || step < readings_.size(); ++step) {
+    if (step >= most_steps_) break;
+    if (step == readings_.size()) take_step();
+    double smallest = 1;
+    for (std::size_t i = 0; i < sum.size(); ++i) {
+      sum[i] += weight * readings_[step][i];
+      for (const double part : {std::real(sum[i]), std::imag(sum[i]) / complex_step})
+        smallest = part != 0 ? std::min(smallest, std::abs(part)) : smallest;
+    }
+    weight *= mean / static_cast<double>(step + 1);
+    if (static_cast<double>(step) > 2 * std::real(mean) && step >= steps_to_reach_all_ &&
+        size_of(weight) * static_cast<double>(step + 1) * std::max(1.0, steps_.pace) <= 1e-17 * smallest)
+      return sum;
+  }
+  return {};
+}
+
 // Uniformisation (Jensen, 1953): the reading at a time is the mean of the readings after k steps, where k has
 // a Poisson law. Steps beyond the last one taken come from the tail. If all likely k lie there, the mean
 // itself has a closed form.
 template <class Scalar>
 auto History<Scalar>::at(Scalar time) -> std::optional<Vector> {
   const Scalar mean = std::real(time) * steps_.pace > 1e300 ? 1e300 : time * steps_.pace;
+  if (now_.size() > most_dense_states && std::real(mean) < 100) {
+    if (std::optional<Vector> found = from_first_steps(mean)) return found;
+  }
   const double reach = 40 * std::sqrt(std::real(mean)) + 300;
   while (!tail_ && static_cast<double>(readings_.size()) < std::real(mean) + reach) {
     if (readings_.size() >= most_steps_) return {};

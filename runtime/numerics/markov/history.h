@@ -31,6 +31,7 @@ class History {
 
   void take_step();
   void look_for_tail();
+  [[nodiscard]] std::optional<Vector> from_first_steps(Scalar mean);
   // `decay` is the logarithm of the share that is still going.
   void add_tail(Vector& sum, Scalar weight, Scalar decay, Scalar steps) const;
 
@@ -43,6 +44,8 @@ class History {
   Vector proportions_;
   std::optional<Tail> tail_;
   std::size_t most_steps_;
+  std::vector<bool> is_reached_;
+  std::size_t steps_to_reach_all_ = SIZE_MAX;  // the states that it ever will; unknown at first
 };
 
 }  // namespace rel::numerics

@@ -7,7 +7,7 @@
 namespace rel::numerics {
 
 template <class Scalar>
-TestedChain<Scalar>::TestedChain(Generator<Scalar> chain, std::vector<Test> tests, Vector start,
+TestedChain<Scalar>::TestedChain(const Generator<Scalar>& chain, std::vector<Test> tests, Vector start,
                                  Scalar period, std::function<Vector(const Vector&)> read,
                                  const Budget& budget)
     : propagator_(chain, budget),

@@ -18,7 +18,7 @@ class TestedChain {
   };
 
   // `read` is linear in a distribution. A `period` of 0 stands for the time after which the tests recur.
-  TestedChain(Generator<Scalar> chain, std::vector<Test> tests, Vector start, Scalar period,
+  TestedChain(const Generator<Scalar>& chain, std::vector<Test> tests, Vector start, Scalar period,
               std::function<Vector(const Vector&)> read, const Budget& budget);
 
   // At exactly its time, a test has not been made.

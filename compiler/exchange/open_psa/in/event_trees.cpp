@@ -10,10 +10,10 @@ namespace rel::syntax::open_psa {
 namespace {
 
 template <class Item>
-Item& enter(std::map<std::string_view, Item>& known, const Element& element, Item item,
+Item& enter(std::map<std::string_view, Item>& known, const Element& element, const Item& item,
             std::string_view kind) {
   element.allow_attributes({"name"});
-  const auto [entry, is_new] = known.try_emplace(checked_name(element), std::move(item));
+  const auto [entry, is_new] = known.try_emplace(checked_name(element), item);
   if (!is_new)
     fail(element.span(), fmt::format("the {} {} is defined twice", kind, entry->first), "rename one");
   return entry->second;
@@ -223,7 +223,7 @@ EventTrees::Made EventTrees::choose(const Element& choice, Walk walk) {
   return made;
 }
 
-EventTrees::Made EventTrees::link(const Element& element, Walk walk) {
+EventTrees::Made EventTrees::link(const Element& element, const Walk& walk) {
   if (!walk.sequence)
     fail(element.span(), "only a sequence can go on in another event tree",
          "put this link into a <define-sequence>");
@@ -248,7 +248,7 @@ EventTrees::Made EventTrees::follow_shared(const Element& definition, const Elem
   if (!shared_.contains(key)) {
     used_.insert(definition.identity());
     in_progress_.insert(definition.identity());
-    Made made = follow_inside(body, std::move(walk));
+    Made made = follow_inside(body, walk);
     in_progress_.erase(definition.identity());
     const Maker make(file_, definition.span());
     const std::string_view name = definitions_.new_name(std::string(definition.get("name")));

@@ -58,7 +58,7 @@ class EventTrees {
   std::optional<Made> carry_out(const Element& step, Walk& walk);
   Made fork(const Element& element, const Walk& walk);
   Made choose(const Element& choice, Walk walk);
-  Made link(const Element& element, Walk walk);
+  Made link(const Element& element, const Walk& walk);
 
   File& file_;
   Definitions& definitions_;

@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
+#include "compiler/exchange/maker.h"
 #include "compiler/exchange/open_psa/in/definitions.h"
-#include "compiler/exchange/open_psa/in/maker.h"
 
 namespace rel::syntax::open_psa {
 
@@ -107,8 +107,5 @@ inline bool is_built_in(std::string_view tag) {
   return tag == "exponential" || tag == "Weibull" || tag == "GLM" || tag == "periodic-test";
 }
 inline bool is_deviate(std::string_view tag) { return tag.ends_with("-deviate") || tag == "histogram"; }
-
-constexpr UnitFactor hours{{"h", {}}, 1};
-constexpr UnitFactor per_hour{{"h", {}}, -1};
 
 }  // namespace rel::syntax::open_psa

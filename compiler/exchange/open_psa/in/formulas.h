@@ -4,7 +4,7 @@
 #include <set>
 
 #include "compiler/exchange/open_psa/in/definitions.h"
-#include "compiler/exchange/open_psa/in/maker.h"
+#include "compiler/exchange/maker.h"
 
 namespace rel::syntax::open_psa {
 

@@ -397,6 +397,9 @@ class Exporter {
     if (structure.gate == Gate::connection)
       fail({}, "Open-PSA has no gate for the connection of a meshed network",
            "only parts in series or in parallel can be written");
+    if (is_dynamic(structure.gate))
+      fail(named.statement != nullptr ? named.statement->name.span : Span(),
+           "Open-PSA has no priority gates and no spare gates");
     constexpr std::array tags{"", "", "or", "and", "atleast", "not", "xor"};
     xml_node formula = (structure.gate == Gate::exclusive ? gate.append_child("not") : gate)
                            .append_child(tags.at(index_of(structure.gate)));
@@ -532,6 +535,9 @@ void warn_of_losses(Context& context, const std::vector<const Statement*>& queri
 
 // A param that shapes the model, or goes through a function that the format lacks, is put in as its value.
 std::string to_open_psa(Context& context, const std::vector<const Statement*>& queries) {
+  for (const Namespace& names : context.namespaces) {
+    if (!names.dependencies.empty()) fail(names.dependencies[0]->span, "Open-PSA has no dependencies");
+  }
   warn_of_losses(context, queries);
   for (std::set<const Statement*> frozen;;) {
     Exporter exporter(context, frozen);

@@ -57,16 +57,21 @@ Value simulate(const Invocation& call) {
   const auto seen = graph.is_closed(results)
                         ? static_cast<Seen>(force(context, {graph.result(results, 3)}, call.span, "simulate"))
                         : Seen::enough;
-  constexpr std::array warnings{
-      // in the order of Seen
-      "the simulation saw no failure, so its estimate is only a bound, on the safe side",
-      "some component failed in no run, so the estimate leaves it out; the interval has been widened for "
-      "that",
-      "this rests on rare, very long lives or repairs, so the true value may well lie outside the interval"};
+  // In the order of Seen.
+  constexpr auto warnings = std::to_array<std::pair<const char*, const char*>>({
+      {"the simulation saw no failure, so its estimate is only a bound, on the safe side", "try more runs"},
+      {"some component failed in no run, so the estimate leaves it out; the interval has been widened for "
+       "that",
+       "try more runs"},
+      {"this rests on rare, very long lives or repairs, so the true value may well lie outside the interval",
+       "a measure at a given time is safer"},
+      {"in some runs dependencies could fire, or spare gates claim, in several orders; the order was taken "
+       "at random",
+       "with constant rates, bounds tells whether it matters"},
+  });
   if (seen != Seen::enough)
-    context.diagnostics.warn(
-        call.span, warnings.at(index_of(seen)),
-        seen == Seen::heavy_tail ? "a measure at a given time is safer" : "try more runs");
+    context.diagnostics.warn(call.span, warnings.at(index_of(seen)).first,
+                             warnings.at(index_of(seen)).second);
   if (graph.is_closed(results) && graph[graph.operand(results, 0)].detail == index_of(Measure::quantile) &&
       force(context, {graph.result(results, 0)}, call.span, "simulate") == 0)
     context.diagnostics.warn(call.span,

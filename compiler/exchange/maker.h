@@ -3,11 +3,14 @@
 
 #include "compiler/syntax/ast.h"
 
-namespace rel::syntax::open_psa {
+namespace rel::syntax {
+
+constexpr UnitFactor hours{{"h", {}}, 1};
+constexpr UnitFactor per_hour{{"h", {}}, -1};
 
 using Exprs = std::vector<const Expr*>;
 
-// All that it makes lies at one place in the XML.
+// All that it makes lies at one place in the other format's text.
 class Maker {
  public:
   Maker(File& file, Span span) : file_(file), span_(span) {}
@@ -32,6 +35,12 @@ class Maker {
 
   [[nodiscard]] const Expr* call(std::string_view function, const Exprs& arguments) const {
     return apply(name(function), arguments);
+  }
+  [[nodiscard]] const Expr* call(std::string_view function, const Exprs& arguments, std::string_view option,
+                                 const Expr* value) const {
+    Call named = *call(function, arguments)->as<Call>();
+    named.arguments.push_back({word(option), value});
+    return make(std::move(named));
   }
   // Of stdlib/open_psa.rel.
   [[nodiscard]] const Expr* library(std::string_view function, const Exprs& arguments) const {
@@ -62,4 +71,4 @@ class Maker {
   Span span_;
 };
 
-}  // namespace rel::syntax::open_psa
+}  // namespace rel::syntax
