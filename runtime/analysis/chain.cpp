@@ -4,6 +4,7 @@
 #include "compiler/model/plan.h"
 #include "runtime/analysis/solvers.h"
 #include "runtime/numerics/life_integral.h"
+#include "runtime/numerics/markov/cascade.h"
 #include "runtime/numerics/markov/history.h"
 #include "runtime/numerics/markov/long_run.h"
 #include "runtime/numerics/markov/tested_chain.h"
@@ -31,6 +32,10 @@ class Solution {
       rates_.emplace_back(next + 1, next + 1 + plan.rates);
     }
     propagators_.resize(rates_.size());
+    std::ranges::copy_if(plan.chain.transitions, std::back_inserter(between_classes_),
+                         [&](const model::Transition& own) {
+                           return plan.chain.classes[own.from] != plan.chain.classes[own.to];
+                         });
     if (auto kinds = tests(); !kinds.empty())
       tested_.emplace(
           generator(0), std::move(kinds), start_, durations_[0],
@@ -52,10 +57,7 @@ class Solution {
       return {mean_time(generator(0), start_, is_down, budget_)};
     }
     if (plan_.losses.empty() && start_.size() > worth_a_history) {
-      if (!history_)
-        history_.emplace(
-            generator(0), start_, [this](const Vector& chances) { return read(chances, 0); }, budget_);
-      if (std::optional<Vector> found = history_->at(elapsed)) return *found;
+      if (std::optional<Vector> found = of_large_chain(elapsed)) return *found;
     }
     if (entered_ != std::pair(cycles, phase)) {
       at_entry_ = after_cycles(cycles);
@@ -69,6 +71,21 @@ class Solution {
   }
 
  private:
+  std::optional<Vector> of_large_chain(Scalar time) {
+    const auto reading = [this](const Vector& chances) { return read(chances, 0); };
+    if (!std::exchange(has_sought_cycles_, true)) cascade_ = numerics::Cascade<Scalar>::of(generator(0));
+    if (!cascade_ || std::real(time) <= cascade_->short_time()) {
+      if (!history_) history_.emplace(generator(0), start_, reading, budget_);
+      return history_->at(time);
+    }
+    if (!cascade_->has_begun()) {
+      Vector chances = start_;
+      go_through(chances, 0, cascade_->short_time());
+      cascade_->begin(std::move(chances));
+    }
+    return cascade_->at(time, reading, budget_);
+  }
+
   [[nodiscard]] bool loses(std::size_t phase, std::size_t state) const {
     return !plan_.losses.empty() && plan_.losses[phase][state];
   }
@@ -110,7 +127,8 @@ class Solution {
     Vector results(width * plan_.classes);
     for (std::size_t state = 0; state < chances.size(); ++state)
       results[width * classes[state]] += chances[state];
-    for (const model::Transition& transition : plan_.chain.transitions) {
+    for (const model::Transition& transition :
+         plan_.losses.empty() ? between_classes_ : plan_.chain.transitions) {
       const std::size_t from = width * classes[transition.from];
       const std::size_t to = width * classes[target(transition, phase)];
       if (from == to || transition.is_test) continue;
@@ -157,7 +175,10 @@ class Solution {
   Vector durations_;
   std::vector<Vector> rates_;
   std::vector<std::optional<numerics::Propagator<Scalar>>> propagators_;
+  std::vector<model::Transition> between_classes_;
   std::optional<numerics::History<Scalar>> history_;
+  std::optional<numerics::Cascade<Scalar>> cascade_;
+  bool has_sought_cycles_ = false;
   std::optional<numerics::TestedChain<Scalar>> tested_;
   std::optional<numerics::Powers<Scalar>> cycle_;
   std::pair<double, std::size_t> entered_{-1, 0};

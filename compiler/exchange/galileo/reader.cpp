@@ -299,8 +299,7 @@ class TreeReader {
 bool is_galileo(std::string_view name, std::string_view text) {
   if (name.ends_with(".dft") || name.ends_with(".DFT")) return true;
   constexpr std::string_view keyword = "toplevel";
-  for (std::size_t at = 0; !name.ends_with(".rel") && (at = text.find(keyword, at)) != std::string_view::npos;
-       ++at) {
+  for (std::size_t at = 0; (at = text.find(keyword, at)) != std::string_view::npos; ++at) {
     const std::string_view line = text.substr(at, text.find('\n', at) - at);
     const std::size_t next = line.find_first_not_of(" \t", keyword.size());
     if ((at == 0 || text[at - 1] == '\n') && line.find(';') != std::string_view::npos &&

@@ -34,8 +34,7 @@ class Extremes {
 
   // Beside other parts, it is the integral of the bound on R.
   Term mean(bool is_worst) {
-    if (const std::optional<Cluster> cluster =
-            graph_[life_].count == 1 ? only_cluster(algebra_, graph_.operand(life_, 0)) : std::nullopt)
+    if (const std::optional<Cluster> cluster = whole_as_cluster())
       return cluster->extreme(explored(*cluster), is_worst, std::nullopt).works;
     const NodeId t = graph_.new_variable();
     model::Nodes operands{t, at({graph_, t}, is_worst).works.in(graph_), graph_.constant(0)};
@@ -47,6 +46,18 @@ class Extremes {
   bool is_truncated = false;
 
  private:
+  std::optional<Cluster> whole_as_cluster() {
+    if (graph_[life_].count > 1) return {};
+    const NodeId law = graph_.operand(life_, 0);
+    if (std::optional<Cluster> cluster = only_cluster(algebra_, law)) return cluster;
+    try {
+      std::optional<Cluster> cluster = only_cluster(algebra_, law, 1);
+      return cluster && cluster->unfolding() ? std::move(cluster) : std::nullopt;
+    } catch (const NeedsSimulation&) {
+      return {};
+    }
+  }
+
   std::shared_ptr<const model::Unfolding> explored(const Cluster& cluster) {
     if (cluster.unfolding()) return cluster.unfolding();
     is_truncated = true;

@@ -101,8 +101,6 @@ class StaticTop {
   std::map<std::pair<const model::Unfolding*, std::vector<std::uint32_t>>, std::vector<Term>> solved_;
 };
 
-constexpr std::size_t most_cluster_outputs = 6;
-
 }  // namespace
 
 // An order that shows in the outputs of a cluster may still not show in the gate above them.
@@ -118,7 +116,7 @@ Survival tree_survival(const LawAlgebra& algebra, NodeId law, Term t, ChainFormu
   }
 }
 
-std::optional<Cluster> only_cluster(const LawAlgebra& algebra, NodeId law) {
+std::optional<Cluster> only_cluster(const LawAlgebra& algebra, NodeId law, std::size_t most_outputs) {
   const DynamicLaw whole(algebra, law);
   Structures& structures = algebra.catalogue.structures();
   std::vector<DynamicTree> parts;
@@ -132,7 +130,7 @@ std::optional<Cluster> only_cluster(const LawAlgebra& algebra, NodeId law) {
                                         return Structures::Members(parts.emplace_back(part).outputs.size(),
                                                                    any_leaf);
                                       }};
-  logic::dynamic::divide(whole.tree, most_cluster_outputs, structures, leaves, algebra.graph.budget());
+  logic::dynamic::divide(whole.tree, most_outputs, structures, leaves, algebra.graph.budget());
   if (has_static_event || parts.size() != 1 || parts[0].outputs.size() != 1) return {};
   return Cluster(algebra, whole, std::move(parts[0]));
 }

@@ -33,6 +33,11 @@ Indices order_watchers(const DynamicTree& tree, const Links& links) {
   return numbers;
 }
 
+void add_port(std::map<Index, Index>& ports, Index watcher, Index input) {
+  Index& known = ports.try_emplace(watcher, input).first->second;
+  if (known != input) known = none;
+}
+
 }  // namespace
 
 // Spare gates that are nested equally deep are updated together, so that they can race for a spare.
@@ -209,11 +214,11 @@ Stepper::Pending Stepper::pending(const State& state) const {
   return found;
 }
 
-// The gates and restrictions that notice an order, and that the event's failure can reach at once.
-const Indices& Stepper::watchers(Index event) {
-  std::optional<Indices>& known = watchers_[event];
+// Those that the event's failure can reach at once.
+const Stepper::Ports& Stepper::watchers(Index event) {
+  std::optional<Ports>& known = watchers_[event];
   if (known) return *known;
-  std::set<Index> found;
+  Ports found;
   std::set<Index> seen{event};
   for (Indices open{event}; !open.empty();) {
     const Index node = open.back();
@@ -222,25 +227,35 @@ const Indices& Stepper::watchers(Index event) {
       std::ranges::copy_if(nodes, std::back_inserter(open),
                            [&](Index next) { return seen.insert(next).second; });
     };
-    if (watcher_of_[node] != none) found.insert(watcher_of_[node]);
-    for (const Index restriction : links.restrictions[node]) found.insert(tree.size() + restriction);
+    for (const Index user : links.users[node]) {
+      if (watcher_of_[user] != none) add_port(found, watcher_of_[user], node);
+    }
+    for (const Index restriction : links.restrictions[node]) add_port(found, tree.size() + restriction, none);
     add(links.users[node]);
     for (const Index dependency : links.triggered[node]) add(tree.dependencies[dependency].dependents);
   }
-  return known.emplace(found.begin(), found.end());
+  return known.emplace(std::move(found));
 }
+
+// A gate cannot tell in which order events reach one and the same input.
 
 Indices Stepper::commuting(const Pending& pending) {
   if (pending.certain.size() + pending.possible.size() < 2) return pending.certain;
   std::map<Index, std::size_t> reached;
+  Ports ports;
   for (const Indices* events : {&pending.certain, &pending.possible}) {
     for (const Index event : *events) {
-      for (const Index watcher : watchers(event)) ++reached[watcher];
+      for (const auto& [watcher, input] : watchers(event)) {
+        ++reached[watcher];
+        add_port(ports, watcher, input);
+      }
     }
   }
   Indices found;
   std::ranges::copy_if(pending.certain, std::back_inserter(found), [&](Index event) {
-    return std::ranges::all_of(watchers(event), [&](Index watcher) { return reached.at(watcher) == 1; });
+    return std::ranges::all_of(watchers(event), [&](const auto& own) {
+      return reached.at(own.first) == 1 || ports.at(own.first) != none;
+    });
   });
   return found;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 
 #include "compiler/logic/dynamic/links.h"
@@ -80,7 +81,10 @@ class Stepper {
   void claim_in_turn(State& state, Indices& gates, const Pick& pick);
   void wake(State& state, Index input) const;
   [[nodiscard]] bool obeys(const State& state, const DynamicTree::Restriction& restriction) const;
-  const Indices& watchers(Index event);
+  // For each gate or restriction that notices an order: the input by which it is reached, or none for
+  // several.
+  using Ports = std::map<Index, Index>;
+  const Ports& watchers(Index event);
 
   std::vector<std::uint64_t> ranks_;      // the order of updating; the node is in the low half
   std::vector<std::uint64_t> agenda_;     // a heap of those
@@ -89,7 +93,7 @@ class Stepper {
   Indices claiming_;
   Indices
       watcher_of_;  // for each gate that notices an order, a number that it shares with those that it acts on
-  std::vector<std::optional<Indices>> watchers_;
+  std::vector<std::optional<Ports>> watchers_;
 };
 
 }  // namespace rel::logic::dynamic

@@ -19,16 +19,24 @@ Choices::Choices(const model::ChoicePlan& plan, std::vector<double> numbers, con
       budget_(budget),
       exits_(all_.nodes.size()) {
   Values start(all_.nodes.size());
+  std::vector<double> depths(all_.nodes.size());
+  double slowest = model::infinity;
   for (std::uint32_t node = 0; node < all_.nodes.size(); ++node) {
     const Unfolding::Node& own = all_.nodes[node];
     const bool has_failed = own.kind == Unfolding::Kind::unknown ? plan.is_worst : own.detail != 0;
     start[node] = has_failed ? Chances{0, 1} : Chances{1, 0};
+    for (const Unfolding::Arc& arc : all_.arcs_of(node))
+      depths[node] = std::max(depths[node], depths[arc.to] + 1);
     if (own.kind != Unfolding::Kind::timed) continue;
     for (const Unfolding::Arc& arc : all_.arcs_of(node)) exits_[node] += rate_of(arc);
     pace_ = std::max(pace_, exits_[node]);
+    if (exits_[node] > 0) slowest = std::min(slowest, exits_[node]);
   }
   known_.emplace(0, std::move(start));
   limit_ = in_the_end()[all_.start];
+  // No path takes longer than so many steps at the slowest rate.
+  const double smallest = std::max(std::min(limit_.works, limit_.failed), 1e-290);
+  end_ = (40 - std::log(smallest) + 6 * depths[all_.start]) / slowest;
 }
 
 double Choices::chance_of(std::uint32_t node, std::size_t side) const {
@@ -165,17 +173,16 @@ void Choices::go_on(Values& values, double from, double to) {
 }
 
 Choices::Chances Choices::at(double time) {
-  if (std::isinf(time) || pace_ == 0) return limit_;
+  if (time >= end_) return limit_;
+  if (time * pace_ < 1e-290) time = 0;
   for (;;) {
     const auto last = std::prev(known_.upper_bound(time));
-    const Chances& now = last->second[all_.start];
-    if (last->first > 0 && now.works - limit_.works <= 1e-14 * limit_.works + 1e-290 &&
-        limit_.failed - now.failed <= 1e-14 * limit_.failed + 1e-290)
-      return limit_;
+
     const double next = last->first > 0 ? 2 * last->first : 1e-3 / pace_;
     Values values = last->second;
     go_on(values, last->first, std::min(next, time));
-    if (time <= next) return values[all_.start];
+    const auto [works, failed] = values[all_.start];
+    if (time <= next) return works < failed ? Chances{works, 1 - works} : Chances{1 - failed, failed};
     known_.emplace(next, std::move(values));
   }
 }

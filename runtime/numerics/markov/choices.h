@@ -44,6 +44,7 @@ class Choices {
   std::vector<double> exits_;
   double pace_ = 0;
   Chances limit_;
+  double end_ = 0;                  // from then on, it is at its limit
   std::map<double, Values> known_;  // by the time that is left
   double work_ = 0;
 };

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
-#include <optional>
+
 #include <span>
 
 #include "compiler/syntax/diagnostic.h"
+#include "runtime/numerics/markov/cascade.h"
 #include "runtime/numerics/markov/stationary.h"
 
 namespace rel::numerics {
@@ -107,38 +108,6 @@ std::vector<Scalar> restarting(const Generator<Scalar>& chain, const std::vector
   return times;
 }
 
-// Without cycles, the time in each state follows from what flows into it. Nothing if there are cycles.
-template <class Scalar>
-std::optional<Scalar> mean_time_without_cycles(const Generator<Scalar>& chain, std::vector<Scalar> inflows,
-                                               const std::vector<bool>& is_target) {
-  States waiting_for(chain.states);
-  std::vector<std::size_t> firsts(chain.states + 1);
-  for (const auto& arc : chain.arcs) {
-    ++waiting_for[arc.to];
-    ++firsts[arc.from + 1];
-  }
-  if (!std::ranges::is_sorted(chain.arcs, {}, &Generator<Scalar>::Arc::from)) return {};
-  std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
-  States order;
-  for (std::uint32_t state = 0; state < chain.states; ++state) {
-    if (waiting_for[state] == 0) order.push_back(state);
-  }
-  const std::vector<Scalar> exits = chain.exit_rates();
-  Scalar total = 0;
-  for (std::size_t next = 0; next < order.size(); ++next) {
-    const std::uint32_t state = order[next];
-    const bool is_passed = !is_target[state] && inflows[state] != 0.0;
-    if (is_passed && std::real(exits[state]) == 0) return {};
-    const Scalar time = is_passed ? inflows[state] / exits[state] : 0;
-    total += time;
-    for (const auto& arc : std::span(chain.arcs).subspan(firsts[state], firsts[state + 1] - firsts[state])) {
-      inflows[arc.to] += time * arc.rate;
-      if (--waiting_for[arc.to] == 0) order.push_back(arc.to);
-    }
-  }
-  return order.size() == chain.states ? std::optional(total) : std::nullopt;
-}
-
 }  // namespace
 
 // The chain ends up in one of its closed classes. A state's chance in the long run is the chance of ending up
@@ -175,7 +144,9 @@ Scalar mean_time(const Generator<Scalar>& chain, const std::vector<Scalar>& star
                  const std::vector<bool>& is_target, const Budget& budget) {
   Generator<Scalar> stopped = chain;
   std::erase_if(stopped.arcs, [&](const auto& arc) { return is_target[arc.from]; });
-  if (const std::optional<Scalar> mean = mean_time_without_cycles(stopped, start, is_target)) return *mean;
+  if (const auto cascade = Cascade<Scalar>::of(stopped)) {
+    if (const std::optional<Scalar> mean = cascade->mean_time(start, is_target)) return *mean;
+  }
   Classes classes(stopped, start);
   for (std::size_t state = 0; state < chain.states; ++state) {
     if (classes.of[state] == none) continue;
