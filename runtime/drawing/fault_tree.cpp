@@ -49,7 +49,7 @@ Branch events_of(const std::vector<const Outline*>& events) {
   return made;
 }
 
-// As Dugan, Bavuso and Boyd (1992) draw them: a spare gate has a compartment for its primary and one for its
+// A spare gate has a compartment for its primary and one for its
 // spares, and a dependency a point on the side of its trigger.
 void draw_labelled_gate(Canvas& canvas, const Outline& gate, Point top) {
   const std::string start = fmt::format("M{:.1f} {:.1f}", top.x, top.y);

@@ -176,6 +176,8 @@ void add_inputs(sema::Context& context, PropertyCache& properties, HtmlPage& pag
   for (const syntax::Statement* group : context.model->names->common_causes)
     page.note(fmt::format("Common cause of {}: {}", syntax::in_rel(*group->extent.value),
                           syntax::in_rel(*group->value)));
+  for (const syntax::Statement* rule : context.model->names->dependencies)
+    page.note("Dependency: " + syntax::in_rel(*rule->value));
   if (params.size() > 1) page.table(params);
 }
 

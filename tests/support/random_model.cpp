@@ -77,8 +77,10 @@ class Generator {
     if (random_.below(3) == 0) next += add_pair();
     for (; next <= count; ++next) add_component(next);
     parts_ = next - 1;
-    text_ += "system s = " + structure() + "\n";
-    const bool has_mission = theme_ != Theme::tested && random_.below(2) == 0;
+    const bool is_dynamic = theme_ != Theme::tested && random_.below(4) == 0;
+    text_ += "system s = " + structure() +
+             (is_dynamic ? one_of({" & ", " | "}) + "pumps\n" + dynamic_block() : "\n");
+    const bool has_mission = theme_ != Theme::tested && !is_dynamic && random_.below(2) == 0;
     RandomModel model{{}, {}, 0, has_mission ? add_mission() : questions()};
     if (!has_mission) add_event_tree(model.queries);
     fill("{k}");
@@ -122,11 +124,12 @@ class Generator {
     if (theme_ == Theme::repaired)
       return law + one_of({", mttr = {down} * 1 h", ", mttr = {down} * 1 h, crew = shop",
                            ", mttr = 20 h, crew = shop", ""});
-    return law + one_of({", test_interval = {interval} * 1 h",
-                         ", test_interval = {interval} * 1 h, mttr = {down} * 1 h", ", mttr = {down} * 1 h",
-                         ", test_interval = {interval} * 1 h, mttr = {down} * 1 h, diagnosed = {dormant}",
-                         ", test_interval = [1, 3] * {interval} * 1 h, test_coverage = [{early}, 1], "
-                         "test_offset = {start} * 1 h"});
+    return law +
+           one_of({", test_interval = {interval} * 1 h",
+                   ", test_interval = {interval} * 1 h, mttr = {down} * 1 h", ", mttr = {down} * 1 h",
+                   ", test_interval = {interval} * 1 h, mttr = {down} * 1 h, diagnosed = {dormant}",
+                   std::string(", test_interval = [1, 3] * {interval} * 1 h, test_coverage = [{early}, 1]") +
+                       ", test_offset = {start} * 1 h"});
   }
 
   // Two components with a common cause, declared together or apart.
@@ -146,7 +149,9 @@ class Generator {
       design = one_of(mode_laws);
     } else if (random_.below(4) != 0) {
       design = plain_design();
-      if (theme_ == Theme::ageing && number == 4) design += fill(", replace_at = 3.1 * {interval} * 1 h");
+      // Beside a convolution, its mean life would take too long.
+      if (theme_ == Theme::ageing && number == 4 && text_.find("standby") == std::string::npos)
+        design += fill(", replace_at = 3.1 * {interval} * 1 h");
     } else if (theme_ == Theme::ageing) {
       design = one_of(random_.below(2) == 0 ? constant_groups : ageing_groups);
     } else {
@@ -165,6 +170,17 @@ class Generator {
     for (std::size_t at = 0; (at = text.find(owner, at)) != std::string::npos; at += owner.size())
       text.insert(at + owner.size(), one_of({".open", ".short", ""}));
     return text;
+  }
+
+  std::string dynamic_block() {
+    return fill(
+               "component p1, p2, p3 : exponential({k} / {t}), dormant = {dormant}\n"
+               "component relay : exponential({q} / {t})\ndependency triggers(relay, p3, probability = "
+               "{early})\n") +
+           "block pumps = " +
+           one_of({"spare(p1, p3) | spare(p2, p3)", "spare(p1, p2, p3)",
+                   "priority_and(p3, p1) & spare(p1, p2)", "priority_or(p1 | p2, p3) & (relay | p1)"}) +
+           "\n";
   }
 
   void add_event_tree(std::vector<std::string>& queries) {

@@ -70,7 +70,8 @@ TEST_P(Page, ShowsWhatRelDoes) {
   for (std::size_t i = 0; i < blocks.size(); ++i) {
     SCOPED_TRACE(blocks[i].text);
     if (blocks[i].kind == "console") replay(folder, blocks[i].text);
-    if (blocks[i].kind.starts_with("csv ") || blocks[i].kind.starts_with("xml "))
+    if (blocks[i].kind.starts_with("csv ") || blocks[i].kind.starts_with("xml ") ||
+        blocks[i].kind.starts_with("dft "))
       folder.write(blocks[i].kind.substr(4), blocks[i].text);
     if (blocks[i].kind != "rel") continue;
     folder.write("model.rel", blocks[i].text);

@@ -93,6 +93,25 @@ TEST(DynamicTrees, NoReductionChangesTheAnswer) {
   });
 }
 
+TEST(DynamicTrees, BoundsHoldPastTheLimitOnStates) {
+  const std::string model =
+      "component x[i in 1..13] : exponential((1 + i / 10) * 1e-4/h)\ncomponent a : exponential(1e-4/h)\n"
+      "fault top = priority_and(atleast(3, x), a) | priority_and(a, any(x))";
+  session::Options small;
+  small.memory_bytes = 150'000;
+  Probe whole(model);
+  Probe cut(model, small);
+  for (const std::string measure : {"F(top, 100 h)", "R(top, 3000 h)"}) {
+    const double exact = whole.number(measure);
+    const double low = cut.number("bounds(" + measure + ").low");
+    const double high = cut.number("bounds(" + measure + ").high");
+    EXPECT_THAT(exact, testing::AllOf(testing::Ge(low * (1 - 1e-12)), testing::Le(high * (1 + 1e-12))))
+        << measure;
+    EXPECT_LT(low, high) << measure;
+  }
+  EXPECT_THAT(cut.number("bounds(F(top, 1e-4 h)).high"), near(whole.number("F(top, 1e-4 h)"), 1e-2));
+}
+
 TEST(DynamicTrees, SimulationFallsBetweenTheBounds) {
   constexpr double runs = 20'000;
   for_each_tree(120, [&](const PlainTree& tree) {

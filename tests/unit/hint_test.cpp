@@ -18,6 +18,9 @@ system s = a | b
 let t = 1 yr
 )";
 
+// For what takes no repair.
+constexpr const char* lasting_names = "component a, b : exponential(500 FIT)\nsystem s = a | b\n";
+
 struct Verdict {
   int status;
   std::string messages;
@@ -54,6 +57,14 @@ TEST(Hints, EachWordOfTheFieldShowsACallThatWorks) {
                          : "{}"),
         word.code);
     const bool is_law = word.code.ends_with(" h)") || word.code.find("FIT)") != std::string::npos;
+    if (word.code.starts_with("priority_") || word.code.starts_with("spare(") ||
+        word.code.starts_with("dependency")) {
+      EXPECT_EQ(verdict_on(folder, lasting_names +
+                                       (word.code.starts_with("dependency") ? query : "mttf(" + query + ")"))
+                    .status,
+                0);
+      continue;
+    }
     EXPECT_EQ(verdict_on(folder, usual_names + (is_law ? "mttf(" + query + ")" : query)).status, 0);
   }
 }
@@ -61,7 +72,12 @@ TEST(Hints, EachWordOfTheFieldShowsACallThatWorks) {
 TEST(Hints, TheExamplesOfKeywordsAndAttributesWork) {
   const Folder folder;
   for (const sema::Word& word : sema::keywords())
-    EXPECT_EQ(verdict_on(folder, fmt::format("{}{}\n", usual_names, word.code)).status, 0) << word.code;
+    EXPECT_EQ(
+        verdict_on(folder,
+                   fmt::format("{}{}\n", word.name == "dependency" ? lasting_names : usual_names, word.code))
+            .status,
+        0)
+        << word.code;
   for (const sema::Word& word : sema::component_attributes()) {
     const std::string model = fmt::format("{}component x : exponential(1 FIT), {}{}\n", usual_names,
                                           word.code, word.name == "crew" ? ", mttr = 1 h" : "");

@@ -232,6 +232,26 @@ std::vector<const Statement*> parse_queries(Context& context, const std::string&
   return queries;
 }
 
+static void add_names_in(const syntax::Expr& formula, std::set<std::string_view>& names) {
+  for (std::vector pending{&formula}; !pending.empty();) {
+    const syntax::Expr& expr = *pending.back();
+    pending.pop_back();
+    if (const auto* name = expr.as<syntax::Name>()) names.insert(name->text);
+    std::ranges::copy(children(expr), std::back_inserter(pending));
+  }
+}
+
+// The faults that dependencies name, unless no other top is left.
+static void add_triggers(const Context& context, std::set<std::string_view>& gates) {
+  std::set<std::string_view> all = gates;
+  for (const Statement* rule : context.model->names->dependencies) add_names_in(*rule->value, all);
+  if (std::ranges::any_of(context.model->names->in_order, [&](const Statement* statement) {
+        return statement->kind == Kind::system ||
+               (statement->kind == Kind::fault && !all.contains(statement->name.text));
+      }))
+    gates = std::move(all);
+}
+
 std::vector<const Statement*> reported(const Context& context) {
   const auto is_tree = [&](const Statement* statement) {
     const auto value = context.base.values.find({context.model, statement});
@@ -246,13 +266,9 @@ std::vector<const Statement*> reported(const Context& context) {
     if (has_trees && statement->span.source->is_translated()) gates.insert(statement->name.text);
     const bool has_gates = statement->kind == Kind::fault ||
                            (has_trees && (statement->kind == Kind::let || statement->kind == Kind::function));
-    for (std::vector<const syntax::Expr*> pending{statement->value}; has_gates && !pending.empty();) {
-      const syntax::Expr& expr = *pending.back();
-      pending.pop_back();
-      if (const auto* name = expr.as<syntax::Name>()) gates.insert(name->text);
-      std::ranges::copy(children(expr), std::back_inserter(pending));
-    }
+    if (has_gates) add_names_in(*statement->value, gates);
   }
+  add_triggers(context, gates);
   std::vector<const Statement*> found;
   std::ranges::copy_if(
       context.model->names->in_order, std::back_inserter(found), [&](const Statement* statement) {

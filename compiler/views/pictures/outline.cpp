@@ -48,11 +48,11 @@ Extent extent_in_lines(const Outline& root) {
   return {whole.columns, whole.rows + line.rows};
 }
 
-// The events under a gate hang in one column, unless their order counts.
+// The events under a gate hang in one column, unless their order counts. Then two take the room of one gate.
 Extent extent_of_tree(const Outline& gate) {
   const auto boxes = static_cast<std::size_t>(std::ranges::count_if(gate.members, &Outline::is_box));
-  Extent whole =
-      gate.abbreviation().empty() ? Extent{std::min<std::size_t>(boxes, 1), boxes} : Extent{boxes, 1};
+  Extent whole = gate.abbreviation().empty() ? Extent{std::min<std::size_t>(boxes, 1), boxes}
+                                             : Extent{boxes - boxes / 2, 1};
   for (const Outline& member : gate.members) {
     if (member.is_box()) continue;
     const Extent own = extent_of_tree(member);

@@ -1,7 +1,5 @@
-// On a panel of time, the chance of each state is a polynomial. It follows from the polynomial of its inflow
-// by Radau collocation, which damps what is too fast for the panel. In the Legendre basis that is a
-// tridiagonal system (Hairer and Wanner, Solving Ordinary Differential Equations II, IV.5). A panel is as
-// wide as leaves the last terms of all readings negligible.
+// On a panel of time, the chance of each state is a polynomial, which follows from that of its inflow. A
+// panel is as wide as leaves the last terms of all readings negligible.
 #include "runtime/numerics/markov/cascade.h"
 
 #include <algorithm>
@@ -52,17 +50,8 @@ std::optional<Scalar> Cascade<Scalar>::mean_time(Vector start, const std::vector
   return total;
 }
 
-// With X for integration from the panel's start, y = y(0) + width X (inflow - exit y).
 template <class Scalar>
 void Cascade<Scalar>::solve_states(double width) {
-  static const std::array<double, terms + 1> beside = [] {
-    std::array<double, terms + 1> entries{};
-    for (std::size_t k = 1; k < terms; ++k) entries[k] = 0.5 / std::sqrt(static_cast<double>(4 * k * k - 1));
-    return entries;
-  }();
-  const auto diagonal = [](std::size_t k) {
-    return k == 0 ? 0.5 : k + 1 == terms ? 1.0 / (4 * terms - 2) : 0;
-  };
   states_.assign(chain_.states, {});
   for (const std::uint32_t state : order_) {
     Series& y = states_[state];
@@ -70,17 +59,7 @@ void Cascade<Scalar>::solve_states(double width) {
       y = {};
       continue;
     }
-    const Series inflow = y;
-    const Scalar z = width * exits_[state];
-    Series inverses;
-    for (std::size_t k = 0; k < terms; ++k) {
-      const Scalar lower = k > 0 ? z * beside[k] * inverses[k - 1] : 0;
-      inverses[k] = 1.0 / (1.0 + z * diagonal(k) + lower * z * beside[k]);
-      y[k] = width * (diagonal(k) * inflow[k] - (k + 1 < terms ? beside[k + 1] * inflow[k + 1] : 0)) +
-             (k > 0 ? width * beside[k] * inflow[k - 1] - lower * y[k - 1] : now_[state]);
-    }
-    for (std::size_t k = terms; k-- > 0;)
-      y[k] = (y[k] + (k + 1 < terms ? z * beside[k + 1] * y[k + 1] : 0)) * inverses[k];
+    y = decay(now_[state], y, exits_[state], width);
     for (const auto& arc : arcs_from(state)) {
       for (std::size_t k = 0; k < terms; ++k) states_[arc.to][k] += arc.rate * y[k];
     }
@@ -102,18 +81,14 @@ void Cascade<Scalar>::add_panel(const Read& read) {
       for (std::size_t i = 0; i < found.size(); ++i) panel.readings[i][k] = found[i];
     }
     error = 0;
-    for (const Series& series : panel.readings)
-      error = std::max(error, size_of(series.back()) / (size_of(series[0]) + size_of(series[1]) + 1e-280));
+    for (const Series& series : panel.readings) error = std::max(error, roughness(series));
     if (error < 1e-13 || panel.width < start / 400) break;
   }
   next_width_ = std::min(start, panel.width * (error < 1e-15 ? 1.3 : 1));
   panels_.push_back(std::move(panel));
   has_ended_ = true;
   for (std::uint32_t state = 0; state < chain_.states; ++state) {
-    now_[state] = 0;
-    for (std::size_t k = terms; k-- > 0;)
-      now_[state] += std::sqrt(static_cast<double>(2 * k + 1)) * states_[state][k];
-    if (size_of(now_[state]) < 1e-295) now_[state] = 0;
+    now_[state] = at_panel_end(states_[state]);
     has_ended_ &= now_[state] == 0.0 || exits_[state] == 0.0;
   }
 }

@@ -1,12 +1,11 @@
 // Chains without cycles, whose states can be solved one after the other however far apart their rates lie.
 #pragma once
 
-#include <array>
 #include <functional>
 #include <optional>
 #include <span>
 
-#include "runtime/numerics/markov/generator.h"
+#include "runtime/numerics/markov/collocation.h"
 
 namespace rel::numerics {
 
@@ -30,8 +29,8 @@ class Cascade {
   Vector at(Scalar time, const Read& read, const Budget& budget);
 
  private:
-  static constexpr std::size_t terms = 16;
-  using Series = std::array<Scalar, terms>;  // in orthonormal Legendre polynomials
+  static constexpr std::size_t terms = series_terms;
+  using Series = PanelSeries<Scalar>;
   struct Panel {
     double start;
     double width;

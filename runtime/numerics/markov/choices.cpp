@@ -1,12 +1,12 @@
 // The value of a node is its chance of having failed when so much time has passed. It is carried forwards in
-// spans, in each of which the choices are fixed. A span is halved until they are the best at both its ends
-// (Buchholz and Schulz, 2011).
+// spans, in each of which the choices are fixed. A span is halved until they are the best at both its ends.
 #include "runtime/numerics/markov/choices.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/numerics/markov/uniformised.h"
+#include "compiler/syntax/diagnostic.h"
+#include "runtime/numerics/markov/collocation.h"
 
 namespace rel::numerics {
 
@@ -43,10 +43,12 @@ double Choices::chance_of(std::uint32_t node, std::size_t side) const {
   return numbers_[plan_.rates + 2 * all_.nodes[node].detail + side];
 }
 
-// How much more `a` is wanted, as a share of the smaller chances.
-double Choices::advantage(const Chances& a, const Chances& b) const {
-  const double worse = a.failed < a.works ? (a.failed - b.failed) / (a.failed + b.failed + 1e-290)
-                                          : (b.works - a.works) / (a.works + b.works + 1e-290);
+// How much more `a` is wanted, as a share of the smaller chances, or of `floor` if they are negligible beside
+// it.
+double Choices::advantage(const Chances& a, const Chances& b, const Chances& floor) const {
+  const double worse = a.failed < a.works
+                           ? (a.failed - b.failed) / (a.failed + b.failed + floor.failed + 1e-290)
+                           : (b.works - a.works) / (a.works + b.works + floor.works + 1e-290);
   return plan_.is_worst ? worse : -worse;
 }
 
@@ -61,12 +63,13 @@ Choices::Chances Choices::at_once(std::uint32_t node, const Values& values, cons
 
 // Returns the largest advantage that a change has brought.
 double Choices::improve(Values& values, Policy& policy) const {
+  const Chances floor{1e-3 * values[all_.start].works, 1e-3 * values[all_.start].failed};
   double regret = 0;
   for (std::uint32_t node = 0; node < all_.nodes.size(); ++node) {
     for (const Unfolding::Arc& arc : all_.arcs_of(node)) {
       if (all_.nodes[node].kind != Unfolding::Kind::choice) break;
       if (policy[node] == UINT32_MAX) policy[node] = arc.to;
-      const double gain = advantage(values[arc.to], values[policy[node]]);
+      const double gain = advantage(values[arc.to], values[policy[node]], floor);
       if (gain > 1e-13) policy[node] = arc.to;
       regret = std::max(regret, gain);
     }
@@ -82,7 +85,7 @@ Choices::Values Choices::in_the_end() const {
     const std::span arcs = all_.arcs_of(node);
     if (all_.nodes[node].kind == Unfolding::Kind::choice)
       policy[node] = std::ranges::max(arcs, [&](const auto& a, const auto& b) {
-                       return advantage(values[b.to], values[a.to]) > 0;
+                       return advantage(values[b.to], values[a.to], {}) > 0;
                      }).to;
     values[node] = exits_[node] > 0 ? Chances() : at_once(node, values, policy);
     for (std::size_t i = 0; exits_[node] > 0 && i < arcs.size(); ++i) {
@@ -113,7 +116,7 @@ double Choices::mean_life() const {
 }
 
 // By uniformisation, until a step adds nothing that shows.
-Choices::Values Choices::advanced(Values values, const Policy& policy, double span) {
+Choices::Values Choices::by_steps(Values values, const Policy& policy, double span) {
   const double mean = span * pace_;
   Values sum(values.size());
   double weight = std::exp(-mean);
@@ -140,29 +143,56 @@ Choices::Values Choices::advanced(Values values, const Policy& policy, double sp
   }
 }
 
+// For a span that is long beside the fastest rate.
+Choices::Values Choices::by_collocation(Values values, const Policy& policy, double span, double& error) {
+  std::vector<PanelSeries<double>> all(values.size());
+  for (const auto side : {&Chances::works, &Chances::failed}) {
+    for (std::uint32_t node = 0; node < values.size(); ++node) {
+      const Unfolding::Kind kind = all_.nodes[node].kind;
+      const std::span arcs = all_.arcs_of(node);
+      PanelSeries<double> sum{};
+      for (std::size_t i = 0; i < arcs.size(); ++i) {
+        const double weight = kind == Unfolding::Kind::timed ? rate_of(arcs[i])
+                              : kind == Unfolding::Kind::coin
+                                  ? chance_of(node, i)
+                                  : static_cast<double>(arcs[i].to == policy[node]);
+        for (std::size_t k = 0; k < series_terms; ++k) sum[k] += weight * all[arcs[i].to][k];
+      }
+      const bool is_instant = kind == Unfolding::Kind::coin || kind == Unfolding::Kind::choice;
+      all[node] = is_instant ? sum : decay(values[node].*side, sum, exits_[node], span);
+      values[node].*side = std::max(0.0, at_panel_end(all[node]));
+    }
+    error = std::max(error, roughness(all[all_.start]));
+  }
+  work_ += 8 * static_cast<double>(all_.arcs.size() + 8 * values.size());
+  return values;
+}
+
 // A choice that is wrong only at the end of a span costs at most its regret, times the share of the value
 // that the span adds.
 void Choices::go_on(Values& values, double from, double to) {
-  constexpr double most_work = 5e9;
+  constexpr double most_work = 3e9;
   constexpr double tolerance = 1e-11;
   Policy policy(values.size(), UINT32_MAX);
   improve(values, policy);
   for (double span = to - from; from < to;) {
     budget_.check_interrupt();
     if (work_ > most_work)
-      syntax::fail_at_limit({}, "these bounds take too long: the tree is large, or its rates lie far apart",
+      syntax::fail_at_limit({}, "these bounds take too long for so large a tree",
                             "ask about a shorter time, or estimate it with simulate(...)");
     const double scale = std::min(1 / pace_, from);
-    span = std::min({span, to - from, 200 / pace_, from > 0 ? from / 4 : 1e-6 * std::min(to, 1 / pace_)});
+    span = std::min({span, to - from, from > 0 ? from / 4 : 1e-6 * std::min(to, 1 / pace_)});
     Policy trial = policy;
     Values next;
+    double error = 0;
     double regret = 0;
     for (int round = 0; round < (from > 0 ? 1 : 50) && (round == 0 || regret > tolerance); ++round) {
-      next = advanced(values, trial, span);
+      next = span * pace_ > 8 ? by_collocation(values, trial, span, error) : by_steps(values, trial, span);
       regret = improve(next, trial);
     }
-    if (from > 0 && regret * std::min(1.0, span / scale) > tolerance && span > 1e-11 * from) {
-      span /= 4;
+    if ((error > 1e-13 && span > from / 400) ||
+        (from > 0 && regret * std::min(1.0, span / scale) > tolerance && span > 1e-11 * from)) {
+      span /= 3;
       continue;
     }
     values = std::move(next);

@@ -30,11 +30,12 @@ class Choices {
     return numbers_[arc.rate] * arc.count;
   }
   [[nodiscard]] double chance_of(std::uint32_t node, std::size_t side) const;
-  [[nodiscard]] double advantage(const Chances& a, const Chances& b) const;
+  [[nodiscard]] double advantage(const Chances& a, const Chances& b, const Chances& floor) const;
   [[nodiscard]] Chances at_once(std::uint32_t node, const Values& values, const Policy& policy) const;
   double improve(Values& values, Policy& policy) const;
   [[nodiscard]] Values in_the_end() const;
-  Values advanced(Values values, const Policy& policy, double span);
+  Values by_steps(Values values, const Policy& policy, double span);
+  Values by_collocation(Values values, const Policy& policy, double span, double& error);
   void go_on(Values& values, double from, double to);
 
   const model::Unfolding& all_;
