@@ -96,7 +96,7 @@ TEST(DynamicTrees, NoReductionChangesTheAnswer) {
 TEST(DynamicTrees, BoundsHoldPastTheLimitOnStates) {
   const std::string model =
       "component x[i in 1..13] : exponential((1 + i / 10) * 1e-4/h)\ncomponent a : exponential(1e-4/h)\n"
-      "fault top = priority_and(atleast(3, x), a) | priority_and(a, any(x))";
+      "fault top = priority_and(atleast(3, x), a) | priority_and(a, atleast(6, x))";
   session::Options small;
   small.memory_bytes = 150'000;
   Probe whole(model);
