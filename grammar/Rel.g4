@@ -57,7 +57,7 @@ states    : (UP | DOWN) sum (COMMA sum)* ;
 // Expressions, from loosest to tightest. An operation is one flat row, so that an operand costs few nodes. Its
 // signs bind in this order: OR, AND, NOT, COMPARE, DOTS, PLUS and MINUS, STAR and SLASH. COMPARE and DOTS do not chain.
 expression  : lambda | sweep | conditional modifier* ;
-lambda      : (name | LPAREN (name (COMMA name)*)? RPAREN) ARROW expression ;
+lambda      : (name | parameters) ARROW expression ;
 sweep       : SWEEP column (COMMA column)* OVER axis (COMMA axis)* ;
 column      : (name EQUALS)? expression ;
 axis        : name IN conditional modifier* ;

@@ -66,6 +66,19 @@ class Lowering::LawMeasures {
     return checked(if_less(chances.works, least_works, far, density / chances.works));
   }
 
+  Term total_hazard(Term t) { return checked(cumulative_hazard(at(t))); }
+
+  // It holds where the density itself underflows.
+  Term log_density(Term t) {
+    const Term moving = tagged(t);
+    const Survival chances = at(moving);
+    const auto by_hazard = [&](Term total) { return logarithm(by_time(total, moving)) - total; };
+    if (chances.cumulative_hazard) return checked(by_hazard(*chances.cumulative_hazard));
+    const Term near = logarithm(by_time(chances.failed, moving));
+    return checked(chances.far_hazard ? if_less(chances.works, 1e-280, by_hazard(*chances.far_hazard), near)
+                                      : near);
+  }
+
   // The place of a maximum moves with a param, but to first order that does not change its height.
   Term peak_hazard() {
     const Term t(graph_, variable_);
@@ -229,6 +242,8 @@ std::vector<Term> Lowering::formula_of(NodeId id) {
       return {provided(x[0] + x[1], subject.at_age(x[0], x[1], x[2]).failed)};
     case Measure::density: return {subject.density(x[0], x[1])};
     case Measure::hazard: return {at_time(subject.hazard(x[0], x[1], x[2]))};
+    case Measure::cumulative_hazard: return {at_time(subject.total_hazard(x[0]))};
+    case Measure::log_density: return {at_time(subject.log_density(x[0]))};
     case Measure::mean_life: return subject.mean_life();
     case Measure::mean_life_at_age: return mean_residual_life(*this, operands[0], x[0], x[1]);
     case Measure::peak_hazard: return {subject.peak_hazard()};

@@ -14,6 +14,8 @@ enum class Measure : std::uint8_t {
   unreliability_at_age,  // t, age, refusal
   density,               // t, refusal
   hazard,                // t, refusal, refusal
+  cumulative_hazard,     // t
+  log_density,           // t
   peak_hazard,
   mean_life,         // two results: the value, and an estimate of its error
   mean_life_at_age,  // age, refusal. The same two results
@@ -71,6 +73,8 @@ inline constexpr auto measure_traits = [] {
       {Measure::unreliability_at_age, first_failure, chance},
       {Measure::density, first_failure, none},
       {Measure::hazard, first_failure, none},
+      {Measure::cumulative_hazard, first_failure, none},
+      {Measure::log_density, first_failure, none},
       {Measure::peak_hazard, first_failure, none},
       {Measure::mean_life, first_failure, time},
       {Measure::mean_life_at_age, first_failure, none},

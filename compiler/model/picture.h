@@ -23,6 +23,7 @@ struct Curve {
   std::size_t style = 0;
   bool has_line = true;
   bool has_marks = false;
+  bool is_band = false;  // its points go round an area, which belongs to the curves of its style
 };
 
 struct Chart {

@@ -29,6 +29,8 @@ void add_bounds(std::vector<Builtin>& table);
 void add_connections(std::vector<Builtin>& table);
 void add_life_tests(std::vector<Builtin>& table);
 void add_fit(std::vector<Builtin>& table);
+void add_confidence(std::vector<Builtin>& table);
+void add_histories(std::vector<Builtin>& table);
 void add_strength(std::vector<Builtin>& table);
 void add_pictures(std::vector<Builtin>& table);
 void add_tree_functions(std::vector<Builtin>& table);
@@ -45,7 +47,8 @@ const std::vector<Builtin>& all_functions() {
           add_cause_models, add_solve,          add_uncertainty,     add_composed_laws,  add_fmea,
           add_availability, add_simulate,       add_connections,     add_life_tests,     add_fit,
           add_strength,     add_pictures,       add_table_functions, add_text_functions, add_tree_functions,
-          add_sequences,    add_bounds,         add_ranges,          add_allocate,       add_dynamic_gates})
+          add_sequences,    add_bounds,         add_ranges,          add_allocate,       add_dynamic_gates,
+          add_confidence,   add_histories})
       add(all);
     std::ranges::stable_sort(all, {}, &Builtin::name);
     return all;

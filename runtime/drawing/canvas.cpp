@@ -11,7 +11,8 @@ namespace rel::drawing {
 namespace {
 
 std::string attributes_of(const Pen& pen) {
-  return fmt::format(R"(stroke="{}" fill="{}" stroke-width="{}"{})", pen.stroke, pen.fill, pen.width,
+  return fmt::format(R"(stroke="{}" fill="{}" stroke-width="{}"{}{})", pen.stroke, pen.fill, pen.width,
+                     pen.opacity == 1 ? "" : fmt::format(R"( fill-opacity="{}")", pen.opacity),
                      pen.dashes.empty() ? "" : fmt::format(R"( stroke-dasharray="{}")", pen.dashes));
 }
 

@@ -33,6 +33,7 @@ struct Pen {
   std::string_view fill = "none";
   double width = 1.2;
   std::string_view dashes = {};
+  double opacity = 1;  // of the fill
 };
 
 enum class Anchor : std::uint8_t { start, middle, end };

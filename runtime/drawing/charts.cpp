@@ -80,12 +80,17 @@ void draw_curve(Canvas& canvas, const model::Curve& curve,
     if (curve.has_marks && marked.emplace(std::lround(point.x / 2), std::lround(point.y / 2)).second)
       marks.push_back(point);
   }
+  if (curve.is_band) {
+    canvas.line(points, {"none", pen_of(curve).stroke, 0, {}, 0.13});
+    return;
+  }
   if (curve.has_line && !points.empty()) canvas.line(points, pen_of(curve));
   for (const Point& mark : marks) draw_mark(canvas, mark, curve);
 }
 
 // In as many columns as fit.
-double draw_legend(Canvas& canvas, const model::Chart& chart, Point corner) {
+double draw_legend(Canvas& canvas, model::Chart chart, Point corner) {
+  std::erase_if(chart.curves, [](const model::Curve& curve) { return curve.is_band; });
   constexpr std::size_t longest = 60;
   double pitch = 0;
   for (const model::Curve& curve : chart.curves)

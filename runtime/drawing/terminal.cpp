@@ -76,6 +76,8 @@ std::string add_curves(Dots& dots, const model::Chart& chart, const Ruler& x, co
   for (std::size_t index = 0; index < chart.curves.size(); ++index) {
     const model::Curve& curve = chart.curves[index];
     const auto at = [&](std::size_t i) { return Point{x.share(curve.x[i]), y.share(curve.y[i])}; };
+    // Several bands would hide their curves.
+    if (curve.is_band && std::ranges::count(chart.curves, true, &model::Curve::is_band) > 1) continue;
     const char letter = curve.name.empty() ? '*' : static_cast<char>('a' + index);
     for (std::size_t i = 0; i < curve.x.size(); ++i) {
       if (curve.has_line) dots.line(at(i == 0 ? 0 : i - 1), at(i));

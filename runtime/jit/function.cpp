@@ -72,6 +72,18 @@ void Function::evaluate(const double* const* inputs, double* const* outputs, std
   }
 }
 
+void Function::evaluate_point(std::span<const double> inputs, std::vector<double>& outputs,
+                              Workspace& workspace) const {
+  std::vector<const double*> from(inputs.size());
+  std::iota(from.begin(), from.end(), inputs.data());
+  kernel_.anticipate(1);
+  with_stack(
+      [&] {
+        kernel_.run({from.data(), uniforms_.values().data(), addresses_of(outputs).data(), 0, 1}, workspace);
+      },
+      kernel_.stack_bytes() + (std::size_t{128} << 10U));
+}
+
 void Function::run(const double* const* inputs, double* const* outputs, std::size_t points,
                    bool is_shared) const {
   const auto piece = [&](std::size_t first, std::size_t end, Workspace& workspace) {

@@ -34,6 +34,9 @@ class Function {
   void anticipate(double points) const { kernel_.anticipate(points); }
   // Throws PointFailure for the first point that has an error. It needs little of the caller's stack.
   void evaluate(const double* const* inputs, double* const* outputs, std::size_t points) const;
+  // For many calls in a row. An error leaves NaN.
+  void evaluate_point(std::span<const double> inputs, std::vector<double>& outputs,
+                      Workspace& workspace) const;
   // For a function of one input: its values at whole numbers. With `keep_nan`, an error leaves NaN.
   void tabulate(const Rows& rows, double* const* outputs, bool keep_nan = false) const;
 

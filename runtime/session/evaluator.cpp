@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "compiler/logic/coherence.h"
-#include "runtime/numerics/likelihood/fit.h"
+
 #include "runtime/numerics/strength/beam.h"
 
 namespace rel::session {
@@ -118,11 +118,6 @@ bool Evaluator::is_coherent(model::StructureId structure) {
     return false;
   }
   return coherence_.at(structure);
-}
-
-std::optional<model::Fitted> Evaluator::fit(const model::LifeTest& test, std::optional<double> stress) {
-  const Stopwatch watch(kernels_.engine->timings, Stage::run);
-  return numerics::fit(test, stress, kernels_.engine->budget);
 }
 
 model::HazardCurve Evaluator::strength(const model::NotchedBeam& beam) {

@@ -5,6 +5,7 @@
 #include "compiler/logic/minimal_sets.h"
 #include "compiler/sema/values/context.h"
 #include "runtime/jit/function.h"
+#include "runtime/numerics/likelihood/smooth.h"
 
 namespace rel::session {
 
@@ -21,7 +22,9 @@ class Evaluator final : public sema::Oracle {
   std::vector<std::vector<double>> columns(const model::Nodes& elements, std::size_t size,
                                            bool keep_nan) override;
   bool is_coherent(model::StructureId structure) override;
-  std::optional<model::Fitted> fit(const model::LifeTest& test, std::optional<double> stress) override;
+  model::Peak maximise(const model::Likelihood& likelihood) override;
+  std::optional<std::pair<double, double>> extremes(model::NodeId x, const std::vector<model::FitInUse>& fits,
+                                                    double score) override;
   model::HazardCurve strength(const model::NotchedBeam& beam) override;
   model::Traits methods(model::NodeId formula) override;
   double count_sets(const sema::SetQuery& query) override { return sets(query).count(); }
@@ -42,12 +45,16 @@ class Evaluator final : public sema::Oracle {
   model::Nodes lower(model::Nodes formulas);
   const logic::MinimalSets& sets(const sema::SetQuery& query);
   jit::Constants constants(model::Nodes lowered);
+  // A function of all `inputs`, with its slopes by the first `varied` of them. In fitting.cpp.
+  numerics::Smooth smooth(model::NodeId formula, const model::Nodes& inputs, std::size_t varied);
+  const numerics::Smooth& smooth(const model::Likelihood& likelihood);
 
   jit::Resources kernels_;
   sema::ValueContext* context_ = nullptr;
   std::unique_ptr<kernel::Lowering> lowering_;
   kernel::KnownValues known_;  // the results of routines, so that no integral is done twice
   std::map<model::StructureId, bool> coherence_;
+  std::map<model::NodeId, numerics::Smooth> likelihoods_;
   std::optional<std::pair<sema::SetQuery, logic::MinimalSets>> last_sets_;
 };
 

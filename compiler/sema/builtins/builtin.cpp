@@ -77,8 +77,10 @@ Value call_builtin(Context& context, std::string_view name, const std::vector<Ar
   const std::span<const Builtin> overloads = builtins_named(context, name);
   const auto chosen = std::ranges::find_if(overloads, [&](const Builtin& overload) {
     return std::ranges::all_of(arguments, [&](const Argument& argument) {
-      return argument.name.text.empty() || std::ranges::find(overload.parameters, argument.name.text,
-                                                             &Parameter::name) != overload.parameters.end();
+      return argument.name.text.empty() ||
+             (!overload.parameters.empty() && overload.parameters.back().is(Parameter::any_names)) ||
+             std::ranges::find(overload.parameters, argument.name.text, &Parameter::name) !=
+                 overload.parameters.end();
     });
   });
   const Builtin& function = chosen != overloads.end() ? *chosen : overloads[0];

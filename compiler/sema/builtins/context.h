@@ -5,6 +5,8 @@
 
 namespace rel::sema {
 
+struct Fits;
+
 struct Context final : DeclareContext {
   // `functions` are sorted by name.
   Context(const Budget& limits, FileReader reader, std::span<const Importer> formats, Oracle& runtime,
@@ -21,6 +23,7 @@ struct Context final : DeclareContext {
   // Written functions at one depth of nesting share their variable, so that equal ones are one node.
   model::Nodes function_variables;
   std::size_t function_depth = 0;
+  std::shared_ptr<Fits> fits;
 };
 
 }  // namespace rel::sema

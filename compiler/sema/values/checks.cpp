@@ -324,8 +324,9 @@ std::int64_t force_whole(ValueContext& context, const Operand& operand, std::str
 
 Law expect_life_law(ValueContext& context, std::string_view who, const Operand& operand) {
   if (operand.value.is<Record>() && operand.value.as<Record>()->fields->fit)
-    fail(operand.span, "this fit has a law for each temperature",
-         fmt::format("write law_at({}, 25 degC)", excerpt(operand.span)));
+    fail(operand.span, "this fit has a law for each stress",
+         fmt::format("write law_at({0}, 25 degC), or give each stress by the name of its column",
+                     excerpt(operand.span)));
   const Law law = expect<Law>(context, who, "a law", operand);
   if (law.axis && context.dimensions.is_base(*law.axis, -1)) {
     throw TypeFailure(

@@ -30,8 +30,12 @@ class Oracle {
   // The numerical methods that a formula takes. Throws if it needs simulation.
   virtual model::Traits methods(model::NodeId formula) = 0;
   virtual bool is_coherent(model::StructureId structure) = 0;
-  // Without a `stress`, the scale is that in the middle of the data. Nothing if the likelihood has no peak.
-  virtual std::optional<model::Fitted> fit(const model::LifeTest& test, std::optional<double> stress) = 0;
+  virtual model::Peak maximise(const model::Likelihood& likelihood) = 0;
+  // The least and the greatest x where the fits' summed log-likelihood is within score^2 / 2 of its peak.
+  // Nothing if x has no slope there.
+  virtual std::optional<std::pair<double, double>> extremes(model::NodeId x,
+                                                            const std::vector<model::FitInUse>& fits,
+                                                            double score) = 0;
   virtual model::HazardCurve strength(const model::NotchedBeam& beam) = 0;
   virtual double count_sets(const SetQuery& query) = 0;
   // Members and weights go by position in Structures::components. The heaviest sets come first.

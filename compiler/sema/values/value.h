@@ -63,6 +63,7 @@ struct Fields {
   bool ignores_case = false;                 // as names from a spreadsheet do
   std::shared_ptr<const Fit> fit = nullptr;  // if they describe one
   std::size_t axes = 0;                      // of a sweep: its first columns
+  bool is_stepped = false;  // a table of chances that start at 1, and change only at its rows
 };
 
 struct Record {

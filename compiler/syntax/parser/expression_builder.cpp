@@ -153,8 +153,8 @@ Expr* TreeBuilder::build(Parser::ExpressionContext* context) {
 }
 
 Expr* TreeBuilder::build(Parser::LambdaContext* context) {
-  Lambda lambda{{}, build(context->expression())};
-  for (auto* parameter : context->name()) lambda.parameters.push_back({name(parameter)});
+  Lambda lambda{parameters(context->parameters()), build(context->expression())};
+  if (context->name() != nullptr) lambda.parameters.push_back({name(context->name())});
   return make(span(context), std::move(lambda));
 }
 

@@ -15,6 +15,16 @@
 namespace rel::sema {
 namespace {
 
+// From 1 at time 0.
+model::Curve in_steps(const model::Curve& curve) {
+  model::Curve steps{curve.name, {0}, {1}, curve.style};
+  for (std::size_t i = 0; i < curve.x.size(); ++i) {
+    steps.x.insert(steps.x.end(), 2, curve.x[i]);
+    steps.y.insert(steps.y.end(), {steps.y.back(), curve.y[i]});
+  }
+  return steps;
+}
+
 class TablePlot {
  public:
   explicit TablePlot(PlotCall& plot)
@@ -62,9 +72,12 @@ class TablePlot {
           curve.x.push_back(xs[row]);
           curve.y.push_back(all[row]);
         }
-        // Several values at one x are no curve.
-        if (std::ranges::adjacent_find(curve.x) != curve.x.end())
+        if (columns_.is_stepped && x == 0) {
+          curve = in_steps(curve);
+        } else if (std::ranges::adjacent_find(curve.x) != curve.x.end()) {
+          // Several values at one x are no curve.
           std::tie(curve.has_line, curve.has_marks) = std::pair(false, true);
+        }
         charts[place].curves.push_back(std::move(curve));
       }
     }

@@ -17,17 +17,16 @@ namespace rel::sema {
 namespace {
 
 using model::infinity;
-using model::LifeTest;
 
 struct Columns {
   std::vector<double> time;
   std::vector<double> failed;
   std::vector<double> count;
   std::vector<double> since;
-  std::vector<double> temperature;
+  std::vector<double> entry;
 };
 
-LifeTest::Row row_of(const TestTable& table, const Columns& columns, std::size_t row, bool is_normal) {
+model::LifeRow row_of(const TestTable& table, const Columns& columns, std::size_t row, bool is_normal) {
   const double time = columns.time[row];
   const double count = columns.count.empty() ? 1 : columns.count[row];
   const double since = columns.since.empty() ? time : columns.since[row];
@@ -47,49 +46,28 @@ LifeTest::Row row_of(const TestTable& table, const Columns& columns, std::size_t
   if (!has_failed && since != time && since != 0)
     table.fail_row(row, "this unit has not failed, so `since` says nothing",
                    "leave it empty, or write 0 or the time");
-  if (!columns.temperature.empty() && !(columns.temperature[row] > 0 && columns.temperature[row] < infinity))
-    table.fail_row(row, "a temperature must be above absolute zero");
-  return {!has_failed              ? time
-          : since == 0 && time > 0 ? -infinity
-                                   : since,
-          has_failed ? time : infinity, count,
-          columns.temperature.empty() ? 0 : inverse_thermal_energy(columns.temperature[row])};
+  const double entry = columns.entry.empty() ? 0 : columns.entry[row];
+  if (entry < 0 || (entry > 0 && entry > (since == 0 ? time : since)))
+    table.fail_row(
+        row,
+        entry < 0                     ? "`entry` cannot be negative"
+        : since == time || since == 0 ? "`entry` is after `time`"
+                                      : "`entry` is after `since`",
+        "`entry` is the age at which the unit came under watch, and `time` counts from when it was new");
+  if (!has_failed) return {time, infinity, count, entry};
+  return {since != 0 || time <= 0 ? since : entry > 0 ? entry : -infinity, time, count, entry};
 }
 
-void check_identifiable(const LifeTest& test, Span where) {
-  std::set<double> stresses;
-  std::set<double> with_failures;
-  double latest_start = -infinity;
-  double earliest_end = infinity;
-  for (const LifeTest::Row& row : test.rows) {
-    if (stresses.size() < 2) stresses.insert(row.stress);
-    if (with_failures.size() < 2 && row.high < infinity) with_failures.insert(row.stress);
-    latest_start = std::max(latest_start, row.low);
-    earliest_end = std::min(earliest_end, row.high);
-  }
-  if (with_failures.empty())
-    fail(where, "these data have no failures, so they cannot identify a law",
-         "rate_bound(exposure, failures = 0, confidence = 90 %) gives a bound on a constant rate");
-  if (!test.has_stress && stresses.size() > 1)
-    fail(where, "these data are from several temperatures, which one law would mix up",
-         "add stress = arrhenius, or keep the rows of one temperature");
-  if (test.has_stress && with_failures.size() < 2)
-    fail(where,
-         fmt::format("{} from one temperature, so they cannot identify an activation energy",
-                     stresses.size() < 2 ? "these data are" : "the failures are all"),
-         "fit that temperature alone, and assume one: accelerated(law, 1 / arrhenius(0.7 eV, use, test))");
-  if (latest_start == -infinity)
-    fail(where, "all units had failed when they were first seen, so the data cannot identify a law");
-  if (test.family != LifeTest::Family::exponential && latest_start <= earliest_end)
-    fail(where,
-         "all failures may have come at one time, with no unit lasting longer, so the data cannot identify a "
-         "spread",
-         "fit an exponential law, which has one parameter");
+// Besides the stresses of the law.
+std::vector<std::string_view> columns_read(const std::vector<std::string>& stresses) {
+  std::vector<std::string_view> read{"time", "failed", "count", "since", "entry"};
+  read.insert(read.end(), stresses.begin(), stresses.end());
+  return read;
 }
 
 Table as_test_table(const Invocation& call, std::size_t position, std::string_view wanted) {
   const Operand& given = call[position];
-  if (call.name() == "fit" && is_list_of_numbers(given.value))
+  if (call.name() != "degradation" && is_list_of_numbers(given.value))
     return std::get<Table>(make_table({{"time"}, {given.value}}, size_of(call.context, "fit", given)));
   return expect<Table>(call.context, call.name(), fmt::format("a table with the columns {}", wanted), given);
 }
@@ -103,8 +81,6 @@ bool names_units(const std::string& header) {
 }
 
 }  // namespace
-
-double inverse_thermal_energy(double kelvins) { return 1 / (1.380649e-23 * kelvins); }
 
 TestTable::TestTable(const Invocation& call, std::size_t position, std::string_view wanted)
     : call_(call),
@@ -160,7 +136,7 @@ bool TestTable::is_label(std::size_t column) const {
 std::vector<std::size_t> TestTable::others(const std::vector<std::string_view>& read) const {
   std::vector<std::size_t> found;
   for (std::size_t column = 0; column < table_.columns->names.size(); ++column) {
-    if (std::ranges::count(read, folded(table_.columns->names[column])) == 0 && !is_label(column))
+    if (std::ranges::count(read, folded(table_.columns->names[column]), folded) == 0 && !is_label(column))
       found.push_back(column);
   }
   return found;
@@ -178,6 +154,13 @@ void TestTable::warn_of_others(const std::vector<std::string_view>& read) const 
   }
 }
 
+std::vector<std::string> TestTable::units() const {
+  const auto column = std::ranges::find_if(table_.columns->names, names_units);
+  return column == table_.columns->names.end()
+             ? std::vector<std::string>()
+             : texts(static_cast<std::size_t>(column - table_.columns->names.begin()));
+}
+
 void TestTable::warn_of_repeated_units() const {
   for (std::size_t column = 0; column < table_.columns->names.size(); ++column) {
     if (!names_units(table_.columns->names[column])) continue;
@@ -186,9 +169,10 @@ void TestTable::warn_of_repeated_units() const {
       if (unit.empty() || seen.insert(unit).second) continue;
       call_.context.diagnostics.warn(
           span_,
-          fmt::format("the {} {} has several rows, but fit takes each row for the life of another unit",
-                      table_.columns->names[column], unit),
-          "repeated failures of repaired units are no sample of one law; keep the first of each, or fit the "
+          fmt::format("the {} {} has several rows, but {} takes each row for the life of another unit",
+                      table_.columns->names[column], unit, call_.name()),
+          "repeated failures of repaired units are no sample of one law. crow_amsaa fits their trend; or fit "
+          "the "
           "times between them if a repair makes a unit new");
       break;
     }
@@ -240,9 +224,9 @@ void TestTable::fail_row(std::size_t row, const std::string& problem, std::strin
   fail(span_, fmt::format("in row {} of the data, {}", row + 1, problem), std::move(hint));
 }
 
-LifeData read_life_data(const Invocation& call, std::size_t position, LifeTest test) {
-  const TestTable table(call, position, "time and failed");
-  const std::vector<std::string_view> read{"time", "failed", "count", "since", "temperature"};
+TestTable life_table(const Invocation& call, std::size_t position, const std::vector<std::string>& stresses) {
+  TestTable table(call, position, "time and failed");
+  const std::vector<std::string_view> read = columns_read(stresses);
   // Without `failed`, all units have failed, unless another column may say otherwise.
   const bool lacks_failed = !table.has("failed") && !table.others(read).empty();
   if ((!table.has("time") && !table.has("time 2")) || lacks_failed) {
@@ -252,25 +236,38 @@ LifeData read_life_data(const Invocation& call, std::size_t position, LifeTest t
          life_table_hint(call.context, table.operand()));
   }
   table.warn_of_others(read);
-  table.warn_of_repeated_units();
+  return table;
+}
+
+LifeData read_life_data(const TestTable& table, const LifeDemands& demands) {
   auto [times, kind] = table.numbers("time");
-  const auto optional = [&](std::string_view name, DimensionId dimension, bool is_needed = false) {
-    return is_needed || table.has(name) || table.has(fmt::format("{} 2", name))
-               ? table.numbers(name, dimension).values
-               : std::vector<double>();
+  const auto optional = [&](std::string_view name, DimensionId dimension) {
+    return table.has(name) || table.has(fmt::format("{} 2", name)) ? table.numbers(name, dimension).values
+                                                                   : std::vector<double>();
   };
   const Columns columns{std::move(times),
                         table.has("failed") ? table.failures() : std::vector<double>(table.rows(), 1),
                         optional("count", DimensionId::none), optional("since", kind.dimension),
-                        optional("temperature", DimensionId::temperature, test.has_stress)};
-  const bool is_normal = test.family == LifeTest::Family::normal;
-  test.rows.reserve(table.rows());
+                        optional("entry", kind.dimension)};
+  LifeData data{{}, kind};
+  for (const std::string& name : demands.stresses)
+    data.stresses.push_back(
+        {name, name == "temperature" ? table.numbers(name, DimensionId::temperature) : table.numbers(name)});
+  data.rows.reserve(table.rows());
   for (std::size_t index = 0; index < table.rows(); ++index) {
-    const LifeTest::Row row = row_of(table, columns, index, is_normal);
-    if (row.count > 0 && (is_normal || row.low > 0 || row.high < infinity)) test.rows.push_back(row);
+    const model::LifeRow row = row_of(table, columns, index, demands.allows_negative_times);
+    for (auto& [name, column] : data.stresses) {
+      const double value = column.values[data.rows.size()] = column.values[index];
+      if (column.kind.dimension == DimensionId::temperature && name == "temperature" &&
+          !(value > 0 && value < infinity))
+        table.fail_row(index, "a temperature must be above absolute zero");
+    }
+    if (demands.keeps_all_rows ||
+        (row.count > 0 && (demands.allows_negative_times || row.low > row.entry || row.high < infinity)))
+      data.rows.push_back(row);
   }
-  check_identifiable(test, call[position].span);
-  return {std::move(test), kind};
+  for (LifeData::Stress& stress : data.stresses) stress.column.values.resize(data.rows.size());
+  return data;
 }
 
 }  // namespace rel::sema

@@ -1,6 +1,7 @@
 // The columns of a table of test results.
 #pragma once
 
+#include "compiler/model/life_test.h"
 #include "compiler/sema/builtins/builtin.h"
 
 namespace rel::sema {
@@ -22,6 +23,9 @@ class TestTable {
   // Those that are not among `read`, and do not merely number or name the rows.
   [[nodiscard]] std::vector<std::size_t> others(const std::vector<std::string_view>& read) const;
   void warn_of_repeated_units() const;
+  // The name of each row's unit; none if no column has that.
+  [[nodiscard]] std::vector<std::string> units() const;
+  [[nodiscard]] const Invocation& call() const { return call_; }
   // From numbers, or from words.
   [[nodiscard]] std::vector<double> failures() const;
   [[nodiscard]] Operand operand() const { return {table_, span_}; }
@@ -42,13 +46,25 @@ class TestTable {
 };
 
 struct LifeData {
-  model::LifeTest test;  // a row's stress is 1 / (k T), for each joule
-  Number time;           // its kind
+  struct Stress {
+    std::string name;
+    TestTable::Column column;  // a value for each row
+  };
+
+  std::vector<model::LifeRow> rows;
+  Number time;  // its kind
+  std::vector<Stress> stresses = {};
 };
 
-// Refuses data that cannot identify the model. `test` has all but the rows.
-LifeData read_life_data(const Invocation& call, std::size_t position, model::LifeTest test);
+// What the law is like that the data are for.
+struct LifeDemands {
+  std::vector<std::string> stresses = {};  // the columns that it takes
+  bool allows_negative_times = false;
+  bool keeps_all_rows = false;  // also those that say nothing
+};
 
-double inverse_thermal_energy(double kelvins);
+// The table has the column `time`, and `failed` or else nothing unknown.
+TestTable life_table(const Invocation& call, std::size_t position, const std::vector<std::string>& stresses);
+LifeData read_life_data(const TestTable& table, const LifeDemands& demands);
 
 }  // namespace rel::sema

@@ -1,0 +1,189 @@
+// The profile of h is the highest log-likelihood at each value of h. A maximum of the log-likelihood less
+// (h - aim)^2 / (2 slack) lies on it exactly, and gives its slope too. So the aim is moved outwards, by
+// Newton's method on the root of twice the fall, which is nearly linear in h.
+#include "runtime/numerics/likelihood/profile.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/numerics/likelihood/climber.h"
+
+namespace rel::numerics {
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+using model::infinity;
+
+class Profile {
+ public:
+  Profile(const Smooth& x, const std::vector<FittedPart>& parts, double score, const Budget& budget)
+      : x_(x), parts_(parts), score_(score), budget_(budget) {
+    for (const FittedPart& part : parts)
+      coordinates_.insert(coordinates_.end(), part.peak->coordinates.begin(), part.peak->coordinates.end());
+    const Index size = std::ssize(coordinates_);
+    peak_.resize(size);
+    curvature_.setZero(size, size);
+    Index first = 0;
+    for (const FittedPart& part : parts) {
+      const Index own = std::ssize(part.peak->values);
+      curvature_.block(first, first, own, own) =
+          Eigen::Map<const MatrixXd>(part.peak->curvature.data(), own, own);
+      for (std::size_t i = 0; i < part.peak->values.size(); ++i)
+        peak_[first++] = place_of(part.peak->coordinates[i], part.peak->values[i]);
+    }
+    covariance_ = inverse_of_curvature(curvature_);
+  }
+
+  // In the logarithm of its size, unless that can go to 0; then it may go on to the other sign.
+  std::optional<std::pair<double, double>> run() {
+    const Spot best = spot_of(x_, coordinates_, peak_);
+    if (!best.is_defined() || best.slope.isZero(0)) return {};
+    moves_one_ = (best.slope.array() != 0).count() == 1;
+    const double sign = best.height < 0 ? -1 : 1;
+    std::array<double, 2> ends{};  // towards 0, and away from it
+    for (const double side : {-1.0, 1.0}) {
+      double& end = ends.at(side > 0 ? 1 : 0);
+      if (best.height != 0) end = sign * std::exp(side * bound(side, sign));
+      if (end != 0) continue;
+      end = sign * side * bound(sign * side, 0);
+      if (best.height != 0 && end / best.height > -1e-6) end = 0;
+    }
+    return std::minmax(ends[0], ends[1]);
+  }
+
+ private:
+  struct Stage {
+    Spot subject;            // h
+    double root = 0;         // of twice the fall
+    double pull = 0;         // the fall of the profile for each unit of h
+    bool is_higher = false;  // than the peak
+  };
+
+  // Its height is that above the peak.
+  [[nodiscard]] Spot likelihood_at(const VectorXd& place) const {
+    Spot sum{place, 0, VectorXd::Zero(place.size())};
+    Index first = 0;
+    for (const FittedPart& part : parts_) {
+      const Index own = std::ssize(part.peak->values);
+      const Spot spot =
+          spot_of(*part.total, part.peak->coordinates, place.segment(first, own), {&infinity, 1});
+      sum.height += spot.height - part.peak->height;
+      sum.slope.segment(std::exchange(first, first + own), own) = spot.slope;
+    }
+    return sum;
+  }
+
+  // h is `side` times x; or with a `sign`, times the logarithm of x times that.
+  [[nodiscard]] Spot subject_at(const VectorXd& place) const {
+    Spot spot = spot_of(x_, coordinates_, place);
+    if (sign_ != 0 && !(spot.is_defined() && sign_ * spot.height > 0)) return {place};
+    if (sign_ != 0) spot = {place, std::log(sign_ * spot.height), spot.slope / spot.height};
+    return spot.is_defined() ? Spot{place, side_ * spot.height, side_ * spot.slope} : spot;
+  }
+
+  [[nodiscard]] double variance_of(const Spot& subject) const {
+    return subject.slope.dot(covariance_ * subject.slope);
+  }
+
+  // The point of the profile near h = `wanted`, which is expected to have this pull.
+  std::optional<Stage> stage_near(const Stage& from, const VectorXd& tangent, double wanted, double pull) {
+    const double slack = 0.01 * variance_of(from.subject);
+    const double aim = wanted + slack * pull;
+    std::vector<std::pair<Spot, double>> seen;  // h, and the log-likelihood
+    const Landscape tethered = [&](const VectorXd& place) {
+      const Spot h = subject_at(place);
+      const Spot own = h.is_defined() ? likelihood_at(place) : h;
+      if (!own.is_defined()) return Spot{place};
+      seen.emplace_back(h, own.height);
+      const double miss = h.height - aim;
+      return Spot{place, own.height - miss * miss / (2 * slack), own.slope - miss / slack * h.slope};
+    };
+    Spot spot = tethered(from.subject.place + (wanted - from.subject.height) * tangent);
+    if (!(spot.height > -score_ * score_))
+      spot = std::ranges::max(spot, tethered(from.subject.place), {}, &Spot::height);
+    if (!spot.is_defined() || !(slack > 0)) return {};
+    const MatrixXd curvature = curvature_ + from.subject.slope * from.subject.slope.transpose() / slack;
+    Climber(tethered, budget_).climb(spot, 1e-10, 100, is_quadratic_ ? &curvature : nullptr);
+    const auto& [h, height] =
+        *std::ranges::find(seen, spot.place, [](const auto& own) { return own.first.place; });
+    return Stage{h, std::sqrt(2 * std::max(0.0, -height)), (aim - h.height) / slack, height > 1e-3};
+  }
+
+  // The greatest h. Unless the likelihood is nearly quadratic, the steps are short, so that they follow a
+  // bent ridge.
+  double bound(double side, double sign) {
+    side_ = side;
+    sign_ = sign;
+    Stage inside{subject_at(peak_)};
+    const double origin = inside.subject.height;
+    const double deviation = std::sqrt(variance_of(inside.subject));
+    VectorXd tangent = covariance_ * inside.subject.slope / (deviation * deviation);
+    const VectorXd guess = peak_ + score_ * deviation * tangent;
+    is_quadratic_ = std::abs(std::sqrt(-2 * likelihood_at(guess).height) / score_ - 1) < 0.1;
+    double wanted = origin + deviation * (is_quadratic_ ? score_ : std::min(score_, 0.4));
+    double pull = (wanted - origin) / (deviation * deviation);
+    double outside = infinity;
+    bool has_met_pole = false;
+    for (int round = 0, stalls = 0; round < 300; ++round) {
+      const std::optional<Stage> stage = stage_near(inside, tangent, wanted, pull);
+      const double h = stage ? stage->subject.height : wanted;
+      const double newton =
+          stage && stage->pull > 0 ? h + (score_ - stage->root) * stage->root / stage->pull : infinity;
+      if (stage && std::isfinite(newton) && std::abs(stage->root - score_) < 3e-5 * score_ && h > origin)
+        return newton;
+      const double stride = wanted - inside.subject.height;
+      if (!stage || stage->is_higher || stage->root > score_) {
+        outside = stage && stage->root > score_ && h > inside.subject.height ? std::min(h, wanted) : wanted;
+        has_met_pole = stage && stage->is_higher;
+      } else if (h - inside.subject.height > 1e-3 * stride) {
+        tangent = (stage->subject.place - inside.subject.place) / (h - inside.subject.height);
+        inside = *stage;
+      } else if (++stalls < 8) {
+        outside = wanted;
+      } else {
+        break;
+      }
+      const double reached = inside.subject.height;
+      if ((inside.subject.place - peak_).lpNorm<Eigen::Infinity>() > 60 ||
+          (sign != 0 && reached - origin > 40))
+        return infinity;
+      if (outside - reached < 1e-9 * (reached - origin)) break;
+      const double longest =
+          inside.pull > 0 && !is_quadratic_ ? 0.5 * (inside.root + 0.1) / inside.pull : infinity;
+      const double furthest = reached + std::min(longest, std::max(reached - origin, score_ * deviation));
+      wanted = newton > reached && newton < outside ? std::min(newton, furthest)
+                                                    : std::min(furthest, (reached + outside) / 2);
+      pull = stage && stage->root > 0 && wanted == newton ? stage->pull * score_ / stage->root : inside.pull;
+    }
+    // Towards a pole the likelihood rules nothing out, but a parameter may still have come to the end of its
+    // range.
+    const bool is_blocked =
+        moves_one_ &&
+        !likelihood_at(inside.subject.place + 1e-3 * inside.subject.slope.normalized()).is_defined();
+    return (has_met_pole && !is_blocked) || std::isinf(outside) ? infinity : inside.subject.height;
+  }
+
+  const Smooth& x_;
+  const std::vector<FittedPart>& parts_;
+  double score_;
+  const Budget& budget_;
+  std::vector<model::Coordinate> coordinates_;
+  VectorXd peak_;
+  MatrixXd curvature_;
+  MatrixXd covariance_;
+  bool moves_one_ = false;  // x depends on just one parameter
+  bool is_quadratic_ = false;
+  double side_ = 1;
+  double sign_ = 1;
+};
+
+}  // namespace
+
+std::optional<std::pair<double, double>> profile_bounds(const Smooth& x, const std::vector<FittedPart>& parts,
+                                                        double score, const Budget& budget) {
+  return Profile(x, parts, score, budget).run();
+}
+
+}  // namespace rel::numerics
