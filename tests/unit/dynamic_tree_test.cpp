@@ -109,7 +109,8 @@ TEST(DynamicTrees, BoundsHoldPastTheLimitOnStates) {
         << measure;
     EXPECT_LT(low, high) << measure;
   }
-  EXPECT_THAT(cut.number("bounds(F(top, 1e-4 h)).high"), near(whole.number("F(top, 1e-4 h)"), 1e-2));
+  // Early on, the states that are left out are so unlikely that the lower bound is nearly exact.
+  EXPECT_THAT(cut.number("bounds(F(top, 1e-4 h)).low"), near(whole.number("F(top, 1e-4 h)"), 1e-2));
 }
 
 TEST(DynamicTrees, SimulationFallsBetweenTheBounds) {

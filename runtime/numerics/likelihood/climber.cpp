@@ -67,6 +67,20 @@ MatrixXd inverse_of_curvature(const MatrixXd& curvature) {
   return axes * parts.eigenvalues().cwiseAbs().cwiseMax(1e-10).cwiseInverse().asDiagonal() * axes.transpose();
 }
 
+// Shortens a long step most where the landscape is flattest, as Levenberg does, so that a ridge does not take
+// it all.
+static VectorXd damped(const VectorXd& step, const MatrixXd& inverse) {
+  constexpr double longest = 2;
+  if (!(step.lpNorm<Eigen::Infinity>() > longest) || !step.allFinite()) return step;
+  const Eigen::SelfAdjointEigenSolver<MatrixXd> parts(inverse);
+  const Eigen::ArrayXd widths = parts.eigenvalues().array().abs() / parts.eigenvalues().cwiseAbs().maxCoeff();
+  const Eigen::ArrayXd shares = parts.eigenvectors().transpose() * step;
+  VectorXd shorter = step;
+  for (int power = 0; power < 60 && shorter.lpNorm<Eigen::Infinity>() > longest; ++power)
+    shorter = parts.eigenvectors() * (shares / (1 + std::ldexp(0.5, power) * widths)).matrix();
+  return shorter / std::max(1.0, shorter.lpNorm<Eigen::Infinity>() / longest);
+}
+
 // A step is a small share of the width that the last call has found. It is taken again if that was far off.
 MatrixXd Climber::curvature_at(const Spot& spot, bool is_central) {
   const Index size = spot.place.size();
@@ -130,7 +144,7 @@ bool Climber::climb(Spot& spot, double tolerance, int most_steps, const MatrixXd
       age = patience;
       continue;
     }
-    step /= std::max(1.0, step.lpNorm<Eigen::Infinity>() / 2);
+    step = damped(step, inverse);
     Spot next = step.allFinite() ? along(spot, step) : Spot();
     if (!next.is_defined() || next.place == spot.place) {
       if (std::exchange(age, patience) == 0) return false;

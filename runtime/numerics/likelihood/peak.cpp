@@ -94,8 +94,18 @@ class PeakSearch {
     return found;
   }
 
+  // From both sides of a peak a climb comes back, however flat it is. On a ridge it stays away.
+  [[nodiscard]] bool is_on_ridge(const Spot& spot, const VectorXd& way, double rows) const {
+    return std::ranges::all_of(std::array{0.3, -0.3}, [&](double distance) {
+      Spot other = landscape(rows)(spot.place + distance / way.lpNorm<Eigen::Infinity>() * way);
+      Climber(landscape(rows), budget_).climb(other, 1e-11, 30);
+      return std::abs(other.height - spot.height) < 1e-7 &&
+             (other.place - spot.place).lpNorm<Eigen::Infinity>() > 0.05;
+    });
+  }
+
   // On a slope that only levels out, the gains vanish but the steps do not. At a pole, the slope is huge.
-  void judge(Summit& summit, const Spot& earlier) const {
+  void judge(Summit& summit, const Spot& earlier, double rows) const {
     const Spot& spot = summit.spot;
     const MatrixXd& curvature = summit.curvature;
     const VectorXd step = inverse_of_curvature(curvature) * spot.slope;
@@ -111,7 +121,12 @@ class PeakSearch {
         spot.slope.lpNorm<Eigen::Infinity>() > 1e6 * likelihood_.rows || scales.minCoeff() < 1e-7;
     summit.has_settled = spot.height - earlier.height < 1e-4 && step.dot(spot.slope) < 1e-4 &&
                          (!has_pole || scales.maxCoeff() < 1e3);
-    if (!summit.has_settled) {
+    const VectorXd flattest = parts.eigenvectors().col(0);
+    if (!has_pole && scales.maxCoeff() <= 1e3 && parts.eigenvalues()[0] < 1e-4 &&
+        is_on_ridge(spot, scales.cwiseProduct(flattest), rows)) {
+      summit.has_settled = true;
+      conclude(Outcome::confounded, flattest, 0.1);
+    } else if (!summit.has_settled) {
       if (has_pole && travel.lpNorm<Eigen::Infinity>() < 12) {
         conclude(Outcome::unbounded, spot.slope, 1);
       } else {
@@ -127,7 +142,7 @@ class PeakSearch {
                                idle.dot(spot.slope.cwiseAbs() + curvature.diagonal().cwiseAbs()) > 0;
       conclude(has_run_off ? Outcome::at_edge : Outcome::no_effect, has_run_off ? run_off : idle, 1);
     } else if (parts.eigenvalues()[0] < 1e-7) {
-      conclude(Outcome::confounded, parts.eigenvectors().col(0), 0.1);
+      conclude(Outcome::confounded, flattest, 0.1);
     } else if (step.lpNorm<Eigen::Infinity>() > 1e-3) {
       conclude(Outcome::at_edge, step, 1);
     } else {
@@ -149,7 +164,7 @@ class PeakSearch {
       if (summit.spot.height - earlier.height < 1e-9) break;
     }
     summit.curvature = climber.curvature_at(summit.spot, true);
-    judge(summit, earlier);
+    judge(summit, earlier, rows);
     return summit;
   }
 
@@ -211,8 +226,10 @@ class PeakSearch {
       return a.has_settled && (a.outcome == Outcome::found || b.outcome != Outcome::unbounded ||
                                a.spot.height > b.spot.height);
     if (std::abs(a.spot.height - b.spot.height) > 1e-6) return a.spot.height > b.spot.height;
-    if (a.outcome != b.outcome)
-      return a.outcome == Outcome::found || (b.outcome != Outcome::found && a.outcome > b.outcome);
+    const auto rank = [](Outcome own) {
+      return own == Outcome::confounded ? 10 : own == Outcome::found ? 9 : static_cast<int>(own);
+    };
+    if (a.outcome != b.outcome) return rank(a.outcome) > rank(b.outcome);
     return (a.spot.place - start_).norm() < (b.spot.place - start_).norm() - 1e-3;
   }
 
@@ -227,7 +244,8 @@ class PeakSearch {
     for (std::size_t round = 0; round < std::min<std::size_t>(tries + 2, 60); ++round)
       found.push_back(
           summit_from(near(round % 2 == 0 ? centre : start_, round % 3 == 0 ? 1 : 3), rows_in_search));
-    for (std::size_t round = 0; round < 24 && best().outcome != Outcome::found; ++round)
+    for (std::size_t round = 0;
+         round < 24 && best().outcome != Outcome::found && best().outcome != Outcome::confounded; ++round)
       found.push_back(summit_from(near(centre, 1 + static_cast<double>(round % 4)), rows_in_search));
     Summit winner = on_all_rows(best());
     // On all rows, another of the sample's peaks may be higher.

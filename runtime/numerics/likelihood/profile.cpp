@@ -42,15 +42,16 @@ class Profile {
     if (!best.is_defined() || best.slope.isZero(0)) return {};
     moves_one_ = (best.slope.array() != 0).count() == 1;
     const double sign = best.height < 0 ? -1 : 1;
-    std::array<double, 2> ends{};  // towards 0, and away from it
-    for (const double side : {-1.0, 1.0}) {
-      double& end = ends.at(side > 0 ? 1 : 0);
-      if (best.height != 0) end = sign * std::exp(side * bound(side, sign));
-      if (end != 0) continue;
-      end = sign * side * bound(sign * side, 0);
-      if (best.height != 0 && end / best.height > -1e-6) end = 0;
+    if (best.height == 0) return std::pair(-bound(-1, 0).height, bound(1, 0).height);
+    const End inner = bound(-1, sign);
+    double near = sign * std::exp(-inner.height);
+    if (!inner.is_at_level && can_change_sign(best)) {
+      near = -sign * bound(-sign, 0).height;
+    } else if (!inner.is_at_level && near / best.height < 1e-6) {
+      near = 0;
     }
-    return std::minmax(ends[0], ends[1]);
+    const double far = sign * std::exp(bound(1, sign).height);
+    return std::pair(std::min(near, far), std::max(near, far));
   }
 
  private:
@@ -60,6 +61,38 @@ class Profile {
     double pull = 0;         // the fall of the profile for each unit of h
     bool is_higher = false;  // than the peak
   };
+
+  struct End {
+    double height;
+    bool is_at_level = false;  // or else the range of the parameters has ended first
+  };
+
+  // It looks along each parameter, and the way that the data leave most open.
+  [[nodiscard]] bool can_change_sign(const Spot& best) const {
+    for (Index i = 0; i <= peak_.size(); ++i) {
+      const VectorXd way = i < peak_.size() ? VectorXd(VectorXd::Unit(peak_.size(), i))
+                                            : (covariance_ * best.slope).normalized();
+      for (const double distance : {0.25, -0.25, 1.0, -1.0, 4.0, -4.0, 16.0, -16.0}) {
+        if (x_.value(values_at(coordinates_, peak_ + distance * way)) / best.height < -1e-9) return true;
+      }
+    }
+    return false;
+  }
+
+  // Towards a pole the likelihood rules nothing out, but a parameter may still come to the end of its range,
+  // as a location does at the first failure.
+  [[nodiscard]] double end_of_range(const Spot& from) const {
+    const VectorXd way = from.slope.normalized();
+    double inside = 0;
+    double outside = 8;
+    if (!moves_one_ || likelihood_at(from.place + outside * way).is_defined()) return infinity;
+    for (int round = 0; round < 40; ++round) {
+      const double middle = (inside + outside) / 2;
+      (likelihood_at(from.place + middle * way).is_defined() ? inside : outside) = middle;
+    }
+    const VectorXd last = from.place + inside * way;
+    return likelihood_at(last).height > -100 ? subject_at(last).height : infinity;
+  }
 
   // Its height is that above the peak.
   [[nodiscard]] Spot likelihood_at(const VectorXd& place) const {
@@ -113,7 +146,7 @@ class Profile {
 
   // The greatest h. Unless the likelihood is nearly quadratic, the steps are short, so that they follow a
   // bent ridge.
-  double bound(double side, double sign) {
+  End bound(double side, double sign) {
     side_ = side;
     sign_ = sign;
     Stage inside{subject_at(peak_)};
@@ -132,7 +165,7 @@ class Profile {
       const double newton =
           stage && stage->pull > 0 ? h + (score_ - stage->root) * stage->root / stage->pull : infinity;
       if (stage && std::isfinite(newton) && std::abs(stage->root - score_) < 3e-5 * score_ && h > origin)
-        return newton;
+        return {newton, true};
       const double stride = wanted - inside.subject.height;
       if (!stage || stage->is_higher || stage->root > score_) {
         outside = stage && stage->root > score_ && h > inside.subject.height ? std::min(h, wanted) : wanted;
@@ -148,7 +181,7 @@ class Profile {
       const double reached = inside.subject.height;
       if ((inside.subject.place - peak_).lpNorm<Eigen::Infinity>() > 60 ||
           (sign != 0 && reached - origin > 40))
-        return infinity;
+        return {infinity};
       if (outside - reached < 1e-9 * (reached - origin)) break;
       const double longest =
           inside.pull > 0 && !is_quadratic_ ? 0.5 * (inside.root + 0.1) / inside.pull : infinity;
@@ -157,12 +190,8 @@ class Profile {
                                                     : std::min(furthest, (reached + outside) / 2);
       pull = stage && stage->root > 0 && wanted == newton ? stage->pull * score_ / stage->root : inside.pull;
     }
-    // Towards a pole the likelihood rules nothing out, but a parameter may still have come to the end of its
-    // range.
-    const bool is_blocked =
-        moves_one_ &&
-        !likelihood_at(inside.subject.place + 1e-3 * inside.subject.slope.normalized()).is_defined();
-    return (has_met_pole && !is_blocked) || std::isinf(outside) ? infinity : inside.subject.height;
+    if (has_met_pole) return {end_of_range(inside.subject)};
+    return {std::isinf(outside) ? infinity : inside.subject.height};
   }
 
   const Smooth& x_;

@@ -46,7 +46,7 @@ class Confidence {
     for (const model::FitInUse& fit : fits_) {
       for (std::size_t i = 0; i < fit.variables.size(); ++i)
         formula = substitute(context_.graph, formula, fit.variables[i],
-                             context_.graph.constant(fit.peak->values[i]));
+                             context_.graph.estimate(fit.peak->values[i], model::uses_likelihood));
     }
     return force_shape(context_, {formula}, where, "the bounds of confidence");
   }

@@ -129,12 +129,12 @@ NodeId formula_at(Context& context, const Fitted& fitted, NodeId formula, const 
 Law law_of(Context& context, const Fit& fit, const std::vector<Term>& stresses) {
   model::Graph& graph = context.graph;
   Law law = fit.fitted->form.law;
-  law.node = formula_at(context, *fit.fitted, law.node, stresses, fit.values);
   const model::Node node = graph[law.node];
-  if (fit.values[0].constant())
-    law.node =
-        graph.make(node.op, graph.copy_operands(law.node), node.detail,
-                   static_cast<model::Traits>((node.traits & model::has_process) | model::uses_likelihood));
+  model::Nodes operands = graph.copy_operands(law.node);
+  for (NodeId& operand : operands) operand = formula_at(context, *fit.fitted, operand, stresses, fit.values);
+  const auto mark = static_cast<model::Traits>(fit.values[0].constant() ? model::uses_likelihood : model::Trait());
+  law.node = graph.make(node.op, operands, node.detail,
+                        static_cast<model::Traits>((node.traits & model::has_process) | mark));
   return law;
 }
 

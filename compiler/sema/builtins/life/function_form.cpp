@@ -35,8 +35,8 @@ class FunctionForm {
     if (first.axis && *first.axis != axis)
       throw TypeFailure(
           {syntax::Severity::error, call_[1].span,
-           fmt::format("each time is {}, but the life of this law is {}", context_.dimensions.describe(axis),
-                       context_.dimensions.describe(*first.axis)),
+           fmt::format("the column time holds {}, but the life of this law is {}",
+                       context_.dimensions.describe(axis), context_.dimensions.describe(*first.axis)),
            "give the starting values the unit of the times; a header gives that in brackets, as in time "
            "[h]"});
     LifeDemands demands = vary(typical);
