@@ -24,8 +24,7 @@ class Reduction final : public jit::Solver {
       const std::size_t points = values.size() / bodies;
       for (std::size_t body = 0; body < bodies; ++body) {
         const auto row = values.subspan(body * points, points);
-        totals[first / size * bodies + body] = std::accumulate(
-            row.begin(), row.end(), identity(), [&](long double a, double b) { return combine(a, b); });
+        totals[first / size * bodies + body] = combined(row);
       }
     });
     for (std::size_t body = 0; body < bodies; ++body) {
@@ -45,6 +44,22 @@ class Reduction final : public jit::Solver {
     if (method_ == Method::sum) return a + b;
     if (method_ == Method::product) return a * b;
     return method_ == Method::minimum ? std::min(a, b) : std::max(a, b);
+  }
+
+  // Four running sums, so that an addition need not wait for the one before.
+  [[nodiscard]] long double combined(std::span<const double> row) const {
+    long double a = 0;
+    long double b = 0;
+    long double c = 0;
+    long double d = 0;
+    for (; method_ == Method::sum && row.size() >= 4; row = row.subspan(4)) {
+      a += row[0];
+      b += row[1];
+      c += row[2];
+      d += row[3];
+    }
+    return std::accumulate(row.begin(), row.end(), identity() + ((a + b) + (c + d)),
+                           [&](long double x, double y) { return combine(x, y); });
   }
 
   Method method_;

@@ -31,6 +31,23 @@ double* aligned_memory(Workspace& workspace, std::size_t doubles) {
 
 bool is_nan(double x) { return std::isnan(x); }
 
+// In blocks of a fixed size, which compilers turn into vector stores.
+void fill(double* target, std::size_t points, double value) {
+  constexpr std::size_t block = 8;
+  for (; points >= block; points -= block, target += block) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < block; ++i) target[i] = value;
+  }
+  std::fill_n(target, points, value);
+}
+
+bool has_nan(std::span<const double> values) {
+  for (; values.size() >= 2; values = values.subspan(2)) {
+    if (std::isunordered(values[0], values[1])) return true;
+  }
+  return !values.empty() && is_nan(values[0]);
+}
+
 }  // namespace
 
 Kernel::Kernel(kernel::Program program, Resources resources)
@@ -87,7 +104,7 @@ bool Kernel::interpret(const Batch& batch, Workspace& workspace) const {
     for (std::size_t output = 0; output < outputs(); ++output) {
       const std::span values(slots + schedule_.slot_of[program_.outputs[output]] * stride,
                              block.end - block.first);
-      all_numbers = all_numbers && std::ranges::none_of(values, is_nan);
+      all_numbers = all_numbers && !has_nan(values);
       std::ranges::copy(values, batch.outputs[output] + block.first);
     }
   }
@@ -102,9 +119,9 @@ void Kernel::run_step(const kernel::Step& step, const Batch& block, std::size_t 
     return slots[step.operands[which] * stride + point];
   };
   switch (step.op) {
-    case Op::constant: std::fill_n(target, points, block.uniforms[step.detail]); break;
+    case Op::constant: fill(target, points, block.uniforms[step.detail]); break;
     case Op::variable: std::copy_n(block.inputs[step.detail] + block.first, points, target); break;
-    case Op::fail: std::fill_n(target, points, model::not_a_number); break;
+    case Op::fail: fill(target, points, model::not_a_number); break;
     case Op::routine: run_routine(step, stride, points, slots, workspace); break;
     case Op::gather: {
       const std::vector<double>& table = *program_.tables[step.detail];

@@ -46,7 +46,9 @@ class Evaluator final : public sema::Oracle {
   const logic::MinimalSets& sets(const sema::SetQuery& query);
   jit::Constants constants(model::Nodes lowered);
   // A function of all `inputs`, with its slopes by the first `varied` of them. In fitting.cpp.
-  numerics::Smooth smooth(model::NodeId formula, const model::Nodes& inputs, std::size_t varied);
+  // The formula sums over some `rows`, at most as many as its last input says.
+  numerics::Smooth smooth(model::NodeId formula, const model::Nodes& inputs, std::size_t varied,
+                          double rows = 0);
   const numerics::Smooth& smooth(const model::Likelihood& likelihood);
 
   jit::Resources kernels_;

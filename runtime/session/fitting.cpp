@@ -15,10 +15,12 @@ using model::Nodes;
 // One point at a time. An error there gives NaN.
 class PointFunction {
  public:
-  PointFunction(jit::Function function, std::size_t outputs)
-      : function_(std::move(function)), outputs_(outputs) {}
+  PointFunction(jit::Function function, std::size_t outputs, double rows = 0)
+      : function_(std::move(function)), outputs_(outputs), rows_(rows) {}
 
   const std::vector<double>& at(const std::vector<double>& inputs) {
+    // It takes about a hundred calls on 100,000 rows until machine code has paid for itself.
+    if (rows_ > 0) function_.anticipate(std::min(rows_, inputs.back()) / 100);
     function_.evaluate_point(inputs, outputs_, workspace_);
     return outputs_;
   }
@@ -26,15 +28,16 @@ class PointFunction {
  private:
   jit::Function function_;
   std::vector<double> outputs_;
+  double rows_;
   jit::Workspace workspace_;
 };
 
 }  // namespace
 
-numerics::Smooth Evaluator::smooth(NodeId formula, const Nodes& inputs, std::size_t varied) {
+numerics::Smooth Evaluator::smooth(NodeId formula, const Nodes& inputs, std::size_t varied, double rows) {
   model::Graph& graph = context_->graph;
   const auto compiled = [&](const Nodes& outputs) {
-    return std::make_shared<PointFunction>(function(outputs, inputs), outputs.size());
+    return std::make_shared<PointFunction>(function(outputs, inputs), outputs.size(), rows);
   };
   numerics::Smooth made{
       [own = compiled({formula})](const std::vector<double>& point) { return own->at(point)[0]; }};
@@ -57,7 +60,8 @@ const numerics::Smooth& Evaluator::smooth(const model::Likelihood& likelihood) {
   if (!likelihoods_.contains(likelihood.total)) {
     Nodes inputs = likelihood.variables;
     inputs.push_back(likelihood.most_rows);
-    likelihoods_.emplace(likelihood.total, smooth(likelihood.total, inputs, likelihood.variables.size()));
+    likelihoods_.emplace(likelihood.total,
+                         smooth(likelihood.total, inputs, likelihood.variables.size(), likelihood.rows));
   }
   return likelihoods_.at(likelihood.total);
 }

@@ -28,14 +28,17 @@ Model model_with_data(const std::string& rows) {
   return Model::from_string("import life\nlet data = read(\"data.csv\")", options);
 }
 
-// Rel searches from many starts and finds six bounds too. SciPy only climbs, from one start.
+// Rel searches from many starts. SciPy climbs from one, and finds no bounds.
 void function_fit(benchmark::State& state) {
   const std::string rows = censored_rows(
       state.range(0),
       [](std::mt19937_64& engine) { return 200 + std::weibull_distribution(2.5, 1000.0)(engine); }, 2000);
   const test::Folder folder;
   folder.write("data.csv", rows);
+  const std::string fit =
+      "fit((shape = 1.5, scale = 1000 h, location = 0 h) => weibull(shape, scale, location), data)";
   std::vector<double> ratios;
+  std::vector<double> ratios_with_bounds;
   while (state.KeepRunning()) {
     double seconds = 0;
     double height = 0;
@@ -44,19 +47,16 @@ void function_fit(benchmark::State& state) {
         seconds >> height;
     Model model = model_with_data(rows);
     double own_height = 0;
-    const double own = seconds_of([&] {
-      own_height = model
-                       .evaluate(
-                           "fit((shape = 1.5, scale = 1000 h, location = 0 h) => weibull(shape, scale, "
-                           "location), data).loglik")
-                       .numbers[0];
-    });
+    const double own = seconds_of([&] { own_height = model.evaluate(fit + ".loglik").numbers[0]; });
     state.SetIterationTime(own);
     ratios.push_back(seconds / own);
+    model = model_with_data(rows);
+    ratios_with_bounds.push_back(seconds /
+                                 seconds_of([&] { benchmark::DoNotOptimize(model.evaluate(fit)); }));
     if (!(std::abs(own_height - height) < 1e-2))
       state.SkipWithError("SciPy is missing, or the answers differ");
   }
-  state.counters["speedup"] = median(ratios);
+  state.counters = {{"speedup", median(ratios)}, {"speedup_with_bounds", median(ratios_with_bounds)}};
 }
 BENCHMARK(function_fit)->Arg(100'000)->UseManualTime()->Iterations(5)->Unit(benchmark::kMillisecond);
 

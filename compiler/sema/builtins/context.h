@@ -16,7 +16,7 @@ struct Context final : DeclareContext {
   [[nodiscard]] bool is_builtin(std::string_view name) const override;
   [[nodiscard]] std::vector<std::string_view> builtin_names() const override;
   Value call_builtin(std::string_view name, const std::vector<Argument>& arguments, Span where) override;
-  Value as_record(const Value& value) override;
+  Value as_record(const Value& value, std::string_view field) override;
 
   const std::vector<Builtin>& builtins;
   std::map<std::pair<bool, std::string>, Value> tables;  // by whether the library read them, and by path

@@ -58,9 +58,10 @@ struct EvalContext : ValueContext {
   // declare/ answers these: the value of a component, mission, crew, chain or network, and `d.open`.
   virtual Value declare(Declared declared) = 0;
   virtual Block mode_named(model::ComponentId owner, const syntax::Name& name) = 0;
-  // builtins/ answers these: a call, and the record of a fitted law or else the value as it is.
+  // builtins/ answers these: a call, and the record of a fitted law or else the value as it is. Bounds take
+  // time, so if just one `field` is wanted, the other bounds may be missing.
   virtual Value call_builtin(std::string_view name, const std::vector<Argument>& arguments, Span where) = 0;
-  virtual Value as_record(const Value& value) = 0;
+  virtual Value as_record(const Value& value, std::string_view field) = 0;
 
   World nominal;  // as the model is written
   World base;     // with the overrides of `--set`

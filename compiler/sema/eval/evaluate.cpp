@@ -116,7 +116,7 @@ Value field_of(EvalContext& context, const Operand& object, const syntax::Name& 
   const Value& value = object.value;
   if (value.is<EventTree>()) return sequence_named(object, name);
   if (value.is<Law>() && value.as<Law>()->fit)
-    return field_of(context, {context.as_record(value), object.span}, name);
+    return field_of(context, {context.as_record(value, name.text), object.span}, name);
   if (const auto* module = value.as<Module>()) return member_of(context, module->frame, object, name);
   if (value.is<Block>() && value.as<Block>()->instance != nullptr)
     return member_of(context, value.as<Block>()->instance, object, name);

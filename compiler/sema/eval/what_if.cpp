@@ -172,9 +172,10 @@ Value evaluate_with(EvalContext& context, const syntax::With& with, Span where, 
   World world = new_world(context);
   for (const syntax::Replacement& replacement : with.replacements)
     add_replacement(context, world, replacement, scope);
-  const Operand result{evaluate_in(context, world, where,
-                                   [&] { return context.as_record(evaluate(context, *with.body, scope)); }),
-                       with.body->span};
+  const Operand result{
+      evaluate_in(context, world, where,
+                  [&] { return context.as_record(evaluate(context, *with.body, scope), {}); }),
+      with.body->span};
   if (!is_result(result.value) && !result.value.is<Picture>()) {
     fail_needs(context, "with", "a result (a number, list, table or record)", result,
                "put `with` after the measure: mttf(s) with x = 2");

@@ -46,7 +46,7 @@ Query elaborate_query(Context& context, const Statement& statement) {
   if (context.broken.contains(&statement)) throw Poisoned();
   context.guards.clear();
   if (statement.kind == Kind::assertion) return elaborate_assertion(context, statement);
-  const Operand result{context.as_record(evaluate(context, *statement.value, {context.model})),
+  const Operand result{context.as_record(evaluate(context, *statement.value, {context.model}), {}),
                        statement.value->span};
   if (!is_result(result.value) && !result.value.is<Picture>())
     fail_needs(context, "a query", "something to print", result);

@@ -138,7 +138,7 @@ class Profile {
       spot = std::ranges::max(spot, tethered(from.subject.place), {}, &Spot::height);
     if (!spot.is_defined() || !(slack > 0)) return {};
     const MatrixXd curvature = curvature_ + from.subject.slope * from.subject.slope.transpose() / slack;
-    Climber(tethered, budget_).climb(spot, 1e-10, 100, is_quadratic_ ? &curvature : nullptr);
+    Climber(tethered, budget_).climb(spot, tolerance_, 100, is_quadratic_ ? &curvature : nullptr);
     const auto& [h, height] =
         *std::ranges::find(seen, spot.place, [](const auto& own) { return own.first.place; });
     return Stage{h, std::sqrt(2 * std::max(0.0, -height)), (aim - h.height) / slack, height > 1e-3};
@@ -152,6 +152,7 @@ class Profile {
     Stage inside{subject_at(peak_)};
     const double origin = inside.subject.height;
     const double deviation = std::sqrt(variance_of(inside.subject));
+    tolerance_ = sign != 0 ? std::clamp(1e-9 / deviation, 1e-10, 1e-6) : 1e-10;
     VectorXd tangent = covariance_ * inside.subject.slope / (deviation * deviation);
     const VectorXd guess = peak_ + score_ * deviation * tangent;
     is_quadratic_ = std::abs(std::sqrt(-2 * likelihood_at(guess).height) / score_ - 1) < 0.1;
@@ -164,7 +165,8 @@ class Profile {
       const double h = stage ? stage->subject.height : wanted;
       const double newton =
           stage && stage->pull > 0 ? h + (score_ - stage->root) * stage->root / stage->pull : infinity;
-      if (stage && std::isfinite(newton) && std::abs(stage->root - score_) < 3e-5 * score_ && h > origin)
+      if (stage && std::isfinite(newton) &&
+          std::abs(stage->root - score_) < 3 * std::sqrt(tolerance_) * score_ && h > origin)
         return {newton, true};
       const double stride = wanted - inside.subject.height;
       if (!stage || stage->is_higher || stage->root > score_) {
@@ -204,6 +206,7 @@ class Profile {
   MatrixXd covariance_;
   bool moves_one_ = false;  // x depends on just one parameter
   bool is_quadratic_ = false;
+  double tolerance_ = 0;  // of the log-likelihood; narrow bounds have their digits sooner
   double side_ = 1;
   double sign_ = 1;
 };

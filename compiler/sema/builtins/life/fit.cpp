@@ -15,8 +15,8 @@
 namespace rel::sema {
 namespace {
 
-Record record_of(Context& context, std::shared_ptr<const Fit> fit) {
-  Fields fields = fields_of(context, *fit);
+Record record_of(Context& context, std::shared_ptr<const Fit> fit, std::string_view wanted = {}) {
+  Fields fields = fields_of(context, *fit, wanted);
   fields.fit = std::move(fit);
   return {std::make_shared<const Fields>(std::move(fields))};
 }
@@ -136,9 +136,9 @@ Value law_at(const Invocation& call) {
 
 }  // namespace
 
-Value Context::as_record(const Value& value) {
+Value Context::as_record(const Value& value, std::string_view field) {
   const auto* law = value.as<Law>();
-  return law != nullptr && law->fit ? record_of(*this, law->fit) : value;
+  return law != nullptr && law->fit ? record_of(*this, law->fit, field) : value;
 }
 
 void add_fit(std::vector<Builtin>& table) {

@@ -58,7 +58,8 @@ Fit fit_form(Context& context, LawForm form, LifeData data, double score, Span w
 NodeId formula_at(Context& context, const Fitted& fitted, NodeId formula, const std::vector<Term>& stresses,
                   const std::vector<Term>& values = {});
 Law law_of(Context& context, const Fit& fit, const std::vector<Term>& stresses);
-Fields fields_of(Context& context, const Fit& fit);
+// If one field is `wanted`, only its bounds are found.
+Fields fields_of(Context& context, const Fit& fit, std::string_view wanted = {});
 
 // Of a formula in the parameters. Nothing if it has no slope by them.
 std::optional<std::pair<double, double>> bounds_of(Context& context, const Fit& fit, NodeId formula);

@@ -132,7 +132,8 @@ Law law_of(Context& context, const Fit& fit, const std::vector<Term>& stresses) 
   const model::Node node = graph[law.node];
   model::Nodes operands = graph.copy_operands(law.node);
   for (NodeId& operand : operands) operand = formula_at(context, *fit.fitted, operand, stresses, fit.values);
-  const auto mark = static_cast<model::Traits>(fit.values[0].constant() ? model::uses_likelihood : model::Trait());
+  const auto mark =
+      static_cast<model::Traits>(fit.values[0].constant() ? model::uses_likelihood : model::Trait());
   law.node = graph.make(node.op, operands, node.detail,
                         static_cast<model::Traits>((node.traits & model::has_process) | mark));
   return law;
@@ -149,7 +150,7 @@ std::optional<std::pair<double, double>> bounds_of(Context& context, const Fit& 
 }
 
 // A field that depends on a stress is there only once that is given.
-Fields fields_of(Context& context, const Fit& fit) {
+Fields fields_of(Context& context, const Fit& fit, std::string_view wanted) {
   model::Graph& graph = context.graph;
   const Fitted& fitted = *fit.fitted;
   Fields fields;
@@ -168,8 +169,10 @@ Fields fields_of(Context& context, const Fit& fit) {
     }
     const NodeId value = formula_at(context, fitted, number.node, stresses, fit.values);
     add(name, graph.is_closed(value) ? estimate(force(context, {value}, fit.span, name)) : value, number);
-    const auto [low, high] = bounds_of(context, fit, formula_at(context, fitted, number.node, stresses))
-                                 .value_or(std::pair(-model::infinity, model::infinity));
+    std::pair ends(-model::infinity, model::infinity);
+    if (wanted.empty() || wanted == name + "_low" || wanted == name + "_high")
+      ends = bounds_of(context, fit, formula_at(context, fitted, number.node, stresses)).value_or(ends);
+    const auto [low, high] = ends;
     add(name + "_low", estimate(low), number);
     add(name + "_high", estimate(high), number);
   }
