@@ -13,9 +13,10 @@ constexpr const char* examples = R"text(Examples:
   rel check model.rel                 only look for errors
   rel report model.rel -o page.html   diagrams, curves and results on one page
   rel tree.xml data.xml               the probability of an Open-PSA fault tree
-    rel tree.dft --mission-time 100     F and MTTF of a dynamic fault tree in the Galileo format
+  rel tree.dft --mission-time 100     F and MTTF of a dynamic fault tree in the Galileo format
   rel convert tree.xml -o tree.rel    from Open-PSA or Galileo to Rel, or from Rel to Open-PSA
   rel, rel -i model.rel               start the REPL
+  rel lsp                             serve an editor, on standard input and output
   rel compile model.rel -e "R(s, t)" --input "t as h" --name f -o f.o
                                       write f.o and f.h, which need only libm
 
@@ -130,6 +131,12 @@ Arguments parse_arguments(int argc, const char* const* argv) {
     return word != "--json" && word != "--csv" && word != "--timings";
   });
   using Command = Arguments::Command;
+  if (!words.empty() && words[0] == "lsp" && std::ranges::count(words, "--help") == 0) {
+    arguments.command = Command::lsp;
+    // Some editors add --stdio.
+    if (words.size() > (words.back() == "--stdio" ? 2 : 1)) arguments.problem = "lsp takes no file or option";
+    return arguments;
+  }
   const std::map<std::string, Command> commands{{"check", Command::check},
                                                 {"compile", Command::compile},
                                                 {"convert", Command::convert},

@@ -8,7 +8,7 @@
 namespace rel::cli {
 
 struct Arguments {
-  enum class Command : std::uint8_t { run, emit, check, compile, convert, report, repl };
+  enum class Command : std::uint8_t { run, emit, check, compile, convert, report, repl, lsp };
 
   Command command = Command::run;
   std::vector<std::string> files;

@@ -1,5 +1,7 @@
 #include "cli/command.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
@@ -94,6 +96,7 @@ void run(const Arguments& arguments, const Options& options, Terminal& terminal,
         run_repl(model, arguments.files.empty() ? std::nullopt : std::optional(arguments.files[0]), terminal,
                  reporter);
         break;
+      case Command::lsp: break;
       case Command::emit: model.emit(arguments.expressions, arguments.emit, reporter.results()); break;
       case Command::run: model.print(arguments.expressions, arguments.format, reporter.results()); break;
     }
@@ -108,6 +111,24 @@ void run(const Arguments& arguments, const Options& options, Terminal& terminal,
   [[maybe_unused]] static const Model* volatile const kept = new Model(std::move(model));
 }
 
+// The protocol wants the status 1 if the editor has not shut the server down.
+int serve_editor(Terminal& terminal) {
+  const auto read_input = [](char* bytes, std::size_t room, void* /*data*/) {
+    ssize_t count = 0;
+    while ((count = read(STDIN_FILENO, bytes, room)) < 0 && errno == EINTR && !Terminal::interrupted()) {
+    }
+    return static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+  };
+  const auto write_output = [](const char* bytes, std::size_t size, void* /*data*/) {
+    return write_all(STDOUT_FILENO, {bytes, size});
+  };
+  rel_error* error = nullptr;
+  if (rel_serve_lsp(read_input, write_output, nullptr, &error) == REL_OK) return 0;
+  terminal.write_diagnostic(rel_error_message(error));
+  rel_error_free(error);
+  return 1;
+}
+
 }  // namespace
 
 int run_command(const Arguments& arguments, const Options& options) {
@@ -117,6 +138,8 @@ int run_command(const Arguments& arguments, const Options& options) {
     terminal.write(arguments.information);
   } else if (!arguments.problem.empty()) {
     reporter.add(Status::error, arguments.problem, "rel --help lists the options");
+  } else if (arguments.command == Command::lsp) {
+    return serve_editor(terminal);
   } else {
     reporter.attempt([&] { run(arguments, options, terminal, reporter); });
   }

@@ -6,12 +6,11 @@ set_source_files_properties(jit/interpreter.cpp PROPERTIES COMPILE_OPTIONS
                             "$<$<NOT:$<CONFIG:Debug>>:-O3>;-fno-trapping-math;-fno-math-errno"
                             SKIP_PRECOMPILE_HEADERS ON)
 
-rel_add_objects(rel_runtime numerics simulation analysis drawing formats session api)
+rel_add_objects(rel_runtime numerics simulation analysis drawing formats session editor api)
 target_include_directories(rel_runtime PRIVATE include)
 target_include_directories(rel_runtime SYSTEM PRIVATE ${REL_LLVM_INCLUDE_DIR})  # for its SHA-256
 target_compile_definitions(rel_runtime PRIVATE REL_VERSION="${PROJECT_VERSION}")
 # Eigen would put blocks of 128 kB on the stack, which may be a host's.
-target_include_directories(rel_runtime SYSTEM PRIVATE ${REL_LLVM_INCLUDE_DIR})  # for its SHA-256
 target_compile_definitions(rel_runtime PRIVATE EIGEN_STACK_ALLOCATION_LIMIT=16384)
 target_link_libraries(rel_runtime PRIVATE Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json)
 

@@ -30,6 +30,13 @@ foreach(target rel_many_threads rel_confined_host host optimiser)
   rel_configure(${target})
 endforeach()
 
+# Debian's interpreter has the packages that scripts/test installs.
+foreach(name package manual wheel language_server)
+  add_test(NAME Python.${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)
+  set_tests_properties(Python.${name} PROPERTIES TIMEOUT 300 ENVIRONMENT
+                       "PYTHONPATH=${PROJECT_BINARY_DIR}/python;REL=$<TARGET_FILE:rel_command>")
+endforeach()
+
 # Only scripts/check_sanitizers links it; elsewhere it meets the warnings and the lint.
 add_library(rel_fuzz_target OBJECT fuzz/target.cpp)
 rel_configure(rel_fuzz_target)

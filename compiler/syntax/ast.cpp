@@ -84,6 +84,24 @@ std::string_view symbol(Operator op) {
   return symbols[index_of(op)];
 }
 
+std::string description_of(const Statement& statement) {
+  const Source* source = statement.span.source;
+  if (source == nullptr || source->is_translated()) return std::string(statement.description);
+  const auto trimmed = [&](std::uint32_t line) {
+    const std::string_view text = source->line_text(line);
+    return text.substr(std::min(text.find_first_not_of(" \t"), text.size()));
+  };
+  std::string comment;
+  if (trimmed(statement.span.line()).data() != statement.span.text().data()) return comment;
+  for (std::uint32_t line = statement.span.line() - 1; line > 0; --line) {
+    const std::string_view text = trimmed(line);
+    const std::size_t mark = text.starts_with("# ") ? 2 : text.starts_with("// ") ? 3 : 0;
+    if (mark == 0) break;
+    comment.insert(0, std::string(text.substr(mark)) + (comment.empty() ? "" : "\n"));
+  }
+  return comment;
+}
+
 std::vector<const Expr*> children(const Expr& expr) {
   std::vector<const Expr*> found;
   const auto add_values = [&](const std::vector<Named>& items) {

@@ -216,10 +216,14 @@ struct Statement {
   std::string_view description;  // of one that was read from another format
 };
 
+// Its description, or else the lines of comment directly above it.
+std::string description_of(const Statement& statement);
+
 struct File {
   std::shared_ptr<const Source> source;
   std::deque<Expr> expressions;
   std::vector<Statement> statements;
+  std::vector<Span> unparsed;                                // the statements with syntax errors
   std::vector<std::shared_ptr<const Source>> other_sources;  // of a model in several XML files
   std::deque<std::string> names;                             // those that are not spelt so in the source
 };

@@ -54,6 +54,8 @@ Diagnostic::Diagnostic(Severity level, Span span, std::string text, std::string 
   if (span.source == nullptr) return;
   file = span.source->name();
   in_library = span.source->is_library();
+  begin = span.begin;
+  end = span.end;
   line = span.line();
   const std::string_view whole = span.source->line_text(line);
   const std::size_t start = std::min<std::size_t>(span.begin - span.source->line_start(line), whole.size());

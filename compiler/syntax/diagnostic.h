@@ -39,6 +39,8 @@ struct Diagnostic {
   std::string file;
   std::uint32_t line = 0;
   std::uint32_t column = 0;
+  std::uint32_t begin = 0;  // the bytes of its whole place
+  std::uint32_t end = 0;
   std::string source_line;
   std::string underline;
   bool in_library = false;

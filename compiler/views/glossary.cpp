@@ -12,13 +12,10 @@
 namespace rel::sema {
 namespace {
 
-std::string comment_above(Span span) {
-  std::string comment;
-  for (std::uint32_t line = span.line() - 1; line > 0 && span.source->line_text(line).starts_with("# ");
-       --line) {
-    comment = fmt::format("\n  {}{}", span.source->line_text(line).substr(2), comment);
-  }
-  return comment;
+std::string indented(const std::string& lines) {
+  std::string text = lines.empty() ? "" : "\n  ";
+  for (const char letter : lines) text += letter == '\n' ? std::string("\n  ") : std::string{letter};
+  return text;
 }
 
 void add_frame(Context& context, Frame* frame, const std::string& prefix, std::vector<Entry>& entries) {
@@ -32,10 +29,11 @@ void add_frame(Context& context, Frame* frame, const std::string& prefix, std::v
           static_cast<std::uint32_t>(shown.source->text().rfind(')', lambda->body->span.begin - 1) + 1);
     }
     constexpr std::size_t longest = 2000;
-    Entry& entry = entries.emplace_back(Entry{
-        prefix + std::string(statement->name.text), std::string(keyword(statement->kind)),
-        (shown.text().size() > longest ? excerpt(shown) : std::string(shown.text())) + comment_above(shown),
-        is_library});
+    Entry& entry = entries.emplace_back(
+        Entry{prefix + std::string(statement->name.text), std::string(keyword(statement->kind)),
+              (shown.text().size() > longest ? excerpt(shown) : std::string(shown.text())) +
+                  indented(description_of(*statement)),
+              is_library});
     if (statement->kind != syntax::StatementKind::param) continue;
     const Value value = value_of(context, {frame, statement}, statement->name.span);
     if (const auto* number = value.as<Number>()) {

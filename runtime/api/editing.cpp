@@ -1,4 +1,5 @@
 #include "runtime/api/boundary.h"
+#include "runtime/editor/server.h"
 
 using rel::api::guarded;
 using rel::api::require;
@@ -31,6 +32,15 @@ int rel_model_write(rel_model* model, const char* path, rel_writer write, void* 
     require(model, "model");
     rel::api::writer_for(
         write, data)(model->notebook.text(path != nullptr ? std::optional<std::string>(path) : std::nullopt));
+  });
+}
+
+int rel_serve_lsp(size_t (*read)(char*, size_t, void*), rel_writer write, void* data, rel_error** error) {
+  return guarded(nullptr, error, [&] {
+    require(reinterpret_cast<const void*>(read), "read");
+    rel::editor::serve(
+        [=](std::span<char> room) { return rel::api::call_host(read, room.data(), room.size(), data); },
+        rel::api::writer_for(write, data));
   });
 }
 

@@ -67,8 +67,10 @@ void rel_options_set_reader(rel_options* options, int (*read)(const char*, rel_w
       const rel_writer write = [](const char* piece, size_t size, void* sink) {
         return (*static_cast<decltype(append)*>(sink))(piece, size) ? 0 : 1;
       };
-      if (read == nullptr || call_host(read, path.c_str(), write, &append, data) != 0 || !is_whole)
-        throw std::system_error(std::make_error_code(std::errc::permission_denied));
+      const int problem = read != nullptr ? call_host(read, path.c_str(), write, &append, data) : EACCES;
+      if (problem != 0 || !is_whole)
+        throw std::system_error(problem == ENOENT || problem == EISDIR ? problem : EACCES,
+                                std::generic_category());
       return bytes;
     };
   });

@@ -1,4 +1,5 @@
 #include "runtime/api/boundary.h"
+#include "runtime/drawing/drawing.h"
 
 using rel::api::guarded;
 using rel::api::require;
@@ -43,6 +44,23 @@ const char* rel_value_unit(const rel_value* value) {
 
 const char* rel_value_text(const rel_value* value) {
   return value == nullptr ? "" : datum_of(value)->text.c_str();
+}
+
+int rel_value_is_truth(const rel_value* value) {
+  return value != nullptr && datum_of(value)->is_truth ? 1 : 0;
+}
+
+const char* rel_value_method(const rel_value* value) {
+  return value == nullptr || !datum_of(value)->origin ? "" : datum_of(value)->origin->method.c_str();
+}
+
+int rel_value_draw(const rel_value* value, rel_writer write, void* data, rel_error** error) {
+  return guarded(nullptr, error, [&] {
+    require(value, "value");
+    const rel::formats::Write deliver = rel::api::writer_for(write, data);
+    if (const auto& origin = datum_of(value)->origin; origin && origin->picture)
+      deliver(rel::with_stack([&] { return rel::drawing::to_svg(*origin->picture, origin->query, {}); }));
+  });
 }
 
 const rel_value* rel_value_item(const rel_value* value, size_t index) {

@@ -13,6 +13,8 @@
 
 namespace rel::formats {
 
+struct Result;
+
 struct Datum {
   enum class Kind : std::uint8_t {
     number,
@@ -34,6 +36,7 @@ struct Datum {
   std::string text;
   std::vector<Datum> items;
   std::vector<std::string> names;
+  std::shared_ptr<const Result> origin;  // of a whole that a host has asked for; it has no value of its own
 
   // The length of a list, or the rows of a table.
   [[nodiscard]] std::size_t size() const {

@@ -4,6 +4,8 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <future>
 #include <mutex>
@@ -47,6 +49,12 @@ bool can_start(unsigned count) {
   return true;
 }
 
+// A forked process has none of TBB's threads, and may have its locks in any state.
+bool is_first_process() {
+  static const pid_t first = getpid();
+  return first == getpid();
+}
+
 }  // namespace
 
 // TBB starts only when there is work for it, so that small runs do not pay for it.
@@ -55,9 +63,11 @@ struct Workers::Arena {
   // And ThreadSanitizer cannot see how Debian's TBB synchronises, and would report races in it to the host.
   void start() {
     constexpr unsigned spare_threads = 2;
-    const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
+    const unsigned cores = is_first_process() ? static_cast<unsigned>(tbb::info::default_concurrency())
+                                              : std::max(1U, std::thread::hardware_concurrency());
     threads = most_threads == 0 ? cores : std::min(most_threads, cores);
-    uses_tbb = threads > 1 && __tsan_init == nullptr && can_start(threads + spare_threads);
+    uses_tbb =
+        threads > 1 && __tsan_init == nullptr && is_first_process() && can_start(threads + spare_threads);
     if (uses_tbb) tasks.initialize(static_cast<int>(threads));
   }
 
@@ -70,7 +80,10 @@ struct Workers::Arena {
 
 Workers::Workers(unsigned threads) : arena_(std::make_unique<Arena>()) { arena_->most_threads = threads; }
 
-Workers::~Workers() = default;
+Workers::~Workers() {
+  if (arena_->uses_tbb && !is_first_process()) [[maybe_unused]]
+    const Arena* untouched = arena_.release();
+}
 
 void Workers::share(std::size_t tasks, const Work& work) const {
   if (tasks <= 1 || arena_->most_threads == 1) {
@@ -78,7 +91,7 @@ void Workers::share(std::size_t tasks, const Work& work) const {
     return;
   }
   std::call_once(arena_->started, [&] { arena_->start(); });
-  if (!arena_->uses_tbb) {
+  if (!arena_->uses_tbb || !is_first_process()) {
     share_plainly(0, tasks, arena_->threads, work);
     return;
   }

@@ -79,6 +79,18 @@ std::vector<sema::Entry> Session::glossary() {
   return entries;
 }
 
+sema::NameIndex Session::index() { return sema::index_of_names(context_, own_queries_); }
+
+std::optional<sema::Query> Session::elaborate_own(std::size_t position) {
+  std::vector<sema::Query> queries;
+  guarded(Stage::check, [&] { queries = elaborate_queries(context_, {own_queries_.at(position)}); });
+  return queries.empty() ? std::nullopt : std::optional(std::move(queries[0]));
+}
+
+void Session::print_one(const sema::Query& query, formats::Printer& printer) {
+  guarded(Stage::run, [&] { answer_all({query}, printer, false); });
+}
+
 void Session::guarded(Stage stage, const std::function<void()>& work) {
   constexpr std::size_t stack_bytes = std::size_t{96} << 20U;
   with_stack(
@@ -89,13 +101,15 @@ void Session::guarded(Stage stage, const std::function<void()>& work) {
       stack_bytes);
 }
 
-void Session::load(const std::vector<sema::Page>& pages) {
+void Session::load(const std::vector<sema::Page>& pages, const std::function<void()>& once_resolved) {
+  context_.notes_mentions = once_resolved != nullptr;
   for (const sema::Page& page : pages) engine_->lockstep.note(page.text);
   for (const std::string& setting : settings_) engine_->lockstep.note(setting);
   guarded(Stage::parse, [&] {
     load_library(context_);
     define_library_units(context_);
     own_queries_ = load_model(context_, pages);
+    if (once_resolved) once_resolved();
     const Stopwatch watch(engine_->timings, Stage::check);
     apply_settings(context_, settings_);
     check_declarations(context_, context_.model);
@@ -199,7 +213,8 @@ formats::Datum Session::evaluate(const std::string& expression) {
     attempt_in_step(context_, *engine_, Place::query, queries[0].span, [&] {
       present(context_, evaluator_, queries[0], {}, [&](formats::Result result) {
         attempt(context_, queries[0].span, [&] { write_picture(result); });
-        value = std::move(result.value);
+        value = std::exchange(result.value, {});
+        value.origin = std::make_shared<const formats::Result>(std::move(result));
       });
     });
   });

@@ -5,6 +5,7 @@
 #include "compiler/sema/load/loader.h"
 #include "compiler/sema/query/query.h"
 #include "compiler/views/glossary.h"
+#include "compiler/views/index.h"
 #include "runtime/formats/printer.h"
 #include "runtime/session/evaluator.h"
 
@@ -50,7 +51,8 @@ class Session {
   Session(const Options& options, const jit::Resources& kernels);
 
   // If the model has errors, its queries are checked too, so that one run shows them all.
-  void load(const std::vector<sema::Page>& pages);
+  // An editor passes `once_resolved`, which is called before anything is evaluated. It may take the index.
+  void load(const std::vector<sema::Page>& pages, const std::function<void()>& once_resolved = nullptr);
   [[nodiscard]] bool has_errors() const { return context_.diagnostics.has_errors(); }
   std::vector<syntax::Diagnostic> take_diagnostics() { return context_.diagnostics.take(); }
   void set_workers(std::shared_ptr<const jit::Workers> workers) {
@@ -62,6 +64,15 @@ class Session {
     return context_.model->names->declarations.contains(name);
   }
   std::vector<sema::Entry> glossary();
+
+  // For an editor, which takes the model's own queries one by one, and writes no file.
+  sema::NameIndex index();
+
+  std::optional<sema::Query> elaborate_own(std::size_t position);
+  void print_one(const sema::Query& query, formats::Printer& printer);
+  [[nodiscard]] std::vector<syntax::Diagnostic> diagnostics() const {
+    return syntax::Diagnostics(context_.diagnostics).take();
+  }
 
   // Without `expressions`, these take the model's own queries, or else a summary of its systems.
   void check(const std::vector<std::string>& expressions);

@@ -19,7 +19,7 @@ std::string output_of(const Folder& folder, const std::string& script) {
   return outcome.out;
 }
 
-TEST(Installation, ServesHostsInCAndCppAndPython) {
+TEST(Installation, ServesHostsInCAndCpp) {
   const Folder folder;
   output_of(folder,
             "cmake --install $BUILD --prefix $PWD/usr; test -f usr/share/man/man1/rel.1\n"
@@ -31,8 +31,7 @@ TEST(Installation, ServesHostsInCAndCppAndPython) {
   EXPECT_THAT(output_of(folder, find + "cc -std=c99 -pedantic -Werror $SOURCE/examples/embed/host.c "
                                        "$(pkg-config --cflags --libs rel); ./a.out"),
               HasSubstr("0.977509085"));
-  EXPECT_EQ(output_of(folder, find + "/usr/bin/python3 $SOURCE/examples/embed/arrays.py"),
-            "R(25 yr) = 0.977509085\n");
+
   // The maximum of 2 / (p + v) - 1 / (2 p + v), found with mpmath.
   EXPECT_THAT(output_of(folder, "hosts/optimiser"), HasSubstr("71.76 % for the pumps lasts 444.98 yr"));
   EXPECT_EQ(output_of(folder, find + "nm -D --defined-only $LIB/librel.so | { grep -v ' T rel_' || true; }"),

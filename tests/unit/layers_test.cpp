@@ -12,12 +12,31 @@ namespace {
 
 // A file may include only from its own layer and those before it.
 constexpr auto layers = std::to_array<std::string_view>({
-    "runtime/include/",      "compiler/support/",   "compiler/syntax/",       "compiler/model/",
-    "compiler/logic/",       "compiler/kernel/",    "compiler/codegen/",      "compiler/sema/load/",
-    "compiler/sema/values/", "compiler/sema/eval/", "compiler/sema/declare/", "compiler/sema/builtins/",
-    "compiler/sema/query/",  "compiler/views/",     "compiler/exchange/",     "runtime/numerics/",
-    "runtime/jit/",          "runtime/simulation/", "runtime/analysis/",      "runtime/drawing/",
-    "runtime/formats/",      "runtime/session/",    "runtime/api/",           "cli/",
+    "runtime/include/",
+    "compiler/support/",
+    "compiler/syntax/",
+    "compiler/model/",
+    "compiler/logic/",
+    "compiler/kernel/",
+    "compiler/codegen/",
+    "compiler/sema/load/",
+    "compiler/sema/values/",
+    "compiler/sema/eval/",
+    "compiler/sema/declare/",
+    "compiler/sema/builtins/",
+    "compiler/sema/query/",
+    "compiler/views/",
+    "compiler/exchange/",
+    "runtime/numerics/",
+    "runtime/jit/",
+    "runtime/simulation/",
+    "runtime/analysis/",
+    "runtime/drawing/",
+    "runtime/formats/",
+    "runtime/session/",
+    "runtime/editor/",
+    "runtime/api/",
+    "cli/",
 });
 
 std::size_t layer_of(std::string_view path) {

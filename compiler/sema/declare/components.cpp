@@ -117,10 +117,14 @@ Block instantiate(DeclareContext& context, Declared declared, std::size_t index,
   if (context.world->outer == nullptr) check_declarations(context, frame);
   const Statement& requirement =
       *std::ranges::find(assembly.statement->members, syntax::StatementKind::requirement, &Statement::kind);
-  return {expect_block(context, "`requires`",
-                       evaluate_operand(context, *requirement.value, scope_of(context, frame)))
-              .structure,
-          Sense::works, frame};
+  try {
+    const Operand needed = evaluate_operand(context, *requirement.value, scope_of(context, frame));
+    return {expect_block(context, "`requires`", needed).structure, Sense::works, frame};
+  } catch (const Poisoned&) {
+    // One member has an error. Those of the others show in the same run.
+    if (context.world->outer == nullptr) check_declarations(context, frame);
+    throw;
+  }
 }
 
 }  // namespace

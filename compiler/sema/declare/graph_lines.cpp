@@ -18,15 +18,16 @@ class Unroller {
       : context_(context), outside_(std::move(outside)), take_(take) {}
 
   void run(const std::vector<Statement>& lines, const Scope& scope) {
-    for (const Statement& line : lines) {
+    check_each(context_, lines.size(), [&](std::size_t position) {
+      const Statement& line = lines[position];
       if (line.kind == syntax::StatementKind::loop) {
         with_stack([&] { repeat(line, scope); });
-        continue;
+        return;
       }
       GraphLine found{line, scope, {}};
       for (const syntax::Expr* place : line.places) found.places.push_back(name_of(*place, scope));
       take_(found);
-    }
+    });
   }
 
  private:

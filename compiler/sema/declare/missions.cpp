@@ -11,6 +11,7 @@
 #include "compiler/sema/declare/repair.h"
 #include "compiler/sema/declare/subject.h"
 #include "compiler/sema/eval/evaluate.h"
+#include "compiler/sema/eval/names.h"
 #include "compiler/sema/eval/what_if.h"
 #include "compiler/sema/values/blocks.h"
 #include "compiler/sema/values/checks.h"
@@ -30,14 +31,15 @@ class MissionBuilder {
     const auto timetable = std::make_shared<std::vector<Mission::Phase>>();
     Mission mission{{}, statement_.repeats, timetable};
     model::Nodes operands;
-    for (const Statement* phase : phases_) {
+    check_each(context_, phases_.size(), [&](std::size_t position) {
+      const Statement* phase = phases_[position];
       const Number duration = duration_of(*phase);
       operands.push_back(duration.node);
       const Term start = timetable->empty() ? 0 : context_.term(timetable->back().end);
       timetable->push_back(
           {phase->name.text, context_.number(start + context_.term(duration), duration.dimension)});
       add_conditions(*phase);
-    }
+    });
     if (default_ != nullptr && !uses_default_)
       context_.diagnostics.warn(default_->span,
                                 "every phase has a `requires` of its own, so this one is not used",

@@ -113,7 +113,15 @@ class NetworkBuilder {
     return value.is<Block>() ? member(*value.as<Block>()) : Topology::perfect;
   }
 
+  // An editor must not rename a component that a table or a text names as a node.
+  void note_namesake(std::string_view name, Span where) {
+    const std::optional<Declared> root =
+        find_declared(scope_.frame, name.substr(0, name.find_first_of("[.")));
+    if (root && may_be_block(*root->statement)) context_.note_mention(where, root->statement->name.span);
+  }
+
   std::uint32_t node(const GraphLine& line, std::size_t end) {
+    if (context_.notes_mentions) note_namesake(line.places[end], line.statement.places[end]->span);
     const auto [entry, is_new] = made_.numbers.try_emplace(line.places[end], made_.names.size());
     if (is_new) {
       made_.names.push_back(line.places[end]);

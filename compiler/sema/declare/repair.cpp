@@ -150,7 +150,8 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
                                                                      {"diagnosed", &tests.diagnosed}};
   Repair repair{{}, {}, {}, {}, attributes[0].name.span.through(attributes.back().value->span)};
   std::set<std::string_view> seen;
-  for (const auto& [name, value] : attributes) {
+  check_each(context, attributes.size(), [&](std::size_t position) {
+    const auto& [name, value] = attributes[position];
     if (std::ranges::count(known, name.text) == 0) {
       std::string close = attribute_hint(name.text);
       if (close.empty()) close = syntax::suggest(name.text, known);
@@ -164,7 +165,7 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
            fmt::format("{} is given twice",
                        name.text == "mttr" || name.text == "repair" ? "the repair time" : name.text),
            "keep one of them");
-    if (name.text == "dormant") continue;
+    if (name.text == "dormant") return;
     const Operand given = evaluate_operand(context, *value, scope);
     if (name.text == "crew") {
       if (!given.value.is<Crew>())
@@ -186,7 +187,7 @@ std::optional<Repair> read_repair(DeclareContext& context, const std::vector<syn
       if (!repair.time->axis || is_repaired(context, *repair.time))
         fail(given.span, "repair needs the law of a time, such as lognormal(8 h, 0.8)");
     }
-  }
+  });
   if (seen.size() == seen.count("dormant")) return {};
   read_tests(context, tests, repair);
   if (repair.crew && !repair.time)

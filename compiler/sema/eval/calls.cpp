@@ -22,6 +22,7 @@ Scope bind_arguments(EvalContext& context, std::string_view name, const std::vec
         {parameter.name.text, parameter.value != nullptr ? unsigned{Parameter::optional} : 0U});
   const std::vector<const Argument*> matched = match({name, parameters}, arguments, where);
   for (std::size_t i = 0; i < written.size(); ++i) {
+    if (matched[i] != nullptr) context.note_mention(matched[i]->name.span, written[i].name.span);
     const std::optional<Written> origin =
         matched[i] != nullptr ? matched[i]->written : Written{written[i].value, scope};
     std::function<Value()> recompute;

@@ -99,12 +99,25 @@ Value evaluate_chain(EvalContext& context, const Operation& chain, const Scope& 
   return left.value;
 }
 
+void note_argument(EvalContext& context, const Frame& instance, const syntax::Name& name) {
+  for (const auto& [assembly, names] : context.assemblies) {
+    for (const syntax::Named& parameter : assembly->parameters) {
+      if (names == instance.names && parameter.name.text == name.text)
+        context.note_mention(name.span, parameter.name.span);
+    }
+  }
+}
+
 Value member_of(EvalContext& context, Frame* frame, const Operand& object, const syntax::Name& name) {
   const auto& declarations = frame->names->declarations;
-  if (const auto found = declarations.find(name.text); found != declarations.end())
+  if (const auto found = declarations.find(name.text); found != declarations.end()) {
+    context.note_mention(name.span, found->second->name.span);
     return value_of(context, {frame, found->second}, name.span);
-  if (const Local* argument = find_local(scope_of(context, frame), name.text))
+  }
+  if (const Local* argument = find_local(scope_of(context, frame), name.text)) {
+    if (context.notes_mentions) note_argument(context, *frame, name);
     return value_of(context, *argument);
+  }
   std::vector<std::string_view> known;
   known.reserve(frame->names->in_order.size());
   for (const Statement* statement : frame->names->in_order) known.push_back(statement->name.text);

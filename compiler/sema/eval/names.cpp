@@ -281,6 +281,26 @@ bool attempt(EvalContext& context, Span where, const std::function<void()>& work
   return false;
 }
 
+// Inside `with`, the caller decides what is to blame, so there the first error ends the work.
+void check_each(EvalContext& context, std::size_t lines, const std::function<void(std::size_t)>& work) {
+  std::exception_ptr first;
+  for (std::size_t line = 0; line < lines && !(first && context.diagnostics.is_full()); ++line) {
+    try {
+      work(line);
+    } catch (const syntax::Failure& failure) {
+      if (context.world->outer != nullptr || failure.diagnostic.severity == syntax::Severity::limit) throw;
+      if (!first) {
+        first = std::current_exception();
+      } else if (failure.diagnostic.line != 0 && !failure.diagnostic.in_library) {
+        context.diagnostics.add(failure.diagnostic);
+      }
+    } catch (const Poisoned&) {
+      if (!first) first = std::current_exception();
+    }
+  }
+  if (first) std::rethrow_exception(first);
+}
+
 void check_declarations(EvalContext& context, Frame* frame) {
   for (const Statement* statement : frame->names->in_order) {
     context.graph.budget().check_interrupt();

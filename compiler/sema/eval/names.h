@@ -30,6 +30,9 @@ bool names_a_number(EvalContext& context, const syntax::Name& name, const Scope&
 // Runs the work of one statement, reports what it throws, and returns whether it succeeded.
 bool attempt(EvalContext& context, Span where, const std::function<void()>& work);
 
+// Does the work for each line of a body. It throws the first error only at the end, and reports the others.
+void check_each(EvalContext& context, std::size_t lines, const std::function<void(std::size_t)>& work);
+
 // Evaluates every declaration of a frame, to find its errors.
 void check_declarations(EvalContext& context, Frame* frame);
 

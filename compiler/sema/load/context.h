@@ -56,6 +56,12 @@ struct DeclaredHash {
 template <class Mapped>
 using DeclaredMap = std::unordered_map<Declared, Mapped, DeclaredHash>;
 
+// A name in the text, and the name in the declaration that it refers to. A built-in has none.
+struct Mention {
+  Span at;
+  Span declared;
+};
+
 // Abandons a statement whose error has been reported already.
 struct Poisoned : std::exception {};
 
@@ -85,6 +91,11 @@ struct LoadContext {
   [[nodiscard]] virtual bool is_builtin(std::string_view name) const = 0;
   [[nodiscard]] virtual std::vector<std::string_view> builtin_names() const = 0;
 
+  void note_mention(Span at, Span declared) {
+    if (notes_mentions && at.source != nullptr && !at.source->is_library())
+      mentions.try_emplace({at.source, at.begin, at.end}, Mention{at, declared});
+  }
+
   const Budget& budget;
   FileReader read_file;
   std::span<const Importer> importers;
@@ -98,6 +109,8 @@ struct LoadContext {
   std::map<std::string, Frame*, std::less<>> modules;
   std::unordered_map<const Statement*, const Namespace*> assemblies;
   std::unordered_set<const Statement*> broken;  // their errors have been reported
+  bool notes_mentions = false;                  // for an editor
+  std::map<std::tuple<const syntax::Source*, std::uint32_t, std::uint32_t>, Mention> mentions;
 };
 
 }  // namespace rel::sema

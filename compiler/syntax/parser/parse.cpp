@@ -67,6 +67,50 @@ bool has_too_many_components(const Source& source, Diagnostics& diagnostics) {
   return false;
 }
 
+std::vector<Lexeme> lexemes_of(const Source& source, std::span<const Token> tokens) {
+  std::vector<Lexeme> all;
+  all.reserve(tokens.size());
+  for (const Token& token : tokens) all.push_back({token.getType(), span_of(source, token)});
+  return all;
+}
+
+// Takes the line with the token `at` out of a body. Returns false if its brackets would affect other lines.
+bool drop_line(Tokens& tokens, std::size_t at) {
+  const auto is_border = [](const Token& token) {
+    const std::size_t type = token.getType();
+    return type == Lexer::NEWLINE || type == Lexer::SEMICOLON || type == Lexer::LBRACE ||
+           type == Lexer::RBRACE;
+  };
+  const auto place = tokens.begin() + static_cast<std::ptrdiff_t>(std::min(at, tokens.size() - 1));
+  const auto first = std::find_if(std::make_reverse_iterator(place), tokens.rend(), is_border).base();
+  const auto end = std::find_if(place, tokens.end(), is_border);
+  const auto count = [&](std::size_t type) { return std::ranges::count(first, end, type, &Token::getType); };
+  if (first == tokens.begin() || first == end || end == tokens.end() || end->getType() == Lexer::LBRACE ||
+      count(Lexer::LPAREN) != count(Lexer::RPAREN) || count(Lexer::LBRACKET) != count(Lexer::RBRACKET))
+    return false;
+  tokens.erase(first, end);
+  return true;
+}
+
+// The parser stops at its first error, so it takes the body again without that line.
+void report_later_lines(const Source& source, StatementParser& parser, Tokens tokens, std::size_t at,
+                        Diagnostics& diagnostics) {
+  constexpr int most_errors = 20;
+  for (int round = 1; round < most_errors && drop_line(tokens, at); ++round) {
+    try {
+      parser.parse(tokens);
+      return;
+    } catch (const Mismatch& mismatch) {
+      at = mismatch.at;
+      diagnostics.add(
+          explain_syntax_error(lexemes_of(source, std::span(tokens).first(tokens.size() - 1)), at));
+    } catch (const Failure& failure) {
+      diagnostics.add(failure.diagnostic);
+      return;
+    }
+  }
+}
+
 void parse_statements(File& file, Diagnostics& diagnostics, const Budget& budget, Content content) {
   const Source& source = *file.source;
   AntlrTurn turn(budget);
@@ -79,12 +123,7 @@ void parse_statements(File& file, Diagnostics& diagnostics, const Budget& budget
     if (is_sequel && file.statements.back().kind == StatementKind::broken) continue;
     const std::size_t length = next.tokens.size();
     next.tokens.emplace_back(antlr4::Token::EOF, next.tokens.back().end, next.tokens.back().end);
-    const auto lexemes = [&] {
-      std::vector<Lexeme> all;
-      for (const Token& token : std::span(next.tokens).first(length))
-        all.push_back({token.getType(), span_of(source, token)});
-      return all;
-    };
+    const auto lexemes = [&] { return lexemes_of(source, std::span(next.tokens).first(length)); };
     try {
       if (next.problem) throw Failure(*next.problem);
       RuleNode* const whole = parser.parse(next.tokens);
@@ -107,9 +146,12 @@ void parse_statements(File& file, Diagnostics& diagnostics, const Budget& budget
       Diagnostic problem = explain_syntax_error(lexemes(), mismatch.at);
       if (content == Content::settings) problem.hint = "a setting is written: lambda = 250 FIT";
       diagnostics.add(std::move(problem));
+      report_later_lines(source, parser, next.tokens, mismatch.at, diagnostics);
     } catch (const Failure& failure) {
       diagnostics.add(failure.diagnostic);
     }
+    file.unparsed.push_back(
+        span_of(source, next.tokens[0]).through(span_of(source, next.tokens[length - 1])));
     if (is_sequel) file.statements.pop_back();
     add_broken_names(lexemes(), file.statements);
     if (goes_on && (file.statements.empty() || file.statements.back().kind != StatementKind::broken))
@@ -126,6 +168,30 @@ std::unique_ptr<File> parse(std::shared_ptr<const Source> source, Diagnostics& d
   if (has_too_many_components(*file->source, diagnostics)) return file;
   with_stack([&] { parse_statements(*file, diagnostics, budget, content); }, parser_stack_bytes);
   return file;
+}
+
+std::vector<Word> words_around(const Source& source, std::uint32_t offset) {
+  const Budget unlimited;
+  AntlrTurn turn(unlimited);
+  StatementReader reader(source, turn);
+  StatementTokens last;
+  for (StatementTokens next = reader.next(); !next.tokens.empty() && next.tokens[0].begin < offset;
+       next = reader.next())
+    last = std::move(next);
+  std::vector<Word> words;
+  if (last.tokens.empty() ||
+      (!last.is_open && source.line_of(last.tokens.back().end) < source.line_of(offset)))
+    return words;
+  for (const auto& [type, span] : lexemes_of(source, last.tokens)) {
+    words.push_back({is_name(type)            ? Word::Kind::name
+                     : is_reserved_word(type) ? Word::Kind::keyword
+                     : type == Lexer::NUMBER  ? Word::Kind::number
+                     : type == Lexer::STRING  ? Word::Kind::text
+                     : type == Lexer::NEWLINE ? Word::Kind::line_end
+                                              : Word::Kind::sign,
+                     span});
+  }
+  return words;
 }
 
 Ending ending_of(const Source& source) {

@@ -92,8 +92,8 @@ void rel_options_on_progress(rel_options* options, void (*handler)(double fracti
  * REL_INTERRUPTED; the model stays usable. */
 void rel_options_set_interrupt(rel_options* options, int (*should_stop)(void* data), void* data);
 /* Replaces the file system for the model, its imports and `read`. The reader passes the file's bytes to
- * `write` with `sink` as its data and returns 0, or returns nonzero to refuse. A null reader refuses all
- * files. Each file is read once. Library modules need no file. */
+ * `write` with `sink` as its data and returns 0, or returns nonzero to refuse; ENOENT and EISDIR are reported
+ * as such. A null reader refuses all files. Each file is read once. Library modules need no file. */
 void rel_options_set_reader(rel_options* options,
                             int (*read)(const char* path, rel_writer write, void* sink, void* data),
                             void* data);
@@ -164,7 +164,12 @@ const char* rel_value_unit(const rel_value* value);
 const char* rel_value_text(const rel_value* value);
 const rel_value* rel_value_item(const rel_value* value, size_t index);
 const char* rel_value_item_name(const rel_value* value, size_t index);
-/* Only for what rel_model_evaluate returned. */
+/* Whether its numbers stand for true and false. */
+int rel_value_is_truth(const rel_value* value);
+/* The next three are only for what rel_model_evaluate returned. The method is as in JSON. */
+const char* rel_value_method(const rel_value* value);
+/* Writes a plot or diagram as SVG; for any other value, nothing. */
+int rel_value_draw(const rel_value* value, rel_writer write, void* data, rel_error** error);
 void rel_value_free(rel_value* value);
 
 /* A name that expressions can use; or, for help and completion, a "keyword", an "attribute" of components, or
@@ -220,6 +225,13 @@ int rel_model_report(rel_model* model, const char* const* expressions, size_t co
  * far. The text is for people, and changes between versions. */
 int rel_model_emit(rel_model* model, const char* const* expressions, size_t count, const char* stage,
                    rel_writer write, void* data, rel_error** error);
+
+/* ---- Editors ---- */
+
+/* Is the server of `rel lsp` until its client exits, or `read` returns 0. That waits for some bytes, and
+ * returns how many it has stored. `write` may be called from other threads, by one at a time. */
+int rel_serve_lsp(size_t (*read)(char* bytes, size_t room, void* data), rel_writer write, void* data,
+                  rel_error** error);
 
 #ifdef __cplusplus
 }

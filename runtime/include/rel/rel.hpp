@@ -84,7 +84,9 @@ struct Value {
   explicit Value(const rel_value* from)
       : kind(static_cast<Kind>(rel_value_kind(from))),
         unit(rel_value_unit(from)),
-        text(rel_value_text(from)) {
+        text(rel_value_text(from)),
+        method(rel_value_method(from)),
+        is_truth(rel_value_is_truth(from) != 0) {
     if (const double* first = rel_value_numbers(from)) numbers.assign(first, first + rel_value_size(from));
     while (const rel_value* item = rel_value_item(from, items.size())) {
       names.emplace_back(rel_value_item_name(from, items.size()));
@@ -106,6 +108,8 @@ struct Value {
   std::string text;
   std::vector<Value> items;
   std::vector<std::string> names;
+  std::string method;
+  bool is_truth;
 };
 
 struct Name {
