@@ -39,7 +39,7 @@ void define_options(CLI::App& app, Arguments& arguments) {
     arguments.settings.push_back("mission_time = " + time + (is_bare ? " h" : ""));
   };
   app.add_option_function<std::string>("--mission-time", set_mission_time,
-                                       "For a tree in XML or Galileo: hours, or a time such as '10 yr'")
+                                       "The service life: hours, or a time such as '10 yr'")
       ->type_name("TIME");
   auto* json = app.add_flag_callback(
       "--json", [&] { arguments.format = Format::json; }, "Print one JSON document");

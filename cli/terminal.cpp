@@ -20,6 +20,22 @@ std::atomic<bool> was_interrupted{false};
 
 extern "C" void note_interrupt(int /*signal*/) { was_interrupted = true; }
 
+// The lines of source, and those that point into them, stay as they are.
+std::string with_sentences_wrapped(std::string_view text) {
+  constexpr std::size_t columns = 100;
+  std::string out(text);
+  for (std::size_t start = 0, end = 0; start < out.size(); start = end + 1) {
+    end = std::min(out.find('\n', start), out.size());
+    const bool is_sentence = std::isalpha(static_cast<unsigned char>(out[start])) != 0;
+    for (std::size_t space = 0; is_sentence && end - start > columns; start = space + 1, end += 2) {
+      space = out.rfind(' ', start + columns);
+      if (space == std::string::npos || space < start + 3) break;
+      out.replace(space, 1, "\n  ");
+    }
+  }
+  return out;
+}
+
 std::string coloured(std::string_view text) {
   const char* accent = text.starts_with("warning") ? "\033[1;33m" : "\033[1;31m";
   std::string out;
@@ -149,8 +165,9 @@ void Terminal::write_note(std::string_view text) {
 }
 
 void Terminal::write_diagnostic(std::string_view text) {
+  const std::string lines = is_terminal_ ? with_sentences_wrapped(text) : std::string(text);
   write_note(fmt::format("{}{}\n", std::exchange(has_diagnostics_, true) ? "\n" : "",
-                         has_colour_ ? coloured(text) : std::string(text)));
+                         has_colour_ ? coloured(lines) : lines));
 }
 
 void Terminal::show_progress(double fraction) {

@@ -66,6 +66,9 @@ struct Outline {
   std::size_t count = 0;
   bool is_repeated = false;
   std::vector<Outline> members;
+  std::string description = {};
+  std::string chance = {};
+  bool is_critical = false;
 
   [[nodiscard]] bool is_box() const { return kind == Kind::component || kind == Kind::folded; }
   // Empty unless it is dynamic.

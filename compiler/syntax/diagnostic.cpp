@@ -12,7 +12,7 @@
 namespace rel::syntax {
 namespace {
 
-constexpr std::size_t context_characters = 100;
+constexpr std::size_t shown_characters = 90;  // of a line, so that it fits a terminal with its number
 constexpr std::size_t most_errors = 100;
 
 // Tabs and control characters would shift the underline, or steer the terminal.
@@ -61,12 +61,14 @@ Diagnostic::Diagnostic(Severity level, Span span, std::string text, std::string 
   const std::size_t start = std::min<std::size_t>(span.begin - span.source->line_start(line), whole.size());
   std::string_view before = whole.substr(0, start);
   const std::string_view rest = whole.substr(start);
-  const std::string_view after = rest.substr(0, skip_characters(rest, context_characters));
+
   column = static_cast<std::uint32_t>(count_characters(before)) + 1;
-  if (column > context_characters) {
-    before.remove_prefix(skip_characters(before, column - context_characters / 2));
+  if (column > shown_characters / 2 && skip_characters(whole, shown_characters) < whole.size()) {
+    before.remove_prefix(skip_characters(before, column - shown_characters / 3));
     source_line = "...";
   }
+  const std::string_view after =
+      rest.substr(0, skip_characters(rest, shown_characters - source_line.size() - count_characters(before)));
   source_line += printable(before);
   underline.assign(count_characters(source_line), ' ');
   underline.append(std::max<std::size_t>(1, count_characters(after.substr(0, span.end - span.begin))), '^');

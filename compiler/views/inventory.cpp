@@ -10,6 +10,7 @@
 #include "compiler/sema/eval/names.h"
 #include "compiler/sema/values/units.h"
 #include "compiler/syntax/unparse.h"
+#include "compiler/views/descriptions.h"
 
 namespace rel::sema {
 namespace {
@@ -27,6 +28,7 @@ struct Run {
   std::vector<ComponentId> members;
   Law law;
   std::string written;
+  std::string description;
 };
 
 void collect(Context& context, Frame* frame, std::vector<Run>& runs) {
@@ -35,6 +37,7 @@ void collect(Context& context, Frame* frame, std::vector<Run>& runs) {
     if (statement->kind != syntax::StatementKind::component && !is_network) continue;
     const Value value = value_of(context, {frame, statement}, statement->span);
     const std::string declared = is_network ? "" : as_written(*statement);
+    const std::string description = is_network ? "" : describe_declaration(*statement);
     std::size_t position = 0;
     for (const Block& member : members_of(context, {frame, statement})) {
       if (member.instance != nullptr) {
@@ -46,8 +49,9 @@ void collect(Context& context, Frame* frame, std::vector<Run>& runs) {
       const std::string written = context.base.replaced_laws.contains(id) ? "replaced by a setting"
                                   : is_network ? as_written(*value.as<Network>()->graph->own_lines[position])
                                                : declared;
-      if (runs.empty() || runs.back().law.node != law.node || runs.back().written != written)
-        runs.push_back({{}, law, written});
+      if (runs.empty() || runs.back().law.node != law.node || runs.back().written != written ||
+          runs.back().description != description)
+        runs.push_back({{}, law, written, description});
       runs.back().members.push_back(id);
       ++position;
     }
@@ -79,7 +83,7 @@ std::vector<std::vector<std::string>> list_components(Context& context) {
   std::vector<Run> runs;
   collect(context, context.model, runs);
   std::vector<std::vector<std::string>> rows{{"Component", "Count", "Law", "Comes to"}};
-  for (const auto& [members, law, written] : runs) {
+  for (const auto& [members, law, written, description] : runs) {
     // The members of an array need no list.
     const bool is_array =
         members.size() > 3 && std::ranges::all_of(members, [&, first = members[0]](ComponentId id) {
@@ -92,6 +96,7 @@ std::vector<std::vector<std::string>> list_components(Context& context) {
                  : "";
     for (std::size_t i = 0; i < members.size() && !is_array; ++i)
       names += (i == 0 ? "" : ", ") + component_name(context, members[i]);
+    if (!description.empty()) names += '\n' + description;
     rows.push_back({names, std::to_string(members.size()), written, figure_of(context, law)});
   }
   return rows;

@@ -59,7 +59,8 @@ int rel_value_draw(const rel_value* value, rel_writer write, void* data, rel_err
     require(value, "value");
     const rel::formats::Write deliver = rel::api::writer_for(write, data);
     if (const auto& origin = datum_of(value)->origin; origin && origin->picture)
-      deliver(rel::with_stack([&] { return rel::drawing::to_svg(*origin->picture, origin->query, {}); }));
+      deliver(
+          rel::with_stack([&] { return rel::drawing::to_svg(*origin->picture, origin->query, {}).text; }));
   });
 }
 

@@ -58,14 +58,26 @@ Piece in_parallel(const std::vector<Piece>& members, const std::string& gate) {
   return in_series({made, voter});
 }
 
-Piece framed(const Piece& inner, const std::string& name) {
-  constexpr double top = 22;
-  const std::string label = shortened(name, longest_in_block);
-  const Point size{std::max(inner.canvas.size.x + 20, width_of(label) + 12), inner.canvas.size.y + top + 8};
+// The name and the chance share the first line, and the description takes the width that there is.
+Piece framed(const Piece& inner, const Outline& part) {
+  const std::string label = label_of(part, longest_in_block);
+  Point size{std::max(inner.canvas.size.x + 20,
+                      width_of(label) + width_of(part.chance) + (part.chance.empty() ? 12 : 20)),
+             0};
+  std::vector<std::string> lines;
+  if (!part.description.empty())
+    lines = wrapped(shortened(part.description, 160),
+                    std::max<std::size_t>(22, static_cast<std::size_t>(size.x / 7.5)));
+  for (const std::string& line : lines) size.x = std::max(size.x, width_of(line) + 12);
+  const double top = 22 + 15 * static_cast<double>(lines.size());
+  size.y = inner.canvas.size.y + top + 8;
   const double left = (size.x - inner.canvas.size.x) / 2;
   Piece made{{}, inner.level + top};
-  made.canvas.box({0, 0}, size, {"#999", "none", 1, "4 3"}, 4);
-  made.canvas.text({6, 11}, label, Anchor::start, faint, name);
+  made.canvas.box({0, 0}, size, {part.is_critical ? alarm : "#999", "none", 1, "4 3"}, 4);
+  made.canvas.text({6, 11}, label, Anchor::start, lines.empty() ? faint : ink, part.name);
+  made.canvas.text({size.x - 6, 11}, part.chance, Anchor::end, palette[0]);
+  for (std::size_t i = 0; i < lines.size(); ++i)
+    made.canvas.text({6, 26 + 15 * static_cast<double>(i)}, lines[i], Anchor::start, faint);
   made.canvas.line({{0, made.level}, {left, made.level}});
   made.canvas.line({{size.x - left, made.level}, {size.x, made.level}});
   made.canvas.add(inner.canvas, {left, top});
@@ -97,16 +109,13 @@ Piece unframed(const Outline& part) {
     case Kind::component:
     case Kind::folded: break;
   }
-  Piece made;
-  made.canvas.size = {std::max({30.0, width_of(label_of(part, longest_in_block)), width_of(part.note)}) + 14,
-                      part.note.empty() ? 26.0 : 40.0};
-  made.level = made.canvas.size.y / 2;
-  draw_box(made.canvas, part, {0, 0}, made.canvas.size, longest_in_block);
-  return made;
+  const Canvas box = box_of(part, longest_in_block);
+  return {box, box.size.y / 2};
 }
 
 Piece piece_of(const Outline& part) {
-  return part.is_box() || part.name.empty() ? unframed(part) : framed(unframed(part), part.name);
+  return part.is_box() || (part.name.empty() && part.chance.empty()) ? unframed(part)
+                                                                     : framed(unframed(part), part);
 }
 
 }  // namespace

@@ -42,6 +42,23 @@ std::string shortened(const std::string& text, std::size_t characters) {
          text.substr(syntax::skip_characters(text, count - tail));
 }
 
+std::vector<std::string> wrapped(std::string_view text, std::size_t characters) {
+  std::vector<std::string> lines;
+  do {
+    std::size_t end = std::min(text.size(), syntax::skip_characters(text, characters));
+    if (const std::size_t stop = text.substr(0, end + 1).find('\n'); stop != std::string_view::npos) {
+      end = stop;
+    } else if (const std::size_t space = text.rfind(' ', end);
+               end < text.size() && space < text.size() && space > text.find_first_not_of(' ')) {
+      end = space;
+    }
+    lines.emplace_back(text.substr(0, end));
+    text.remove_prefix(end +
+                       (text.substr(end).starts_with(' ') || text.substr(end).starts_with('\n') ? 1 : 0));
+  } while (!text.empty());
+  return lines;
+}
+
 double width_of(std::string_view text) {
   double width = 0;
   while (!text.empty()) {
@@ -103,22 +120,42 @@ void Canvas::add(const Canvas& other, Point offset) {
 }
 
 std::string label_of(const model::Outline& part, std::size_t characters) {
-  return shortened(part.name, characters) + (part.is_repeated ? " †" : "");
+  return shortened(part.name, characters) + (part.is_repeated ? " †" : "") + (part.is_critical ? " *" : "");
 }
 
-void draw_box(Canvas& canvas, const model::Outline& part, Point corner, Point size, std::size_t characters) {
-  canvas.box(corner, size,
-             {part.is_repeated ? palette[1] : ink, part.is_repeated    ? "#FDF0E6"
-                                                   : part.note.empty() ? "#EAF3F9"
-                                                                       : "#F1F1F1"},
-             2);
-  const Point centre{corner.x + size.x / 2, corner.y + size.y / 2};
-  canvas.text({centre.x, centre.y - (part.note.empty() ? 0 : 8)}, label_of(part, characters), Anchor::middle,
-              ink, part.name);
-  canvas.text({centre.x, centre.y + 8}, part.note, Anchor::middle, faint);
+Pen pen_for(const model::Outline& part) { return part.is_critical ? Pen{alarm, "none", 2.4} : Pen(); }
+
+Canvas box_of(const model::Outline& part, std::size_t characters, double least_width) {
+  constexpr std::size_t most_lines = 4;
+  constexpr double pitch = 15;
+  std::vector<std::pair<std::string, std::string_view>> lines{{label_of(part, characters), ink}};
+  std::vector<std::string> description = wrapped(part.description, 22);
+  if (description.size() > most_lines) {
+    description.resize(most_lines);
+    description.back() += " …";
+  }
+  if (part.is_box()) description.push_back(part.note);
+  for (const std::string& line : description) lines.emplace_back(line, faint);
+  lines.emplace_back(part.chance, palette[0]);
+  std::erase_if(lines, [](const auto& line) { return line.first.empty(); });
+  Canvas made;
+  made.size = {std::max(44.0, least_width), 11 + pitch * static_cast<double>(lines.size())};
+  for (const auto& line : lines) made.size.x = std::max(made.size.x, width_of(line.first) + 14);
+  Pen pen = part.is_repeated && !part.is_critical ? Pen{palette[1]} : pen_for(part);
+  pen.fill = !part.is_box()      ? "white"
+             : part.is_repeated  ? "#FDF0E6"
+             : part.note.empty() ? "#EAF3F9"
+                                 : "#F1F1F1";
+  made.box({0, 0}, made.size, pen, 2);
+  double y = 13 - pitch;
+  for (const auto& [text, colour] : lines)
+    made.text(
+        {made.size.x / 2, y += pitch}, text, Anchor::middle, colour,
+        part.description.empty() ? (colour == ink ? part.name : "") : part.name + ": " + part.description);
+  return made;
 }
 
-std::string to_svg(const model::Picture& picture, const std::string& name, const Budget& budget) {
+Svg to_svg(const model::Picture& picture, const std::string& name, const Budget& budget) {
   constexpr double margin = 10;
   Canvas page;
   const std::string title = shortened(picture.title, 100);
@@ -135,15 +172,19 @@ std::string to_svg(const model::Picture& picture, const std::string& name, const
   };
   page.add(std::visit(draw_any, picture.content), {margin, page.size.y + margin});
   for (const std::string& note : picture.notes) {
-    page.text({margin, page.size.y + 14}, note, Anchor::start, faint);
-    page.size = {std::max(page.size.x, margin + width_of(note)), page.size.y + 20};
+    page.size.y += 4;
+    for (const std::string& line : wrapped(note, 110)) {
+      page.text({margin, page.size.y + 10}, line, Anchor::start, faint);
+      page.size = {std::max(page.size.x, margin + width_of(line)), page.size.y + 16};
+    }
   }
-  return fmt::format(
+  std::string text = fmt::format(
       R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0:.0f}" height="{1:.0f}" viewBox="0 0 {0:.0f} {1:.0f}" role="img" )"
       R"(font-family="Helvetica, Arial, sans-serif" font-size="12" stroke-linejoin="round">)"
       "\n<title>{2}</title>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{3}</svg>\n",
       page.size.x + margin, page.size.y + margin, escaped(picture.title.empty() ? name : picture.title),
       page.elements());
+  return {std::move(text), page.size.x + margin, page.size.y + margin};
 }
 
 }  // namespace rel::drawing

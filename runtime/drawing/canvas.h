@@ -14,6 +14,8 @@ namespace rel::drawing {
 std::string escaped(std::string_view text);
 // With an ellipsis in the middle if it is longer.
 std::string shortened(const std::string& text, std::size_t characters);
+// In lines of at most that many characters, which break at a space where they can.
+std::vector<std::string> wrapped(std::string_view text, std::size_t characters);
 // At 12 px. It errs on the wide side, since the font is the reader's.
 double width_of(std::string_view text);
 
@@ -22,6 +24,7 @@ constexpr std::array<std::string_view, 7> palette{"#0072B2", "#D55E00", "#009E73
                                                   "#E69F00", "#56B4E9", "#000000"};
 constexpr std::string_view ink = "#222";
 constexpr std::string_view faint = "#666";
+constexpr std::string_view alarm = "#B3001B";
 
 struct Point {
   double x;
@@ -57,10 +60,12 @@ class Canvas {
   std::string elements_;
 };
 
-// A component's name, with its mark.
+// A part's name, with its marks.
 std::string label_of(const model::Outline& part, std::size_t characters);
-// A component, or what is folded.
-void draw_box(Canvas& canvas, const model::Outline& part, Point corner, Point size, std::size_t characters);
+// With its name, description and chance; and with its note, if it is a component or folded.
+Canvas box_of(const model::Outline& part, std::size_t characters, double least_width = 0);
+// Heavier on the critical path.
+Pen pen_for(const model::Outline& part);
 
 Canvas draw(const std::vector<model::Chart>& charts);
 Canvas draw(const model::Bars& bars);

@@ -7,7 +7,14 @@
 namespace rel::drawing {
 
 // One <svg> element, which stands alone or inside HTML. `name` is for those who cannot see it.
-std::string to_svg(const model::Picture& picture, const std::string& name, const Budget& budget);
+struct Svg {
+  std::string text;
+  double width;
+  double height;
+};
+Svg to_svg(const model::Picture& picture, const std::string& name, const Budget& budget);
+
+constexpr std::size_t terminal_columns = 100;
 
 // Whole lines.
 std::string to_text(const model::Picture& picture);

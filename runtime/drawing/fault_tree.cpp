@@ -21,21 +21,24 @@ constexpr Pen symbol{ink, "white", 1.4};
 struct Branch {
   Canvas canvas;
   double stem = 0;
+  bool is_critical = false;
 };
 
 // Below each other, each with a circle if it is basic and a triangle if it is folded.
 Branch events_of(const std::vector<const Outline*>& events) {
   double width = 30;
-  for (const Outline* event : events)
-    width = std::max({width, width_of(label_of(*event, longest_in_tree)) + 12, width_of(event->note) + 12});
+  for (const Outline* event : events) width = std::max(width, box_of(*event, longest_in_tree).size.x);
   Branch made{{}, 1};
+  Canvas path;
   double top = 8;
-  double level = 0;
   for (const Outline* event : events) {
-    const double height = event->note.empty() ? 24 : 38;
-    made.canvas.line({{made.stem, level}, {made.stem, top + height / 2}, {12, top + height / 2}});
-    level = top + height / 2;
-    draw_box(made.canvas, *event, {12, top}, {width, height}, longest_in_tree);
+    const Canvas box = box_of(*event, longest_in_tree, width);
+    const double height = box.size.y;
+    const double level = top + height / 2;
+    (event->is_critical ? path : made.canvas)
+        .line({{made.stem, 0}, {made.stem, level}, {12, level}}, pen_for(*event));
+    made.is_critical |= event->is_critical;
+    made.canvas.add(box, {12, top});
     const double right = 12 + width;
     made.canvas.line({{right, level}, {right + 9, level}});
     if (event->kind == Kind::component) {
@@ -45,6 +48,7 @@ Branch events_of(const std::vector<const Outline*>& events) {
     }
     top += height + 6;
   }
+  if (made.is_critical) made.canvas.add(path, {0, 0});
   made.canvas.size = {width + 36, top - 6};
   return made;
 }
@@ -107,21 +111,23 @@ Branch branch_of(const Outline& gate) {
     below.add(branch.canvas, {left, 0});
   }
   below.line({{stems.front(), 0}, {stems.back(), 0}});
-  const double half = std::max(gate.name.empty() ? 0 : width_of(label_of(gate, longest_in_tree)) / 2 + 7,
-                               gate.kind == Kind::at_least   ? 72.0
-                               : gate.abbreviation().empty() ? 20.0
-                                                             : 40 + width_of(gate.note));
   const double middle = (stems.front() + stems.back()) / 2;
-  Branch made{{}, std::max(half, middle)};
-  const double top = gate.name.empty() ? 10 : 44;
+  for (std::size_t i = 0; i < stems.size(); ++i) {
+    if (branches[i].is_critical) below.line({{stems[i], 0}, {middle, 0}}, pen_for(gate));
+  }
+  // Without a box, the chance stands left of the symbol.
+  const Canvas box = gate.name.empty() ? Canvas() : box_of(gate, longest_in_tree);
+  const std::string chance = gate.name.empty() ? gate.chance : "";
+  const double reach = gate.abbreviation().empty() ? 20 : 42;
+  const double half =
+      std::max(box.size.x / 2, gate.kind == Kind::at_least ? 72.0 : reach + width_of(gate.note));
+  Branch made{{}, std::max({half, middle, reach + width_of(chance)}), gate.is_critical};
+  const double top = gate.name.empty() ? 10 : box.size.y + 18;
   const bool has_output =
       gate.kind != Kind::triggers && gate.kind != Kind::in_order && gate.kind != Kind::mutually_exclusive;
-  made.canvas.line({{made.stem, has_output ? 0 : top}, {made.stem, top + gate_height + 10}});
-  if (!gate.name.empty()) {
-    const double width = width_of(label_of(gate, longest_in_tree)) + 14;
-    made.canvas.box({made.stem - width / 2, 8}, {width, 26}, {ink, "white"});
-    made.canvas.text({made.stem, 21}, label_of(gate, longest_in_tree), Anchor::middle, ink, gate.name);
-  }
+  made.canvas.line({{made.stem, has_output ? 0 : top}, {made.stem, top + gate_height + 10}}, pen_for(gate));
+  made.canvas.add(box, {made.stem - box.size.x / 2, 8});
+  made.canvas.text({made.stem - reach, top + 16}, chance, Anchor::end, palette[0]);
   draw_gate(made.canvas, gate, {made.stem, top});
   made.canvas.size.x = made.stem + half;
   made.canvas.add(below, {made.stem - middle, top + gate_height + 10});

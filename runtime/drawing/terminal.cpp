@@ -1,4 +1,4 @@
-// Pictures in Unicode, for a terminal of 80 columns.
+// Pictures in Unicode, for a terminal.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -161,7 +161,13 @@ std::string lines_of(const Outline& part, bool is_fault, const std::string& inde
       : part.kind == Kind::negation ? "NOT"
       : is_fault                    ? "NOT XOR"
                                     : "XOR";
-  std::string text = label_of(part, 60) + (part.name.empty() || gate.empty() ? "" : ": ") + gate + '\n';
+  std::string text = part.name.empty() ? gate + (part.is_critical ? " *" : "")
+                                       : label_of(part, 60) + (gate.empty() ? "" : ": ") + gate;
+  if (!part.chance.empty()) text += "  " + part.chance;
+  const std::size_t used = count_characters(indent + text) + 4;
+  if (!part.description.empty())
+    text += "  # " + shortened(part.description, std::max<std::size_t>(terminal_columns, used + 20) - used);
+  text += '\n';
   for (const Outline& member : part.members) {
     const bool is_last = &member == &part.members.back();
     text +=

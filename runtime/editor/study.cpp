@@ -5,7 +5,8 @@
 #include <filesystem>
 
 #include "compiler/support/stack.h"
-#include "compiler/syntax/encoding.h"
+
+#include "runtime/drawing/canvas.h"
 #include "runtime/session/memory.h"
 
 namespace rel::editor {
@@ -49,11 +50,7 @@ sema::Page page_of(const std::string& path, const Texts& texts, const session::O
   return {path, open != texts.end() ? *open->second : sema::read_text(options.read_file, path, {})};
 }
 
-std::string shortened(const std::string& text, std::size_t longest) {
-  return syntax::count_characters(text) <= longest
-             ? text
-             : text.substr(0, syntax::skip_characters(text, longest - 3)) + "...";
-}
+using drawing::shortened;
 
 class HintPrinter final : public formats::Printer {
  public:

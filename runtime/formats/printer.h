@@ -25,6 +25,7 @@ class Printer {
   // Whether a long table may come in pieces, as results that `continue`.
   [[nodiscard]] virtual bool takes_pieces() const { return false; }
   [[nodiscard]] virtual bool shows_complements() const { return false; }
+  [[nodiscard]] virtual bool shows_margins() const { return false; }
 
  protected:
   // Passes the buffer on once it is large, or at the end of a result.

@@ -45,14 +45,24 @@ struct Datum {
   }
 };
 
+// In an assert.
+struct Comparison {
+  std::array<std::string, 2> texts;
+  std::array<Datum, 2> sides;
+  std::string_view sign;
+};
+
 struct Result {
   std::string query;
+  std::string description;  // the comment above it
+  std::string note;         // for people, after it
   std::uint32_t line = 0;
   std::string method;
   Datum value;
   std::shared_ptr<const model::Picture> picture;  // then the value is its data, or its text
   bool is_assertion = false;
   std::vector<std::pair<std::string, Datum>> sides;  // of an assert that failed
+  std::vector<Comparison> comparisons;               // of any assert, if the printer shows margins
   bool continues = false;                            // holds further rows of the result before
 
   // A text that stands alone in the model is printed as it is.

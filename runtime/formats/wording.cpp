@@ -67,15 +67,19 @@ std::string with_unit(const std::string& text, const sema::Unit& unit) {
   return unit.name.empty() ? text : text + " " + unit.name;
 }
 
+constexpr double year = 8760;
+
+bool is_long_time(const Datum& datum) {
+  return datum.kind == Kind::number && datum.unit.name == "h" && datum.display.choices.size() > 1 &&
+         std::isfinite(datum.numbers[0]) && std::abs(datum.numbers[0]) >= year;
+}
+
 // A second reading of a single number.
 std::string aside(const Datum& datum) {
-  constexpr double year = 8760;
   if (datum.kind != Kind::number) return {};
   if (const std::optional<double> rest = distance_from_one(datum, 0); rest && *rest >= 1e-10)
     return fmt::format(" (1 - {})", format_number(*rest));
-  const bool is_long_time = datum.unit.name == "h" && datum.display.choices.size() > 1 &&
-                            std::isfinite(datum.numbers[0]) && datum.numbers[0] >= year;
-  return is_long_time ? fmt::format(" ({} yr)", format_number(datum.numbers[0] / year, 4)) : "";
+  return is_long_time(datum) ? fmt::format(" ({} yr)", format_number(datum.numbers[0] / year, 4)) : "";
 }
 
 }  // namespace
@@ -98,6 +102,19 @@ std::string to_text(const Datum& datum) {
 }
 
 std::string with_aside(const Datum& datum) { return to_text(datum) + aside(datum); }
+
+bool is_estimate(const Datum& datum) {
+  return datum.kind == Kind::record && datum.names.size() >= 3 && datum.names[0] == "estimate" &&
+         datum.names[1] == "low" && datum.names[2] == "high";
+}
+
+std::string briefly(Datum datum) {
+  if (is_estimate(datum))
+    return fmt::format("{}\n{} to {}", briefly(datum.items[0]), briefly(datum.items[1]),
+                       briefly(datum.items[2]));
+  datum.digits = 4;
+  return is_long_time(datum) ? format_number(datum.numbers[0] / year, 4) + " yr" : to_text(datum);
+}
 
 std::vector<std::string> cells_of(const Datum& table, std::size_t index) {
   const Datum& column = table.items[index];

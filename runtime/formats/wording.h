@@ -11,6 +11,11 @@ std::string to_text(const Datum& datum);
 // The same, with a second reading of a single number.
 std::string with_aside(const Datum& datum);
 
+// To four digits, and a long time in years. Bounds follow their estimate on a second line.
+std::string briefly(Datum datum);
+// Whether it is the record of `simulate`, `bounds` or `confidence`.
+bool is_estimate(const Datum& datum);
+
 // Past this many, only the rows at the two ends are shown.
 constexpr std::size_t most_rows = 1000;
 // The heading of a table's column, and then its cells.

@@ -5,6 +5,7 @@
 #include "compiler/sema/values/lists.h"
 #include "compiler/sema/values/units.h"
 #include "compiler/support/stack.h"
+#include "compiler/views/descriptions.h"
 #include "runtime/drawing/drawing.h"
 #include "runtime/formats/printer.h"
 
@@ -189,25 +190,33 @@ class Presenter {
 };
 
 // A side that the verdict did not need may have no value.
+std::optional<Datum> value_of_side(sema::Context& context, Evaluator& evaluator, const Value& side) {
+  Datum datum;
+  Presenter presenter(context, evaluator, true);
+  presenter.lay_out(side, datum);
+  try {
+    presenter.fill();
+  } catch (const syntax::Failure&) {
+    return {};
+  }
+  return datum;
+}
+
 void add_sides(sema::Context& context, Evaluator& evaluator, const sema::Query& query,
                formats::Result& result) {
-  for (const sema::Operand& side : query.sides) {
-    Datum datum;
-    Presenter presenter(context, evaluator, true);
-    presenter.lay_out(side.value, datum);
-    try {
-      presenter.fill();
-    } catch (const syntax::Failure&) {
-      continue;
+  for (const auto& [op, sides] : query.comparisons) {
+    const std::array texts{one_line(sides[0].span), one_line(sides[1].span)};
+    std::optional<Datum> left = value_of_side(context, evaluator, sides[0].value);
+    std::optional<Datum> right = value_of_side(context, evaluator, sides[1].value);
+    if (left && right) {
+      // Two sides that differ must not look alike.
+      while (left->numbers != right->numbers && left->digits < 17 && to_text(*left) == to_text(*right))
+        right->digits = ++left->digits;
+      result.comparisons.push_back({texts, {*left, *right}, symbol(op)});
     }
-    result.sides.emplace_back(one_line(side.span), std::move(datum));
-  }
-  // Two sides that differ must not look alike.
-  for (std::size_t i = 0; i + 1 < result.sides.size(); i += 2) {
-    Datum& left = result.sides[i].second;
-    Datum& right = result.sides[i + 1].second;
-    while (left.numbers != right.numbers && left.digits < 17 && to_text(left) == to_text(right))
-      right.digits = ++left.digits;
+    if (result.value.numbers[0] != 0) continue;
+    if (left) result.sides.emplace_back(texts[0], *left);
+    if (right) result.sides.emplace_back(texts[1], *right);
   }
 }
 
@@ -218,6 +227,9 @@ void present(sema::Context& context, Evaluator& evaluator, const sema::Query& qu
   formats::Result result;
   result.query = query.text;
   result.line = query.span.line();
+  result.note = query.note;
+  if (style.with_margins && query.statement != nullptr)
+    result.description = sema::describe_declaration(*query.statement);
   result.is_assertion = query.is_assertion;
   Presenter presenter(context, evaluator, style.with_complements);
   const auto* picture = query.value.as<sema::Picture>();
@@ -236,7 +248,8 @@ void present(sema::Context& context, Evaluator& evaluator, const sema::Query& qu
     return;
   }
   presenter.fill();
-  if (query.is_assertion && result.value.numbers[0] == 0) add_sides(context, evaluator, query, result);
+  if (query.is_assertion && (style.with_margins || result.value.numbers[0] == 0))
+    add_sides(context, evaluator, query, result);
   deliver(std::move(result));
 }
 

@@ -10,6 +10,7 @@ namespace rel::session {
 struct Presentation {
   bool in_pieces = false;  // a long table may be delivered a piece at a time
   bool with_complements = false;
+  bool with_margins = false;
 };
 
 void present(sema::Context& context, Evaluator& evaluator, const sema::Query& query,

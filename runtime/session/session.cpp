@@ -33,6 +33,11 @@ void compare_ranks(const sema::Context& context, jit::Engine& engine, Place plac
   engine.lockstep.meet(place, is_at_limit ? Fate::limit : has_failed ? Fate::error : Fate::sound);
 }
 
+bool sets_service_life(std::string setting) {
+  std::erase_if(setting, [](char letter) { return letter == ' ' || letter == '`'; });
+  return setting.starts_with("mission_time=");
+}
+
 syntax::Diagnostic failed_assertion(const sema::Query& query, const formats::Result& result) {
   std::string sides;
   for (const auto& [text, side] : result.sides) {
@@ -108,7 +113,7 @@ void Session::load(const std::vector<sema::Page>& pages, const std::function<voi
   guarded(Stage::parse, [&] {
     load_library(context_);
     define_library_units(context_);
-    own_queries_ = load_model(context_, pages);
+    own_queries_ = load_model(context_, pages, std::ranges::any_of(settings_, sets_service_life));
     if (once_resolved) once_resolved();
     const Stopwatch watch(engine_->timings, Stage::check);
     apply_settings(context_, settings_);
@@ -150,14 +155,15 @@ void Session::write_picture(const formats::Result& result) const {
   if (!result.picture || result.picture->file.empty()) return;
   const std::string& path = result.picture->file;
   const std::string problem =
-      write_file_ ? write_file_(path, drawing::to_svg(*result.picture, result.query, engine_->budget))
+      write_file_ ? write_file_(path, drawing::to_svg(*result.picture, result.query, engine_->budget).text)
                   : "this host writes no files";
   if (!problem.empty()) syntax::fail({}, fmt::format("cannot write {}: {}", path, problem));
 }
 
 void Session::answer(const sema::Query& query, formats::Printer& printer, bool writes_files) {
   try {
-    present(context_, evaluator_, query, {printer.takes_pieces(), printer.shows_complements()},
+    present(context_, evaluator_, query,
+            {printer.takes_pieces(), printer.shows_complements(), printer.shows_margins()},
             [&](const formats::Result& result) {
               // One rank may be the only one that writes, so this is no failure of the query.
               if (writes_files && !attempt(context_, query.span, [&] { write_picture(result); })) return;

@@ -118,11 +118,9 @@ TEST(Report, HasItsResultsItsVerdictAndTheHashOfItsSource) {
 TEST(Report, HasNoOverlapsClippingOrEmptyChartsInABrowser) {
   const Folder folder;
   std::string page = "<meta charset=utf-8>";
-  for (const char* name : {"storchenbruecke", "led_driver", "one_out_of_two", "atlas", "flight", "europe"}) {
-    ASSERT_EQ(
-        folder.rel({"report", source_root / "examples" / (std::string(name) + ".rel"), "-o", "page.html"})
-            .status,
-        0);
+  for (const fs::directory_entry& example : fs::directory_iterator(source_root / "examples")) {
+    if (example.path().extension() != ".rel") continue;
+    ASSERT_EQ(folder.rel({"report", example.path(), "-o", "page.html"}).status, 0);
     const std::string report = read_file(folder.path() / "page.html");
     page += report.substr(report.find("<style>"));
   }

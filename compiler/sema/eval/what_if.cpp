@@ -157,6 +157,10 @@ void fail_unread(const EvalContext& context, Span target, std::string_view reade
   const std::optional<Declared> declared = find_declared(context.model, name);
   std::string hint =
       declared ? "remove it, or check that it is the name you mean" : syntax::suggest(name, params);
+  if (name == "mission_time")
+    hint =
+        "write it in a query, as in R(s, mission_time); a summary, a plot and rel report read it by "
+        "themselves";
   if (declared && declared->statement->kind == Kind::let)
     hint = fmt::format("{} is a let, which cannot be overridden; declare it with param", name);
   fail(target, fmt::format("nothing in {} reads {}, so setting it would have no effect", reader, name), hint);

@@ -290,13 +290,16 @@ void load_library(LoadContext& context) {
   }
 }
 
-std::vector<const Statement*> load_model(LoadContext& context, const std::vector<Page>& pages) {
+std::vector<const Statement*> load_model(LoadContext& context, const std::vector<Page>& pages,
+                                         bool has_service_life) {
   Collector model(context, context.library);
   context.model = model.frame();
   for (const Page& page : pages) model.expect(page);
   std::vector<const Statement*> queries;
   for (const Page& page : pages) std::ranges::copy(model.add(page), std::back_inserter(queries));
   const std::vector<const Statement*> implied = model.add_waiting_files();
+  if (has_service_life && !context.model->names->declarations.contains("mission_time"))
+    model.add(Page{"<--mission-time>", "param mission_time = 8760 h"});
   const auto is_translated = [&](const Page& page) {
     return std::ranges::any_of(context.importers,
                                [&](const Importer& own) { return own.recognises(page.name, page.text); });

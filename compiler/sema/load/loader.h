@@ -35,6 +35,8 @@ const syntax::File& parse_text(LoadContext& context, std::string name, std::stri
 void load_library(LoadContext& context);
 
 // Fills `context.model`, and returns the queries and asserts of the pages.
-std::vector<const Statement*> load_model(LoadContext& context, const std::vector<Page>& pages);
+// With `has_service_life`, the param mission_time is declared if the model has no such name.
+std::vector<const Statement*> load_model(LoadContext& context, const std::vector<Page>& pages,
+                                         bool has_service_life);
 
 }  // namespace rel::sema

@@ -7,6 +7,7 @@
 #include "compiler/sema/builtins/event_trees/sequences.h"
 #include "compiler/sema/builtins/life/fit.h"
 #include "compiler/sema/builtins/measures/points.h"
+#include "compiler/sema/builtins/measures/service_life.h"
 #include "compiler/sema/eval/calls.h"
 #include "compiler/sema/eval/evaluate.h"
 #include "compiler/sema/eval/names.h"
@@ -25,17 +26,17 @@ namespace {
 using Kind = syntax::StatementKind;
 
 Query elaborate_assertion(Context& context, const Statement& statement) {
-  constexpr std::size_t most_sides = 8;
+  constexpr std::size_t most_comparisons = 4;
   Query query{one_line(statement.span), statement.span, {}, true};
-  const auto note_sides = [&](const Operand& left, const Operand& right) {
+  const auto note_sides = [&](syntax::Operator op, const Operand& left, const Operand& right) {
     const auto is_own = [&](const Operand& side) {
       const auto* number = side.value.as<Number>();
       return side.span.source == statement.span.source && side.span.begin >= statement.span.begin &&
              side.span.end <= statement.span.end &&
              (number != nullptr ? context.graph.is_closed(number->node) : side.value.is<Text>());
     };
-    if (is_own(left) && is_own(right) && query.sides.size() < most_sides)
-      query.sides.insert(query.sides.end(), {left, right});
+    if (is_own(left) && is_own(right) && query.comparisons.size() < most_comparisons)
+      query.comparisons.push_back({op, {left, right}});
   };
   const Setting<decltype(context.on_comparison)> listening(context.on_comparison, note_sides);
   query.value = expect_truth(context, "assert", evaluate_operand(context, *statement.value, {context.model}));
@@ -54,21 +55,45 @@ Query elaborate_query(Context& context, const Statement& statement) {
   return {is_translated ? unparse(*statement.value) : one_line(statement.span), statement.span, result.value};
 }
 
-Query summary_of_tree(Context& context, const Statement& statement, const Operand& tree) {
-  const std::string name = syntax::quoted_name(statement.name.text);
-  if (!needs_time(context, tree))
-    return {fmt::format("sequences({})", name), tree.span,
-            call_builtin(context, "sequences", {{tree}}, tree.span)};
-  return {fmt::format("sequences({}, 8760 h)", name), tree.span,
-          call_builtin(context, "sequences", {{tree}, {{context.number(8760, DimensionId::time), tree.span}}},
-                       tree.span)};
+// The point that a summary is about, and how it is written.
+struct Horizon {
+  Number at;
+  std::string_view written;
+};
+
+std::optional<Horizon> horizon_on(Context& context, DimensionId axis, std::string& note) {
+  if (const std::optional<ServiceLife> life = service_life(context, axis)) {
+    const double length = force(context, life->length, {}, "a summary");
+    const Unit unit = axis == DimensionId::time && length >= 8760
+                          ? find_unit(context, context.library, {"yr", {}})
+                          : display_of(context, life->length).unit_for(length);
+    note = fmt::format("The service life, mission_time, is {}{}{}.",
+                       format_number(unit.from_internal(length)), unit.name.empty() ? "" : " ", unit.name);
+    return Horizon{life->length, "mission_time"};
+  }
+  if (axis != DimensionId::time) return {};
+  note = fmt::format("8760 h is a default. {}", how_to_set_service_life);
+  return Horizon{context.number(8760, DimensionId::time), "8760 h"};
 }
 
-void summarise_system(Context& context, const Statement& system, std::vector<Query>& queries) {
+Query summary_of_tree(Context& context, const Statement& statement, const Operand& tree, std::string& note) {
+  std::vector<Argument> arguments{{tree}};
+  std::string written = syntax::quoted_name(statement.name.text);
+  if (const std::optional<Horizon> horizon =
+          needs_time(context, tree) ? horizon_on(context, DimensionId::time, note) : std::nullopt) {
+    arguments.push_back({{horizon->at, tree.span}});
+    written += fmt::format(", {}", horizon->written);
+  }
+  return {fmt::format("sequences({})", written), tree.span,
+          call_builtin(context, "sequences", arguments, tree.span)};
+}
+
+void summarise_system(Context& context, const Statement& system, std::vector<Query>& queries,
+                      std::string& note) {
   const Span where = system.name.span;
   const Operand block{value_of(context, {context.model, &system}, where), where};
   if (block.value.is<EventTree>()) {
-    queries.push_back(summary_of_tree(context, system, block));
+    queries.push_back(summary_of_tree(context, system, block, note));
     return;
   }
   const Subject subject = expect_subject(context, "a summary", block);
@@ -103,14 +128,17 @@ void summarise_system(Context& context, const Statement& system, std::vector<Que
     ask("F");
     return;
   }
-  if (mission == nullptr && is_repaired(context, subject.law))
-    ask(is_fault ? "unavailability" : "availability");
+  const bool is_repairable = mission == nullptr && is_repaired(context, subject.law);
+  if (is_repairable) ask(is_fault ? "unavailability" : "availability");
   if (subject.is_coherent) {
     ask("mttf");
     ask("quantile", "10 %", context.number(0.1));
   }
-  if (subject.law.axis != DimensionId::time) return;
-  ask(is_fault ? "F" : "R", "8760 h", context.number(8760, DimensionId::time));
+  const std::optional<Horizon> horizon = horizon_on(context, axis_of(subject.law), note);
+  if (!horizon) return;
+  ask(is_fault ? "F" : "R", horizon->written, horizon->at);
+  if (is_repairable && horizon->written == "mission_time")
+    ask("mean_unavailability", horizon->written, horizon->at);
 }
 
 struct Input {
@@ -210,7 +238,8 @@ OpenFormula open_formula(Context& context, const std::string& expression,
 std::vector<Query> elaborate_queries(Context& context, const std::vector<const Statement*>& statements) {
   std::vector<Query> queries;
   for (const Statement* statement : statements) {
-    attempt(context, statement->span, [&] { queries.push_back(elaborate_query(context, *statement)); });
+    attempt(context, statement->span,
+            [&] { queries.emplace_back(elaborate_query(context, *statement)).statement = statement; });
   }
   return queries;
 }
@@ -280,8 +309,10 @@ std::vector<const Statement*> reported(const Context& context) {
 
 std::vector<Query> summarise(Context& context) {
   std::vector<Query> queries;
+  std::string note;
   for (const Statement* statement : reported(context))
-    attempt(context, statement->span, [&] { summarise_system(context, *statement, queries); });
+    attempt(context, statement->span, [&] { summarise_system(context, *statement, queries, note); });
+  if (!queries.empty()) queries.back().note = note;
   return queries;
 }
 

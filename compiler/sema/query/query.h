@@ -10,7 +10,13 @@ struct Query {
   Span span;
   Value value;
   bool is_assertion = false;
-  std::vector<Operand> sides = {};  // of an assert's comparisons
+  struct Comparison {
+    syntax::Operator op;
+    std::array<Operand, 2> sides;
+  };
+  std::vector<Comparison> comparisons = {};  // of an assert
+  const Statement* statement = nullptr;
+  std::string note = {};  // for people, after its result
 };
 
 // These report their errors to the context, and leave out what has one.

@@ -209,7 +209,7 @@ Number common_kind(ValueContext& context, std::string_view who, const Operand& a
 }
 
 Value apply_operator(ValueContext& context, Operator op, const Operand& a, const Operand& b) {
-  if (is_comparison(op) && context.on_comparison) context.on_comparison(a, b);
+  if (is_comparison(op) && context.on_comparison) context.on_comparison(op, a, b);
   return broadcast(context, {a, b}, [&](const std::vector<Operand>& x) -> Value {
     if (op == Operator::add && is_sequence(x[0].value)) return sum_of_sequences(context, "+", x);
     switch (op) {

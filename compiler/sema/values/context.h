@@ -48,8 +48,8 @@ struct ValueContext : LoadContext {
   // query, all checks of one number that have one message share their `fail` node.
   std::map<std::pair<NodeId, std::string>, NodeId> guards;
   bool is_guessing_axis = false;  // so a dimension must not yet be allowed to depend on a param
-  // Hears of each comparison, so that a failed assert can show its sides.
-  std::function<void(const Operand&, const Operand&)> on_comparison;
+  // Hears of each comparison, so that an assert can show its sides.
+  std::function<void(syntax::Operator, const Operand&, const Operand&)> on_comparison;
   // May bring a number into range before it is checked as a probability.
   std::function<Number(const Number&, Span)> on_probability;
 };

@@ -5,8 +5,8 @@
 
 namespace rel::sema {
 
-// Of a block, fault or mission.
-model::Picture outline_of(Context& context, const Operand& subject);
+// Of a block, fault or mission; with chances, if the call has a time.
+model::Picture outline_of(const Invocation& call);
 // `time` is the argument after the tree, if any.
 model::Picture picture_of_tree(const Invocation& call, const std::optional<Operand>& time);
 model::Picture sketch_of_chain(Context& context, const Law& chain, Span where);

@@ -47,8 +47,10 @@ Value diagram(const Invocation& call) {
   Context& context = call.context;
   const Value& subject = call[0].value;
   if (subject.is<EventTree>()) return finished(call, picture_of_tree(call, call.arguments[1]));
-  if (call.has(1)) fail(call[1].span, "only the diagram of an event tree takes a time");
-  if (subject.is<Block, Mission>()) return finished(call, outline_of(context, call[0]));
+  if (call.has(1) && !subject.is<Block>())
+    fail(call[1].span, "only the diagram of a block, fault or event tree takes a time",
+         subject.is<Mission>() ? "phases(...) gives the chance of failure in each phase" : "");
+  if (subject.is<Block, Mission>()) return finished(call, outline_of(call));
   if (const auto* network = subject.as<Network>())
     return finished(call, sketch_of_network(context, *network));
   if (!subject.is<Law>() || context.graph[subject.as<Law>()->node].op != model::Op::chain)
@@ -76,7 +78,8 @@ void add_pictures(std::vector<Builtin>& table) {
                    plot});
   table.push_back({"diagram",
                    {{"s"}, {"t", Parameter::optional}, {"file", named}, {"title", named}},
-                   "A block diagram, a fault tree, an event tree, or the graph of a chain or network.",
+                   "A block diagram, a fault tree, an event tree, or the graph of a chain or network; with "
+                   "t, its chances.",
                    diagram});
 }
 

@@ -7,6 +7,8 @@
 #include "compiler/sema/declare/components.h"
 #include "compiler/sema/declare/dynamic/dependencies.h"
 #include "compiler/sema/values/checks.h"
+#include "compiler/views/descriptions.h"
+#include "compiler/views/pictures/chances.h"
 #include "compiler/views/pictures/diagrams.h"
 
 namespace rel::sema {
@@ -24,6 +26,11 @@ struct Extent {
 };
 constexpr Extent page{7, 20};
 
+// A description takes up to four lines, each half as high as a plain box.
+std::size_t rows_of(const Outline& box) {
+  return 1 + std::min<std::size_t>(2, (box.description.size() + 20) / 44);
+}
+
 Extent extent_of_blocks(const Outline& part) {
   Extent whole{0, 0};
   for (const Outline& member : part.members) {
@@ -31,7 +38,7 @@ Extent extent_of_blocks(const Outline& part) {
     whole = part.kind == Kind::all ? Extent{whole.columns + own.columns, std::max(whole.rows, own.rows)}
                                    : Extent{std::max(whole.columns, own.columns), whole.rows + own.rows};
   }
-  return part.is_box() ? Extent() : whole;
+  return part.is_box() ? Extent{1, rows_of(part)} : whole;
 }
 
 // The series at the top goes on in further lines.
@@ -51,14 +58,16 @@ Extent extent_in_lines(const Outline& root) {
 // The events under a gate hang in one column, unless their order counts. Then two take the room of one gate.
 Extent extent_of_tree(const Outline& gate) {
   const auto boxes = static_cast<std::size_t>(std::ranges::count_if(gate.members, &Outline::is_box));
-  Extent whole = gate.abbreviation().empty() ? Extent{std::min<std::size_t>(boxes, 1), boxes}
+  std::size_t rows = 0;
+  for (const Outline& member : gate.members) rows += member.is_box() ? rows_of(member) : 0;
+  Extent whole = gate.abbreviation().empty() ? Extent{std::min<std::size_t>(boxes, 1), rows}
                                              : Extent{boxes - boxes / 2, 1};
   for (const Outline& member : gate.members) {
     if (member.is_box()) continue;
     const Extent own = extent_of_tree(member);
     whole = {whole.columns + own.columns, std::max(whole.rows, own.rows)};
   }
-  return {whole.columns, whole.rows + 3};
+  return {whole.columns, whole.rows + 2 + rows_of(gate)};
 }
 
 struct Shape {
@@ -85,8 +94,9 @@ Shape shape_of(Gate gate) {
 
 class Outliner {
  public:
-  Outliner(Context& context, const logic::Structures::Members& roots)
-      : context_(context), structures_(context.structures) {
+  // `chances` may be null.
+  Outliner(Context& context, const logic::Structures::Members& roots, PartChances* chances)
+      : context_(context), structures_(context.structures), chances_(chances) {
     find_names();
     const logic::Structures::Members parts = structures_.parts(roots);
     // Each phase of a mission counts on its own.
@@ -104,29 +114,26 @@ class Outliner {
     }
   }
 
-  Outline box(StructureId id) {
+  [[nodiscard]] Outline box(StructureId id) const {
     const model::Structure part = structures_[id];
-    if (part.gate == Gate::component)
-      return {Kind::component,
-              component_name(context_, make_id<model::ComponentId>(part.detail)),
-              {},
-              0,
-              0,
-              repeated_.contains(id),
-              {}};
-    if (part.gate == Gate::constant)
-      return {Kind::component, part.detail != 0 ? "(always works)" : "(never works)", {}, 0, 0, false, {}};
-
-    const std::string shape = part.gate == Gate::at_least
-                                  ? fmt::format("{} of {} work", part.detail, part.count)
-                                  : std::string(shape_of(part.gate).name);
-    return {Kind::folded,
-            names_.contains(id) ? names_.at(id).second : shape,
-            count_of({id}),
-            0,
-            0,
-            repeated_.contains(id),
-            {}};
+    Outline made;
+    made.description = description_of(id);
+    if (part.gate == Gate::constant) {
+      made.name = part.detail != 0 ? "(always works)" : "(never works)";
+      return made;
+    }
+    made.is_repeated = repeated_.contains(id);
+    if (chances_ != nullptr) made.chance = chances_->figure_of(id);
+    if (part.gate == Gate::component) {
+      made.name = component_name(context_, make_id<model::ComponentId>(part.detail));
+      return made;
+    }
+    made.kind = Kind::folded;
+    made.name = names_.contains(id)           ? names_.at(id).name
+                : part.gate == Gate::at_least ? fmt::format("{} of {} work", part.detail, part.count)
+                                              : std::string(shape_of(part.gate).name);
+    made.note = count_of({id});
+    return made;
   }
 
   // Opens the boxes level by level, each with as many of its members as the page has room for.
@@ -137,20 +144,24 @@ class Outliner {
       const auto [place, id] = pending.front();
       const model::Structure part = structures_[id];
       if (part.count == 0 || part.gate == Gate::connection) continue;
-      const logic::Structures::Members members(structures_.members(id).begin(),
-                                               structures_.members(id).end());
+      logic::Structures::Members members(structures_.members(id).begin(), structures_.members(id).end());
       const Outline closed = *place;
-      *place = {shape_of(part.gate).kind,
-                names_.contains(id) ? closed.name : "",
-                is_dynamic(part.gate) && part.detail != 0 ? "strict" : "",
-                needed_by(part),
-                part.count,
-                false,
-                {}};
+      place->kind = shape_of(part.gate).kind;
+      place->name = names_.contains(id) ? closed.name : "";
+      place->note = is_dynamic(part.gate) && part.detail != 0 ? "strict" : "";
+      place->needed = needed_by(part);
+      place->count = part.count;
+      place->is_repeated = false;
       // Of very many, a few say as much as a page full.
       std::size_t shown = members.size() > most_members ? 4 : members.size();
+      const auto is_critical = [&, id = id](StructureId member) {
+        return closed.is_critical && chances_->leads_to(id, member);
+      };
       const auto fits = [&, place = place] {
+        if (shown < members.size() && !is_dynamic(part.gate))
+          std::ranges::stable_partition(members, is_critical);
         place->members.assign(shown + (shown < members.size() ? 1 : 0), Outline());
+        for (std::size_t i = 0; i < shown; ++i) place->members[i].description = description_of(members[i]);
         const Extent whole = extent_of(root);
         return whole.columns <= page.columns && whole.rows <= page.rows;
       };
@@ -159,10 +170,14 @@ class Outliner {
         *place = closed;
         continue;
       }
-      for (std::size_t i = 0; i < shown; ++i)
+      for (std::size_t i = 0; i < shown; ++i) {
         pending.emplace_back(&(place->members[i] = box(members[i])), members[i]);
-      if (shown < members.size())
-        place->members.back() = rest({members.begin() + static_cast<std::ptrdiff_t>(shown), members.end()});
+        place->members[i].is_critical = is_critical(members[i]);
+      }
+      if (shown == members.size()) continue;
+      members.erase(members.begin(), members.begin() + static_cast<std::ptrdiff_t>(shown));
+      place->members.back() = rest(members);
+      place->members.back().is_critical = std::ranges::any_of(members, is_critical);
     }
   }
 
@@ -197,15 +212,28 @@ class Outliner {
   }
 
  private:
+  struct Name {
+    std::string name;
+    const Statement* statement;
+  };
+
+  [[nodiscard]] std::string description_of(StructureId id) const {
+    std::string own = structures_[id].gate == Gate::component
+                          ? describe_component(context_, make_id<model::ComponentId>(structures_[id].detail))
+                          : "";
+    const bool is_named = own.empty() && names_.contains(id) && structures_[id].gate != Gate::constant;
+    return is_named ? describe_declaration(*names_.at(id).statement) : own;
+  }
+
   // The first that is declared.
   void find_names() {
     for (const auto& [declared, value] : context_.world->values) {
       if (!value) continue;
-      const auto add = [&, begin = declared.statement->span.begin](const Value& block,
-                                                                   const std::string& name) {
+      const auto add = [&, statement = declared.statement](const Value& block, const std::string& name) {
         if (!block.is<Block>()) return;
-        const auto entry = names_.try_emplace(block.as<Block>()->structure, begin, name).first;
-        entry->second = std::min(entry->second, {begin, name});
+        Name& first = names_.try_emplace(block.as<Block>()->structure, Name{name, statement}).first->second;
+        if (std::tie(statement->span.begin, name) < std::tie(first.statement->span.begin, first.name))
+          first = {name, statement};
       };
       const std::string name = declared.frame->prefix + std::string(declared.statement->name.text);
       add(*value, name);
@@ -234,7 +262,8 @@ class Outliner {
 
   Context& context_;
   const logic::Structures& structures_;
-  std::unordered_map<StructureId, std::pair<std::uint32_t, std::string>> names_;
+  PartChances* chances_;
+  std::unordered_map<StructureId, Name> names_;
   std::unordered_set<StructureId> repeated_;
 };
 
@@ -272,14 +301,18 @@ std::string note_on(const Outline& rule) {
 
 }  // namespace
 
-model::Picture outline_of(Context& context, const Operand& subject) {
+model::Picture outline_of(const Invocation& call) {
+  Context& context = call.context;
+  const Operand& subject = call[0];
   const auto* mission = subject.value.as<Mission>();
   const bool is_fault = mission == nullptr && subject.value.as<Block>()->sense == Sense::failed;
   const logic::Structures::Members roots =
       mission != nullptr ? context.structures.mission(context.graph[mission->law.node].detail).requirements
                          : std::vector{subject.value.as<Block>()->structure};
-  Outliner outliner(context, roots);
+  const std::unique_ptr<PartChances> chances = call.has(1) ? std::make_unique<PartChances>(call) : nullptr;
+  Outliner outliner(context, roots, chances.get());
   Outline root = outliner.box(roots[0]);
+  root.is_critical = chances && chances->has_path();
   std::deque<std::pair<Outline*, StructureId>> pending{{&root, roots[0]}};
   model::Picture picture;
   if (mission != nullptr) {
@@ -313,6 +346,10 @@ model::Picture outline_of(Context& context, const Operand& subject) {
   if (rules.size() > most_rules)
     picture.notes.push_back(fmt::format("{} more dependencies are not shown, but count in all results.",
                                         rules.size() - most_rules));
+  if (chances) {
+    const std::vector<std::string> legend = chances->notes();
+    picture.notes.insert(picture.notes.begin(), legend.begin(), legend.end());
+  }
   picture.content = is_fault ? model::Picture::Content(model::FaultTree{std::move(root), std::move(drawn)})
                              : model::BlockDiagram{std::move(root)};
   return picture;

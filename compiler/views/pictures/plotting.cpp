@@ -39,10 +39,9 @@ bool lies_on(Scale scale, double value) {
 }  // namespace
 
 Unit unit_to_draw(Context& context, const Number& kind, double size) {
-  constexpr double many_years = 5 * 8760;
+  constexpr double year = 8760;
   const Display display = display_of(context, kind);
-  const bool in_years =
-      kind.dimension == DimensionId::time && display.choices.size() > 1 && size >= many_years;
+  const bool in_years = kind.dimension == DimensionId::time && display.choices.size() > 1 && size >= year;
   return in_years ? find_unit(context, context.library, {"yr", {}}) : display.unit_for(size);
 }
 

@@ -1,4 +1,4 @@
-// A measure of systems, laws and missions, over a range that their quantiles give.
+// A measure of systems, laws and missions, over the service life or a range that their quantiles give.
 
 #include <fmt/format.h>
 
@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "compiler/sema/builtins/measures/points.h"
+#include "compiler/sema/builtins/measures/service_life.h"
 #include "compiler/sema/eval/calls.h"
 #include "compiler/sema/values/checks.h"
 #include "compiler/sema/values/lists.h"
@@ -93,6 +94,18 @@ struct Range {
   bool is_logarithmic = false;
 };
 
+// `to`, or else the service life, unless the plot starts after it or a mission has an end of its own.
+std::optional<double> end_asked_for(const Invocation& call, const std::vector<Shown>& all, DimensionId axis,
+                                    const std::function<double(PlotCall::Option)>& given) {
+  if (call.has(PlotCall::to)) return given(PlotCall::to);
+  if (std::ranges::any_of(all, [](const Shown& shown) { return shown.end < infinity; })) return {};
+  const std::optional<ServiceLife> life = service_life(call.context, axis);
+  if (!life || life->is_default) return {};
+  const double end = force(call.context, life->length, call.span, "a plot");
+  const double start = call.has(PlotCall::from) ? given(PlotCall::from) : 0;
+  return start < end && end < infinity ? std::optional(end) : std::nullopt;
+}
+
 Range choose_range(const PlotCall& plot, const std::vector<Shown>& all, DimensionId axis) {
   const Invocation& call = plot.call;
   const auto given = [&](PlotCall::Option option) {
@@ -101,13 +114,14 @@ Range choose_range(const PlotCall& plot, const std::vector<Shown>& all, Dimensio
   };
   Range range;
   double shortest = infinity;
-  for (std::size_t i = 0; i < all.size() && !call.has(PlotCall::to); ++i) {
+  const std::optional<double> end = end_asked_for(call, all, axis, given);
+  for (std::size_t i = 0; i < all.size() && !end; ++i) {
     const auto [low, high] = range_of(call.context, all[i]);
     if (std::isnan(high)) continue;
     range = {std::min(range.from, low), std::max(range.to, high)};
     shortest = std::min(shortest, high);
   }
-  if (call.has(PlotCall::to)) range = {0, shortest = given(PlotCall::to)};
+  if (end) range = {0, shortest = *end};
   if (range.to == -infinity)
     fail(call[0].span, "this does not change with time, so there is no range to plot it over",
          "sweep a param, and plot that; or add to = 10 yr");
@@ -136,8 +150,50 @@ std::vector<double> points_of(const Range& range) {
   return all;
 }
 
+// Just before and just after each proof test, so that each tooth has its tip. If there are too many, a note.
+void add_tests(PlotCall& plot, const Shown& shown, const Range& range, std::vector<double>& all) {
+  constexpr int most_tests = 200;
+  Context& context = plot.call.context;
+  const auto value = [&](Term term) {
+    return force(context, context.number(term), plot.call.span, "a plot");
+  };
+  std::set<double> tips;
+  for (const auto& test : properties_of(context.graph, shown.subject.law.node).tests) {
+    const double first = value(test.first);
+    const double interval = value(test.second);
+    if (range.to - range.from > most_tests * interval || std::ssize(tips) > 8L * most_tests) {
+      plot.notes.push_back(fmt::format(
+          "{} is tested too often for these points to follow. Choose a shorter range.", shown.name));
+      return;
+    }
+    const double skipped = std::max(0.0, std::floor((range.from - first) / interval));
+    for (int count = 0; count <= most_tests + 1; ++count) {
+      for (const double side : {-1e-6, 1e-6}) {
+        const double x = first + (skipped + count + side) * interval;
+        if (range.from < x && x < std::min(range.to, shown.end)) tips.insert(x);
+      }
+    }
+  }
+  all.insert(all.end(), tips.begin(), tips.end());
+  std::ranges::sort(all);
+}
+
+// Chances that stay small are read on a logarithmic axis. Each curve starts six decades below its end.
+void spread_small_chances(model::Chart& chart) {
+  if (!std::ranges::all_of(chart.curves, [](const model::Curve& curve) {
+        return curve.y.back() > 0 && std::ranges::max(curve.y) < 0.01;
+      }))
+    return;
+  chart.y.scale = model::Axis::Scale::logarithmic;
+  for (model::Curve& curve : chart.curves) {
+    const auto start = std::ranges::find_if(curve.y, [&](double y) { return y >= 1e-6 * curve.y.back(); });
+    curve.x.erase(curve.x.begin(), curve.x.begin() + (start - curve.y.begin()));
+    curve.y.erase(curve.y.begin(), start);
+  }
+}
+
 // What swings faster than the points follow would show a false pattern. So a mission with many cycles gets a
-// curve for each phase, and many tests get a note.
+// curve for each phase.
 std::vector<Shown> without_aliasing(PlotCall& plot, const std::vector<Shown>& all, const Range& range) {
   const auto value = [&](Number number) {
     return force(plot.call.context, number, plot.call.span, "a plot");
@@ -156,11 +212,6 @@ std::vector<Shown> without_aliasing(PlotCall& plot, const std::vector<Shown>& al
       start = end;
     }
     if (!is_fast(cycle)) curves.push_back(shown);
-    if (std::ranges::any_of(
-            properties_of(plot.call.context.graph, shown.subject.law.node).tests,
-            [&](const auto& test) { return is_fast(value(plot.call.context.number(test.second))); }))
-      plot.notes.push_back(fmt::format(
-          "{} is tested too often for these points to follow. Choose a shorter range.", shown.name));
   }
   return curves;
 }
@@ -246,6 +297,7 @@ Plotted plot_subjects(PlotCall& plot) {
   model::Traits traits = 0;
   for (const Shown& shown : all) {
     model::Curve curve{all.size() > 1 ? shown.name : "", points_of(shown, range), {}, chart.curves.size()};
+    if (name != "R" && name != "F") add_tests(plot, shown, range, curve.x);
     if (shown.cycle == 0 && shown.subject.is_coherent && (name == "hazard" || name == "pdf"))
       refine(plot, shown, x_kind, curve.x);
     const Operand found{
@@ -268,6 +320,7 @@ Plotted plot_subjects(PlotCall& plot) {
     }
     chart.curves.push_back(std::move(curve));
   }
+  if (name == "F" && !call.has(PlotCall::log_y)) spread_small_chances(chart);
   plot.finish(chart, x_kind, y_kind);
   const std::size_t rows = names.size();
   const Value data =

@@ -11,7 +11,7 @@ namespace rel::sema {
 using model::ComponentId;
 using model::Measure;
 
-Risk::Risk(const Invocation& call, const Operand& subject, const Law& law)
+Risk::Risk(const Invocation& call, const Operand& subject, const Law& law, Voice voice)
     : context_(call.context),
       law_(law),
       span_(subject.span),
@@ -30,7 +30,7 @@ Risk::Risk(const Invocation& call, const Operand& subject, const Law& law)
   if (!uses_state_) return;
   has_crew_ = properties_of(context_.graph, law.node).has_crew;
   // All measures of a sequence are of its state, so there is nothing to tell.
-  if (is_sequence(subject.value)) return;
+  if (is_sequence(subject.value) || voice == Voice::silent) return;
   context_.diagnostics.warn(
       call.span,
       fmt::format("{} is repairable, so {} uses unavailabilities {}", excerpt(span_), call.name(),

@@ -19,7 +19,9 @@ struct Importance {
 // F at the time in argument 1; for what is repaired, the unavailability then or in the long run.
 class Risk {
  public:
-  Risk(const Invocation& call, const Operand& subject, const Law& law);
+  // A silent one does not warn that it uses unavailabilities.
+  enum class Voice : std::uint8_t { warning, silent };
+  Risk(const Invocation& call, const Operand& subject, const Law& law, Voice voice = Voice::warning);
 
   // Of the subject, or of a part of it.
   [[nodiscard]] Term chance(NodeId law, bool of_working) const;
