@@ -37,13 +37,18 @@ foreach(name package manual wheel language_server)
                        "PYTHONPATH=${PROJECT_BINARY_DIR}/python;REL=$<TARGET_FILE:rel_command>")
 endforeach()
 
-# Only scripts/check_sanitizers links it; elsewhere it meets the warnings and the lint.
-add_library(rel_fuzz_target OBJECT fuzz/target.cpp)
-rel_configure(rel_fuzz_target)
+# Only scripts/check_sanitizers links these; elsewhere they meet the warnings and the lint.
+foreach(name target readers)
+  add_library(rel_fuzz_${name}_code OBJECT fuzz/${name}.cpp)
+  rel_configure(rel_fuzz_${name}_code)
+endforeach()
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
   add_executable(rel_fuzz fuzz/exercise.cpp)
   rel_configure(rel_fuzz)
-  target_link_libraries(rel_fuzz PRIVATE rel_fuzz_target rel::rel -fsanitize=fuzzer)
+  target_link_libraries(rel_fuzz PRIVATE rel_fuzz_target_code rel::rel -fsanitize=fuzzer)
+  add_executable(rel_fuzz_readers)
+  rel_configure(rel_fuzz_readers)
+  target_link_libraries(rel_fuzz_readers PRIVATE rel_fuzz_readers_code ${objects} -fsanitize=fuzzer)
 endif()
 
 add_subdirectory(bench)

@@ -36,7 +36,8 @@ std::string exercise(const std::string& bytes) {
       attempt([&] { model.print({"fit(weibull, t)"}, Format::text, discard); });
       attempt([&] { model.print({"plot(t)"}, Format::text, discard); });
     } else if (bytes.size() % 4 == 0) {
-      attempt([&] { model.convert(bytes.starts_with('<') ? "rel" : "xml"); });
+      attempt(
+          [&] { model.convert(bytes.starts_with('<') || bytes.starts_with("toplevel") ? "rel" : "xml"); });
     } else if (bytes.size() % 16 == 1) {
       attempt([&] { model.report({}, discard); });
     } else if (bytes.size() % 16 == 2) {
