@@ -248,9 +248,11 @@ std::optional<CompiledFunction> Session::compile(const std::string& expression,
       function.anticipate(model::infinity);
       return function;
     };
-    compiled.emplace(CompiledFunction{
-        ready({formula->outputs[0]}), with_gradient ? std::optional(ready(formula->outputs)) : std::nullopt,
-        formula->unit, inputs.size(), formula->span, formula->span.source->shared_from_this()});
+    attempt(context_, formula->span, [&] {
+      compiled.emplace(CompiledFunction{
+          ready({formula->outputs[0]}), with_gradient ? std::optional(ready(formula->outputs)) : std::nullopt,
+          formula->unit, inputs.size(), formula->span, formula->span.source->shared_from_this()});
+    });
   });
   return compiled;
 }

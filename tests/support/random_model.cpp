@@ -41,6 +41,7 @@ const Templates ageing_laws{
     "accelerated(mixture([weibull({shape}, {t}), exponential(1 / {t})], [{q}, 1 - {q}]), {k})",
     "accelerated(from_cumulative_hazard(u => (u / {t})^{shape}), {k})",
     "competing(fixed(F = {q}), exponential({k} / {t}))",
+    "accelerated(fit((b = 2, a = 1 h) => weibull(b, a), [0.4, 0.9, 1, 1.7] * {t}), {k})",
 };
 
 const Templates constant_groups{
@@ -123,7 +124,7 @@ class Generator {
     const std::string law = one_of(constant_laws);
     if (theme_ == Theme::repaired)
       return law + one_of({", mttr = {down} * 1 h", ", mttr = {down} * 1 h, crew = shop",
-                           ", mttr = 20 h, crew = shop", ""});
+                           ", mttr = 20 h, crew = shop", "", ", repair = gamma(2, {down} * 0.5 h)"});
     return law +
            one_of({", test_interval = {interval} * 1 h",
                    ", test_interval = {interval} * 1 h, mttr = {down} * 1 h", ", mttr = {down} * 1 h",
@@ -206,7 +207,7 @@ class Generator {
     return {"F(m, 433 h)", "hazard(m, 433 h)", "mttf(m)", "quantile(m, 30 %)", "F(m, 100 h, age = 433 h)"};
   }
 
-  [[nodiscard]] std::vector<std::string> questions() const {
+  std::vector<std::string> questions() {
     std::vector<std::string> all{"importance(s, 333 h)[\"c2\"].birnbaum", "unavailability(s, 333 h)",
                                  "mean_unavailability(s, 333 h)"};
     if (theme_ == Theme::tested) all.emplace_back("F(s, 333 h)");
@@ -216,6 +217,9 @@ class Generator {
       all.insert(all.end(),
                  {"R(s, 333 h)", "F(s, 333 h)", "F(s, 0.01 h, age = 333 h)", "R(s, 100 h, age = 333 h)",
                   "pdf(s, 333 h)", "hazard(s, 333 h)", "mttf(s)", "quantile(s, 30 %)", "peak_hazard(s)"});
+    // These are slow, so a model has one of them.
+    all.push_back(one_of({"mttf(s, age = 333 h)", "integral(t => R(s, t), 0 h, 333 h)",
+                          "bounds(F(s, 333 h)).high", "maximize(t => t * R(s, t)^4, 1 h, 400 h)"}));
     if (theme_ == Theme::repaired || theme_ == Theme::tested)
       all.insert(all.end(), {"availability(s)", "downtime(s)", "frequency(s)", "mut(s)", "mdt(s)",
                              "importance(s)[\"c2\"].criticality", "mttf(without_repair(s))"});

@@ -144,6 +144,31 @@ class Profile {
     return Stage{h, std::sqrt(2 * std::max(0.0, -height)), (aim - h.height) / slack, height > 1e-3};
   }
 
+  // Where h jumps or rises vertically, its slope leads nowhere. So this goes straight on to the level.
+  [[nodiscard]] std::optional<Stage> leap_from(const Stage& stalled, const VectorXd& guess) const {
+    const VectorXd way = (stalled.root > 1e-3 ? stalled.subject.place : guess) - peak_;
+    const auto is_inside = [&](double far) {
+      return -2 * likelihood_at(peak_ + far * way).height < score_ * score_;
+    };
+    double inside = 0;
+    double outside = 1;
+    while (outside < 4096 && is_inside(outside)) inside = std::exchange(outside, 2 * outside);
+    for (int round = 0; round < 45; ++round) {
+      const double middle = (inside + outside) / 2;
+      (is_inside(middle) ? inside : outside) = middle;
+    }
+    const Spot own = likelihood_at(peak_ + inside * way);
+    const Stage there{subject_at(own.place), std::sqrt(std::max(0.0, -2 * own.height))};
+    if (!is_at_level(there) || !there.subject.is_defined() ||
+        !(there.subject.height > stalled.subject.height + 1e-9 * std::abs(stalled.subject.height)))
+      return {};
+    return there;
+  }
+
+  [[nodiscard]] bool is_at_level(const Stage& stage) const {
+    return std::abs(stage.root - score_) < 1e-6 * score_;
+  }
+
   // The greatest h. Unless the likelihood is nearly quadratic, the steps are short, so that they follow a
   // bent ridge.
   End bound(double side, double sign) {
@@ -175,16 +200,24 @@ class Profile {
       } else if (h - inside.subject.height > 1e-3 * stride) {
         tangent = (stage->subject.place - inside.subject.place) / (h - inside.subject.height);
         inside = *stage;
-      } else if (++stalls < 8) {
-        outside = wanted;
       } else {
-        break;
+        ++stalls;
+        outside = wanted;
+      }
+      if (stalls >= 8 || outside - inside.subject.height < 1e-9 * (inside.subject.height - origin)) {
+        const std::optional<Stage> further = has_met_pole ? std::nullopt : leap_from(inside, guess);
+        if (!further) break;
+        inside = *further;
+        tangent = (inside.subject.place - peak_) / (inside.subject.height - origin);
+        std::tie(wanted, pull, outside, stalls) =
+            std::tuple(inside.subject.height + 0.01 * deviation, 0.0, infinity, 0);
+        continue;
       }
       const double reached = inside.subject.height;
       if ((inside.subject.place - peak_).lpNorm<Eigen::Infinity>() > 60 ||
           (sign != 0 && reached - origin > 40))
         return {infinity};
-      if (outside - reached < 1e-9 * (reached - origin)) break;
+
       const double longest =
           inside.pull > 0 && !is_quadratic_ ? 0.5 * (inside.root + 0.1) / inside.pull : infinity;
       const double furthest = reached + std::min(longest, std::max(reached - origin, score_ * deviation));
@@ -193,7 +226,7 @@ class Profile {
       pull = stage && stage->root > 0 && wanted == newton ? stage->pull * score_ / stage->root : inside.pull;
     }
     if (has_met_pole) return {end_of_range(inside.subject)};
-    return {std::isinf(outside) ? infinity : inside.subject.height};
+    return {std::isinf(outside) ? infinity : inside.subject.height, is_at_level(inside)};
   }
 
   const Smooth& x_;
