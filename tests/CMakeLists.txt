@@ -31,7 +31,7 @@ foreach(target rel_many_threads rel_confined_host host optimiser)
 endforeach()
 
 # Debian's interpreter has the packages that scripts/test installs.
-foreach(name package manual wheel language_server)
+foreach(name package manual wheel language_server first_release)
   add_test(NAME Python.${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/python/test_${name}.py)
   set_tests_properties(Python.${name} PROPERTIES TIMEOUT 300 ENVIRONMENT
                        "PYTHONPATH=${PROJECT_BINARY_DIR}/python;REL=$<TARGET_FILE:rel_command>")

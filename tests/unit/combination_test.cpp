@@ -128,11 +128,14 @@ class Comparison {
   std::string query_;
 };
 
-TEST(Combinations, AllWaysOfVaryingAParamAgree) {
+constexpr std::size_t shards = 3;
+class Generated : public testing::TestWithParam<std::size_t> {};
+
+TEST_P(Generated, AllWaysOfVaryingAParamAgree) {
   const std::size_t first = from_environment("REL_FIRST_SEED", 1);
   const std::size_t seeds = from_environment("REL_SEEDS", 60);
   std::size_t compared = 0;
-  for (std::size_t seed = first; seed < first + seeds; ++seed) {
+  for (std::size_t seed = first + GetParam(); seed < first + seeds; seed += shards) {
     Random random(seed);
     const RandomModel model = random_model(random);
     SCOPED_TRACE(fmt::format("seed {}, varying {} in\n{}", seed, model.param, model.text));
@@ -151,8 +154,10 @@ TEST(Combinations, AllWaysOfVaryingAParamAgree) {
     }
   }
   std::cout << compared << " measures compared\n";
-  EXPECT_GE(compared, seeds >= 20 ? 2 * seeds : 0);
+  EXPECT_GE(compared, seeds >= 20 ? 2 * seeds / shards : 0);
 }
+
+INSTANTIATE_TEST_SUITE_P(Combinations, Generated, testing::Range<std::size_t>(0, shards));
 
 TEST(Combinations, TheManualNamesEachRefusal) {
   for (const KnownRefusal& known : known_refusals) {

@@ -174,6 +174,7 @@ void add_tests(PlotCall& plot, const Shown& shown, const Range& range, std::vect
       }
     }
   }
+  for (const double x : all) tips.erase(x);
   all.insert(all.end(), tips.begin(), tips.end());
   std::ranges::sort(all);
 }
@@ -297,9 +298,11 @@ Plotted plot_subjects(PlotCall& plot) {
   model::Traits traits = 0;
   for (const Shown& shown : all) {
     model::Curve curve{all.size() > 1 ? shown.name : "", points_of(shown, range), {}, chart.curves.size()};
-    if (name != "R" && name != "F") add_tests(plot, shown, range, curve.x);
+
     if (shown.cycle == 0 && shown.subject.is_coherent && (name == "hazard" || name == "pdf"))
       refine(plot, shown, x_kind, curve.x);
+    const std::vector<double> listed = curve.x;
+    if (name != "R" && name != "F") add_tests(plot, shown, range, curve.x);
     const Operand found{
         call_function(context, function,
                       {{shown.operand}, {{make_series(context, x_kind, curve.x), call.span}}}, call.span),
@@ -313,7 +316,7 @@ Plotted plot_subjects(PlotCall& plot) {
     traits |= context.oracle.methods(found.value.is<Series>() ? found.value.as<Series>()->element.node
                                                               : y_kind.node);
     for (std::size_t i = 0; i < curve.x.size(); ++i) {
-      if (std::isnan(curve.y[i])) continue;
+      if (std::isnan(curve.y[i]) || !std::ranges::binary_search(listed, curve.x[i])) continue;
       names.emplace_back(Text{shown.name});
       cells[0].push_back(curve.x[i]);
       cells[1].push_back(curve.y[i]);
