@@ -32,7 +32,7 @@ th, td { border-bottom: 1px solid #ddd; padding: 3px 14px 3px 0; text-align: lef
 td.long { overflow-wrap: anywhere }
 th { border-bottom-color: #888 }
 .number { text-align: right; font-variant-numeric: tabular-nums }
-td.number { white-space: nowrap }
+td.number, .word { white-space: nowrap }
 .singles { width: 100%; table-layout: fixed }
 .singles th:first-child { width: 42% }
 .singles th:nth-child(2) { width: 28% }
@@ -53,7 +53,7 @@ svg { max-width: 100%; height: auto }
   .wide { page: wide }
   .wide svg { max-height: 165mm }
   .screen { display: none }
-  nav, .short { break-inside: avoid }
+    nav, .short, .singles { break-inside: avoid }
   .large section:first-child, .large section:has(figure) { break-before: page }
 }
 )css";
@@ -73,11 +73,25 @@ bool has_long_word(std::string_view text) {
                              [&](char letter) { return (length = letter == ' ' ? 0 : length + 1) > 28; });
 }
 
-std::string lines_of_cell(const std::string& text) {
+// As HTML, in which no line breaks at the sign of an exponent, or inside an option.
+std::string as_prose(const std::string& text) {
+  std::string html;
+  for (std::size_t start = 0, end = 0; start <= text.size(); start = end + 1) {
+    end = std::min(text.find(' ', start), text.size());
+    const std::string word = escaped(text.substr(start, end - start));
+    const bool stays_whole =
+        word.size() < 24 && (word.starts_with("--") || word.find("e-") != std::string::npos);
+    html += (start == 0 ? "" : " ") + (stays_whole ? "<span class=word>" + word + "</span>" : word);
+  }
+  return html;
+}
+
+std::string lines_of_cell(const std::string& text,
+                          const std::function<std::string(const std::string&)>& to_html = escaped) {
   std::string html;
   for (std::size_t start = 0, end = 0; start < text.size(); start = end + 1) {
     end = std::min(text.find('\n', start), text.size());
-    const std::string line = escaped(text.substr(start, end - start));
+    const std::string line = to_html(text.substr(start, end - start));
     html += start == 0 ? line : "<small>" + line + "</small>";
   }
   return html;
@@ -118,7 +132,7 @@ void HtmlPage::banner(const std::string& text, std::optional<bool> is_good) {
 
 void HtmlPage::paragraph(const std::string& text) {
   close_singles();
-  if (!text.empty()) body_ += "<p>" + escaped(text) + "</p>\n";
+  if (!text.empty()) body_ += "<p>" + as_prose(text) + "</p>\n";
 }
 
 std::string HtmlPage::description_of(const std::string& name) const {
@@ -128,7 +142,7 @@ std::string HtmlPage::description_of(const std::string& name) const {
 
 void HtmlPage::note(const std::string& text) {
   close_singles();
-  body_ += "<p class=note>" + escaped(text) + "</p>\n";
+  body_ += "<p class=note>" + as_prose(text) + "</p>\n";
 }
 
 void HtmlPage::table(const Rows& rows, const std::vector<bool>& are_numeric) {
@@ -163,7 +177,7 @@ void HtmlPage::single(const std::string& label, const std::string& query, const 
         "<table "
         "class=singles><thead><tr><th>Question</th><th>Result</th><th>Method</th></tr></thead><tbody>\n";
   body_ += fmt::format("<tr><td>{}</td><td>{}</td><td class=method>{}</td></tr>\n", name_of(label, query),
-                       lines_of_cell(value), escaped(method));
+                       lines_of_cell(value, as_prose), as_prose(method));
 }
 
 // On paper, a wide picture lies on its side, and a very large event tree gives way to the table of its paths.

@@ -48,7 +48,7 @@ TEST(Verdict, IsAboutTheServiceLifeHoweverItIsSet) {
 
 TEST(Verdict, SaysWhichTimeItHasChosen) {
   EXPECT_THAT(words_of_report(station),
-              HasSubstr("given for 1 yr. To set the service life, give --mission-time"));
+              HasSubstr("given for 1 yr. To set the service life, give |--mission-time"));
   EXPECT_THAT(words_of_report("component a : exponential(1e-3/h)\nsystem s = a"),
               AllOf(HasSubstr("given for 100 h."), HasSubstr("|s|0.09516|")));
 }

@@ -90,7 +90,7 @@ class SystemSection {
     ask_for_confidence();
     // A tested system is as good as new just after each test, so no one time is typical of it.
     const bool is_long_run =
-        is_repairable_ && (period_.is_chosen || t_.empty() || (is_tested_ && has_settled()));
+        is_repairable_ && (period_.is_chosen || t_.empty() || is_at_b10_ || (is_tested_ && has_settled()));
     const std::string when = t_.empty() || is_long_run ? "{0}" : "{0}, {1}";
     const std::string point = is_long_run ? "inf * 1 h" : t_.empty() ? "0 h" : "{1}";
     if (mission_ != nullptr || !ask("Diagram with chances", "diagram({0}, " + point + ")"))
@@ -191,7 +191,7 @@ class SystemSection {
   void write_rankings(const std::string& when) {
     const bool is_dynamic = has_dynamic_module();
     if (mission_ == nullptr && !is_dynamic)
-      ask("Single points of failure", "cut_sets(" + when + ", max_order = 1)");
+      questions_.ask("Single points of failure", written("cut_sets(" + when + ", max_order = 1)"), 100);
     if (mission_ == nullptr) ask("Likeliest cut sets", "cut_sets(" + when + ", limit = 10)");
     found_.contributors = leaders_of(ask("Importance", "importance(" + when + ")"));
     // Without params, the elasticities of fixed chances are their criticalities.
@@ -200,9 +200,12 @@ class SystemSection {
           return own->kind == StatementKind::param && own->name.text != "mission_time";
         }))
       return;
+    // At its own B10 life, the chance of failure is 10 % whatever the inputs.
     const std::string sensitivity =
-        fmt::format("sensitivity({}({}))", is_repairable_ ? "unavailability" : "F", when);
-    if (ask("Sensitivity", "plot(" + sensitivity + ")") && is_dynamic)
+        is_at_b10_
+            ? "sensitivity({1})"
+            : fmt::format("sensitivity({}({}))", is_repairable_ ? "unavailability" : "F", when);
+    if (ask("Sensitivity", "plot(" + sensitivity + ")") && is_dynamic && !is_at_b10_)
       found_.contributors = leaders_of(questions_.find(written(sensitivity)));
   }
 
@@ -251,7 +254,6 @@ std::string time_for_sequences(Questions& questions, const Period& period, const
 
 void write_tree(Questions& questions, const Period& period, const Statement& statement,
                 std::vector<Overview>& all) {
-  constexpr std::size_t most_sequences = 5;
   const std::string tree = syntax::quoted_name(statement.name.text);
   const std::string when =
       time_for_sequences(questions, period, statement, fmt::format("sequences({})", tree));

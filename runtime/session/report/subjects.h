@@ -27,6 +27,9 @@ struct Overview {
   std::vector<std::pair<std::string, std::string>> contributors = {};  // each with its share
 };
 
+// Of an event tree, only so many have an overview.
+constexpr std::size_t most_sequences = 5;
+
 std::vector<Overview> write_subjects(Questions& questions, const Period& period);
 // Those that the model does not plot itself.
 void write_fits(Questions& questions, const std::vector<formats::Result>& own_results);

@@ -118,6 +118,11 @@ void write_comparison(HtmlPage& page, const Period& period, const std::vector<Ov
   std::vector<bool> are_numeric(rows[0].size(), true);
   are_numeric[0] = false;
   page.table(rows, are_numeric);
+  if (std::ranges::any_of(
+          subjects, [](const Overview& subject) { return subject.scope.starts_with("for each demand"); }))
+    page.note(fmt::format(
+        "Of each event tree, up to {} of the likeliest sequences stand here. Its section has the rest.",
+        most_sequences));
 }
 
 void write_contributors(HtmlPage& page, const std::vector<Overview>& subjects) {
