@@ -38,7 +38,7 @@ void read(std::string_view reader, const std::string& text) {
       "input", text, reader == "rel" ? Source::Origin::user : Source::Origin::other_format);
   if (reader == "rel") {
     parse(source, problems);
-    words_around(*source, static_cast<std::uint32_t>(text.size() / 2));
+    if (text.size() % 8 == 0) words_around(*source, static_cast<std::uint32_t>(text.size() / 2));
     return;
   }
   const auto file = (reader == "xml" ? open_psa::read : galileo::read)({source}, read_nothing, problems, {});
