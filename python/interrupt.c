@@ -1,5 +1,5 @@
-/* Lets Ctrl-C reach the library. Python only notes a signal, and runs no handler while the library is at work.
- * So for the length of a call on the main thread, this handler stands before Python's. */
+/* Lets Ctrl-C reach the library. Python only notes a signal, and runs no handler while the library is at
+ * work. So for the length of a call on the main thread, this handler stands before Python's. */
 #include <signal.h>
 #include <stdatomic.h>
 #include <stddef.h>
@@ -13,7 +13,8 @@ static void on_interrupt(int number) {
   previous.sa_handler(number);
 }
 
-/* Sets `flag` on Ctrl-C, if the process has a handler of its own. Returns whether rel_py_unwatch must follow. */
+/* Sets `flag` on Ctrl-C, if the process has a handler of its own. Returns whether rel_py_unwatch must follow.
+ */
 int rel_py_watch(atomic_int* flag) {
   if (watched != NULL || sigaction(SIGINT, NULL, &previous) != 0 || previous.sa_handler == SIG_DFL ||
       previous.sa_handler == SIG_IGN || (previous.sa_flags & SA_SIGINFO) != 0)

@@ -3,8 +3,8 @@
 
 #include <set>
 
-#include "compiler/exchange/open_psa/in/definitions.h"
 #include "compiler/exchange/maker.h"
+#include "compiler/exchange/open_psa/in/definitions.h"
 
 namespace rel::syntax::open_psa {
 
