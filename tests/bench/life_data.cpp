@@ -79,7 +79,7 @@ BENCHMARK(mixture_fit)->Arg(300)->Apply(in_turns);
 
 // The baseline reads the file.
 void weibull_fit(benchmark::State& state) {
-  const std::string rows = censored_rows(state.range(0), std::weibull_distribution(1.7, 1000.0), 2000);
+  std::string rows = censored_rows(state.range(0), std::weibull_distribution(1.7, 1000.0), 2000);
   Options options;
   options.read_file = [&](const std::string&) { return rows; };
   std::optional<Model> model;

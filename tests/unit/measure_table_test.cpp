@@ -107,7 +107,7 @@ struct Units {
   }
 };
 
-struct Measure {
+struct TabledMeasure {
   const char* query;  // of the subject {0}
   std::function<Real(const Units&)> truth;
   // For each subject, a sign for each context: . is the right answer, x a refusal, and - not tried.
@@ -119,7 +119,7 @@ struct Measure {
 // Subjects: block, fault, law, mission, chain, network, repairable, fit, fitted function, dynamic, sequence,
 // tested, renewed, replaced
 // Contexts: alone, with, sweep, sensitivity, uncertainty, rel_compile, confidence
-const std::vector<Measure> measures{
+const std::vector<TabledMeasure> measures{
   {"R({0}, 400 h)", [](auto u) { return u.reliability(at); },
    "....... ....... ....... ....... ....... ....... ....... ......- ......- ....... ....... ....... xxxxxxx ......."},
   {"F({0}, 400 h)", [](auto u) { return 1 - u.reliability(at); },
@@ -259,7 +259,7 @@ TEST_P(MeasureTable, IsRightOrRefused) {
                                                             {"a_tested", {2, 0, 240}},
                                                             {"a_renewed", {2, 0.01L}},
                                                             {"a_replaced", {2, 0}}};
-  const Measure& measure = measures[GetParam()];
+  const TabledMeasure& measure = measures[GetParam()];
   std::string row;
   for (const auto& subject : subjects) {
     const std::string query = fmt::format(fmt::runtime(measure.query), subject.first);

@@ -158,7 +158,7 @@ class Profile {
       (is_inside(middle) ? inside : outside) = middle;
     }
     const Spot own = likelihood_at(peak_ + inside * way);
-    const Stage there{subject_at(own.place), std::sqrt(std::max(0.0, -2 * own.height))};
+    Stage there{subject_at(own.place), std::sqrt(std::max(0.0, -2 * own.height))};
     if (!is_at_level(there) || !there.subject.is_defined() ||
         !(there.subject.height > stalled.subject.height + 1e-9 * std::abs(stalled.subject.height)))
       return {};

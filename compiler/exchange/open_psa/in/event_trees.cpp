@@ -238,7 +238,7 @@ EventTrees::Made EventTrees::link(const Element& element, const Walk& walk) {
 
 // A named branch or a linked tree becomes a `let`, for each way in which it can be reached.
 EventTrees::Made EventTrees::follow_shared(const Element& definition, const Element& body, const Element& use,
-                                           Walk walk) {
+                                           const Walk& walk) {
   if (in_progress_.contains(definition.identity()))
     fail(use.span(), fmt::format("{} is defined in a cycle, in terms of itself", definition.get("name")));
   const bool tests_initiator =

@@ -54,7 +54,7 @@ class EventTrees {
   const Tree& tree_named(const Element& reference, const char* attribute);
   Made follow(Walk walk);
   Made follow_inside(const Element& parent, Walk walk);
-  Made follow_shared(const Element& definition, const Element& body, const Element& use, Walk walk);
+  Made follow_shared(const Element& definition, const Element& body, const Element& use, const Walk& walk);
   std::optional<Made> carry_out(const Element& step, Walk& walk);
   Made fork(const Element& element, const Walk& walk);
   Made choose(const Element& choice, Walk walk);
