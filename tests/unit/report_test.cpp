@@ -77,6 +77,13 @@ TEST(Verdict, HasAPlaceForEachKindOfSubject) {
       "--mission-time '5 yr'");
   EXPECT_THAT(verdict_in(tested), AllOf(HasSubstr("|0.0004998|"), HasSubstr("|s|v|100 %|")));
   EXPECT_THAT(tested, HasSubstr("sil_of_pfd(mean_unavailability(s, mission_time))|3|"));
+  // Just after a test, only `slow` can be down; yet `fast` is down far more of the time.
+  EXPECT_THAT(
+      words_of_report("component fast : exponential(0.1/yr), test_interval = 1 yr\n"
+                      "component slow : exponential(1e-4/yr), test_interval = 1 yr, test_coverage = 0.5\n"
+                      "system s = fast & slow",
+                      "--mission-time '5 yr'"),
+      HasSubstr("|s|fast|elasticity 0.96"));
   // A fails first with the chance (1 - exp(-3)) / 3, and together with B with as much again.
   const std::string open = words_of_report(
       "toplevel T; T por A B; F fdep C A B; A lambda=1; B lambda=1; C lambda=1;", "", "m.dft");

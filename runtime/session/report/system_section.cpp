@@ -56,6 +56,9 @@ class SystemSection {
           fmt::format("Since it is repaired, its parts are ranked by their unavailability {}.",
                       is_long_run ? "in the long run" : "at the end of the service life"));
     write_rankings(when);
+    if (is_tested_ && !is_long_run)
+      found_.contributors =
+          leaders_of(questions_.find(written("sensitivity(mean_unavailability({0}, {1}))")));
     questions_.write_notes();
     return found_;
   }

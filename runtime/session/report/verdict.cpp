@@ -141,8 +141,8 @@ void write_contributors(HtmlPage& page, const std::vector<Overview>& subjects) {
   if (std::ranges::any_of(
           rows, [](const std::vector<std::string>& row) { return row[2].starts_with("elasticity"); }))
     page.note(
-        "Under dynamic gates, an elasticity stands in: the risk grows by that many per cent if the component "
-        "fails 1 % faster.");
+        "Under dynamic gates or incomplete tests, an elasticity stands in: the risk grows by that many per "
+        "cent if the component fails 1 % faster.");
 }
 
 }  // namespace
