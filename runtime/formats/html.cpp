@@ -20,7 +20,7 @@ constexpr std::string_view style_sheet = R"css(
 body { font: 14px/1.45 Helvetica, Arial, sans-serif; color: #222; background: white; max-width: 860px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }
 h1 { margin-bottom: 0 }
 h2 { border-bottom: 2px solid #0072B2; margin-top: 1.8em }
-h2, h3, .caption { break-after: avoid }
+h2, h2 + p, h3, .caption { break-after: avoid }
 a { color: #0072B2 }
 nav ol { columns: 2; margin: 0 }
 .banner { font-size: 17px; font-weight: bold; padding: 8px 12px; border-left: 6px solid #888; background: #F1F1F1 }
