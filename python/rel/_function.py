@@ -19,12 +19,12 @@ _FLOAT = np.dtype(np.float64)
 _Bytes = ctypes.c_char * 0
 
 
-def _address(array: Array) -> int:
+def _address(array: Any) -> int:
     """A large call empties the caches, so each line around it counts, and NumPy's own way has many."""
     try:
         return ctypes.addressof(_Bytes.from_buffer(array))
     except TypeError:  # read-only
-        return array.ctypes.data
+        return int(array.ctypes.data)
 
 
 def _addresses(arrays: Sequence[Array]) -> bytes:
