@@ -215,7 +215,7 @@ void HtmlPage::record(const Result& result, const std::string& label) {
 
 void HtmlPage::result_table(const Datum& value, std::size_t longest) {
   // A very long table has a gap after this many rows.
-  const std::size_t unbroken = value.size() > most_rows ? 10 : value.size();
+  const std::size_t unbroken = value.size() > most_rows ? rows_at_each_end : value.size();
   Rows rows;
   std::vector<bool> are_numeric;
   for (std::size_t column = 0; column < value.items.size(); ++column) {

@@ -11,8 +11,6 @@ namespace {
 using Kind = Datum::Kind;
 using sema::format_number;
 
-constexpr std::size_t rows_at_each_end = 10;
-
 // The positions to show; `size` itself stands for the gap in a long list.
 std::vector<std::size_t> shown_positions(std::size_t size) {
   std::vector<std::size_t> positions;

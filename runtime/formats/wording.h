@@ -18,6 +18,7 @@ bool is_estimate(const Datum& datum);
 
 // Past this many, only the rows at the two ends are shown.
 constexpr std::size_t most_rows = 1000;
+constexpr std::size_t rows_at_each_end = 10;
 // The heading of a table's column, and then its cells.
 std::vector<std::string> cells_of(const Datum& table, std::size_t index);
 

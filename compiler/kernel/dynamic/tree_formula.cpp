@@ -60,9 +60,9 @@ class StaticTop {
     std::vector<std::uint32_t> outcomes;
     Automaton automaton = cluster.automaton(automata_, outcomes);
     // Equal clusters share one solution.
-    auto known = solved_.find({cluster.unfolding().get(), rates_of(automaton)});
+    const std::pair key(cluster.unfolding().get(), rates_of(automaton));
+    auto known = solved_.find(key);
     if (known == solved_.end()) {
-      const std::pair key(cluster.unfolding().get(), rates_of(automaton));
       known =
           solved_
               .emplace(key, ChainFormula(automata_, std::move(automaton), question_).of_classes({0, 0, t_}))

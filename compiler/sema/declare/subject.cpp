@@ -49,8 +49,7 @@ std::vector<model::StructureId> as_events(DeclareContext& context, std::vector<m
   const std::size_t count = structures.size();
   std::vector<Dependency> dependencies = dependencies_around(context, structures);
   warn_of_absent_rivals(context, structures, dependencies, where);
-  for (const Dependency& dependency : dependencies)
-    structures.insert(structures.end(), dependency.members.begin(), dependency.members.end());
+  structures = with_members(std::move(structures), dependencies);
   for (model::StructureId& structure : structures) structure = with_common_causes(context, structure);
   split_into_modes(context, structures, splits_modes);
   std::size_t next = count;

@@ -37,10 +37,8 @@ PartChances::PartChances(const Invocation& call)
       subject_(expect_subject(context_, "diagram", call[0])),
       when_(time_in_words(call, subject_.law)),
       risk_(when_.empty() ? in_long_run(call) : call, call[0], subject_.law, Risk::Voice::silent),
-      rules_(dependencies_around(context_, {whole_.structure})) {
-  logic::Structures::Members roots{whole_.structure};
-  for (const Dependency& rule : rules_) roots.insert(roots.end(), rule.members.begin(), rule.members.end());
-  parts_ = context_.structures.parts(roots);
+      rules_(dependencies_around(context_, {whole_.structure})),
+      parts_(context_.structures.parts(with_members({whole_.structure}, rules_))) {
   if (value_of(risk_.chance(subject_.law.node, false)) == 0 || !subject_.is_coherent) return;
   try {
     fail_with(likeliest_cut_set());
@@ -57,9 +55,7 @@ double PartChances::value_of(Term chance) {
 bool PartChances::is_swayed_from_outside(StructureId part) const {
   const logic::Structures& all = context_.structures;
   if (context_.spare_gates.empty() && !all[whole_.structure].has_dynamic_gate) return false;
-  logic::Structures::Members roots{part};
-  for (const Dependency& rule : rules_) roots.insert(roots.end(), rule.members.begin(), rule.members.end());
-  const logic::Structures::Members own = all.parts(roots);
+  const logic::Structures::Members own = all.parts(with_members({part}, rules_));
   const auto is_own = [&](StructureId id) { return std::ranges::binary_search(own, id); };
   return std::ranges::any_of(parts_, [&](StructureId gate) {
     return all[gate].gate == Gate::spare && !is_own(gate) &&

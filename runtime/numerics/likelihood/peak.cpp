@@ -235,8 +235,8 @@ class PeakSearch {
 
   Summit search() {
     const auto tries = static_cast<std::size_t>(start_.size() * start_.size());
-    std::vector<Summit> found{summit_from(start_, rows_in_search), summit_from(rescaled(), rows_in_search)};
     const VectorXd centre = rescaled();
+    std::vector<Summit> found{summit_from(start_, rows_in_search), summit_from(centre, rows_in_search)};
     const auto best = [&] {
       return *std::ranges::min_element(found,
                                        [&](const Summit& a, const Summit& b) { return is_better(a, b); });

@@ -11,13 +11,13 @@ namespace {
 
 using syntax::Statement;
 
-// `when` is the time as a further argument, or empty.
+// Without its contributors. `when` is the time as a further argument, or empty.
 Overview overview_of_sequence(Questions& questions, const std::string& name, const std::string& s,
                               const std::string& when) {
   Overview found{name, when.empty() ? "for each demand, in the long run" : "for each demand"};
   found.chance = questions.find(fmt::format("F({}{})", s, when));
   found.frequency = questions.find(fmt::format("frequency({}{})", s, when));
-  found.contributors = leaders_of(questions.find(fmt::format("importance({}{})", s, when)));
+
   return found;
 }
 
@@ -47,6 +47,7 @@ void write_tree(Questions& questions, const Period& period, const Statement& sta
     if (table->value.items[1].numbers[row] == 0) break;
     const std::string s = fmt::format("{}.{}", tree, syntax::quoted_name(name));
     all.push_back(overview_of_sequence(questions, fmt::format("{}.{}", statement.name.text, name), s, when));
+    all.back().contributors = leaders_of(questions.find(fmt::format("importance({}{})", s, when)));
     if (!all.back().contributors.empty())
       questions.ask("Likeliest cut sets of " + name, fmt::format("cut_sets({}{}, limit = 5)", s, when));
   }
@@ -62,7 +63,7 @@ Overview write_outcome(Questions& questions, const Period& period, const Stateme
   if (found.chance) questions.page.result(*found.chance, "Chance, given the initiating event");
   if (found.frequency) questions.page.result(*found.frequency, "Frequency");
   questions.ask("Likeliest cut sets", fmt::format("cut_sets({}{}, limit = 10)", s, when));
-  questions.ask("Importance", fmt::format("importance({}{})", s, when));
+  found.contributors = leaders_of(questions.ask("Importance", fmt::format("importance({}{})", s, when)));
   questions.write_notes();
   return found;
 }

@@ -110,9 +110,8 @@ class SystemSection {
     if (!has_span) found_.unavailability = long_run_;
     if (is_tested_ && is_plain(found_.unavailability) &&
         questions_.context.model->names->declarations.contains("iec61508"))
-      questions_.ask(
-          "SIL band of PFDavg",
-          fmt::format("iec61508.sil_of_pfd({})", found_.unavailability.value_or(formats::Result()).query));
+      questions_.ask("SIL band of PFDavg",
+                     fmt::format("iec61508.sil_of_pfd({})", found_.unavailability->query));
     if (!is_plain(long_run_)) return;
     ask("Availability", "availability({0})");
     if (subject_.law.axis == DimensionId::time) ask("Downtime in a year", "downtime({0})");
@@ -128,7 +127,7 @@ class SystemSection {
 
   void ask_for_confidence() {
     for (const Answer& answer : {found_.chance, found_.unavailability, found_.b10_life}) {
-      if (answer && is_plain(answer) && answer->method.find("maximum likelihood") != std::string::npos)
+      if (is_plain(answer) && answer->method.find("maximum likelihood") != std::string::npos)
         questions_.ask("90 % confidence bounds", fmt::format("confidence({})", answer->query));
     }
   }
@@ -161,8 +160,8 @@ class SystemSection {
     const std::string sensitivity =
         is_at_b10_ ? "sensitivity({1})"
                    : fmt::format("sensitivity({}({}))", is_repairable_ ? "unavailability" : "F", when);
-    if (ask("Sensitivity", "plot(" + sensitivity + ")") && is_dynamic && !is_at_b10_)
-      found_.contributors = leaders_of(questions_.find(written(sensitivity)));
+    const Answer chart = ask("Sensitivity", "plot(" + sensitivity + ")");
+    if (chart && is_dynamic && !is_at_b10_) found_.contributors = leaders_of(chart);
   }
 
   void write_plots(bool ends) {

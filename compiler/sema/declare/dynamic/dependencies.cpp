@@ -80,6 +80,13 @@ std::vector<Dependency> dependencies_around(DeclareContext& context,
   return found;
 }
 
+std::vector<StructureId> with_members(std::vector<StructureId> structures,
+                                      const std::vector<Dependency>& rules) {
+  for (const Dependency& rule : rules)
+    structures.insert(structures.end(), rule.members.begin(), rule.members.end());
+  return structures;
+}
+
 void warn_of_absent_rivals(DeclareContext& context, const std::vector<StructureId>& structures,
                            const std::vector<Dependency>& dependencies, Span where) {
   if (context.spare_gates.size() < 2) return;
@@ -89,12 +96,10 @@ void warn_of_absent_rivals(DeclareContext& context, const std::vector<StructureI
     if (all[part].gate == model::Gate::spare)
       spares.insert(all.members(part).begin() + 1, all.members(part).end());
   }
-  std::vector<StructureId> roots = structures;
-  for (const Dependency& rule : dependencies)
-    roots.insert(roots.end(), rule.members.begin(), rule.members.end());
+
   // A gate on the same primary is another design for the same place.
   std::set<StructureId> primaries;
-  for (const StructureId part : all.parts(roots)) {
+  for (const StructureId part : all.parts(with_members(structures, dependencies))) {
     if (all[part].gate == model::Gate::spare) primaries.insert(all.members(part)[0]);
   }
   for (const auto& [gate, place] : context.spare_gates) {

@@ -7,6 +7,7 @@
 #include "compiler/logic/dynamic/activation.h"
 #include "compiler/logic/dynamic/clusters.h"
 #include "compiler/sema/declare/components.h"
+#include "compiler/sema/declare/dynamic/dependencies.h"
 #include "compiler/sema/declare/dynamic/stand_ins.h"
 #include "compiler/sema/declare/subject.h"
 
@@ -42,9 +43,7 @@ DynamicTree::Node node_for(const model::Structure& part, StructureId id) {
 struct WholeTree {
   WholeTree(const DeclareContext& context, const std::vector<StructureId>& outputs,
             const std::vector<Dependency>& rules)
-      : parts(outputs) {
-    for (const Dependency& rule : rules) parts.insert(parts.end(), rule.members.begin(), rule.members.end());
-    parts = context.structures.parts(parts);
+      : parts(context.structures.parts(with_members(outputs, rules))) {
     std::vector<bool> stand_apart;
     for (const StructureId part : parts) {
       DynamicTree::Node& node = tree.nodes.emplace_back(node_for(context.structures[part], part));
